@@ -1,0 +1,31 @@
+"""What midgrey raises when the user's input is at fault."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class MidgreyError(Exception):
+    """Bad input: where it is, what is wrong with it, and the way out."""
+
+    def __init__(self, place: object, cause: str, remedy: str = "") -> None:
+        # Passing all three on lets the error cross a process boundary.
+        super().__init__(str(place), cause, remedy)
+        self.place, self.cause, self.remedy = str(place), cause, remedy
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}\n{self.remedy}".rstrip()
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A remedy for a word that is none of `choices`.
+
+    >>> suggest("dsiss", ["dsis", "acr"])
+    'Did you mean "dsis"?'
+    >>> suggest("mushra", ["dsis", "acr"])
+    'Use one of: dsis, acr.'
+    """
+    by_folded = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
+    if close:
+        return f'Did you mean "{by_folded[close[0]]}"?'
+    return f"Use one of: {', '.join(by_folded.values())}."

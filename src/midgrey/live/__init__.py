@@ -1,0 +1,1 @@
+"""Running a session: the conductor, the server, the players and their pages."""

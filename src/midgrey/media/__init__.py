@@ -1,0 +1,1 @@
+"""Frames: reading clips, impairing them, and writing them without loss."""

@@ -1,0 +1,1 @@
+"""The Recommendations as data."""

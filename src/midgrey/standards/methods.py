@@ -1,0 +1,174 @@
+"""The table of methods. Planner, conductor, handset and analysis read these records, never a method's name."""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Literal
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.standards.scales import CONTINUOUS_QUALITY, DIFFERENCE, IMPAIRMENT, QUALITY, Scale
+
+
+class Pairing(Enum):
+    """Which pictures a trial holds, and in what order."""
+
+    ALONE = auto()  # the test picture only
+    REFERENCE_FIRST = auto()
+    REFERENCE_HIDDEN = auto()  # the reference is first or second, unannounced
+
+
+class Scoring(Enum):
+    """The rule from marks to a score."""
+
+    MARK = auto()  # the one mark as given
+    DIFFERENCE = auto()  # the reference's mark minus the test's; larger is worse
+    HIDDEN_REFERENCE = auto()  # the mark, minus the observer's mark for the reference, plus the top grade
+
+
+@dataclass(frozen=True)
+class Phase:
+    """One step of a trial.
+
+    `first` and `second` play one of the trial's pictures, `switch` loops both for the observer to choose
+    between, `grey` is the pause between pictures, and `vote` is the closing grey. `seconds` overrides the
+    length of a still picture's showing. Marks are taken from the first phase with `voting` onwards.
+    """
+
+    show: Literal["first", "second", "switch", "grey", "vote"]
+    voting: bool = False
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Method:
+    """A scale, a timeline, and a rule from marks to a score."""
+
+    name: str
+    variant: int
+    title: str
+    scale: Scale
+    pairing: Pairing
+    scoring: Scoring
+    timeline: tuple[Phase, ...]
+    vote_seconds: float
+    question: str
+    instructions: str
+    marks: tuple[str, ...] = ("",)  # the label of each mark in one vote
+    still_timeline: tuple[Phase, ...] | None = None
+    grades_reference: bool = True  # whether the reference is among the conditions voted on
+    one_observer: bool = False  # whether the observer drives the picture, and so must watch alone
+    min_correlation: float = 0.7  # BT.500's ceiling on the threshold of correlation screening
+
+    @property
+    def score_scale(self) -> Scale:
+        """The range of the `score` column of a vote table."""
+        return DIFFERENCE if self.scoring is Scoring.DIFFERENCE else self.scale
+
+    @property
+    def larger_is_better(self) -> bool:
+        return self.scoring is not Scoring.DIFFERENCE
+
+
+def _pairs(count: int, *, voting_in_last: int = 0, seconds: float | None = None) -> tuple[Phase, ...]:
+    """Both pictures `count` times, with grey between, and then the vote."""
+    phases: list[Phase] = []
+    for showing in range(count):
+        voting = showing >= count - voting_in_last
+        grey = Phase("grey", voting)
+        phases += [Phase("first", voting, seconds), grey, Phase("second", voting, seconds), grey]
+    return (*phases[:-1], Phase("vote", voting=True))
+
+
+_DSIS = Method(
+    name="dsis",
+    variant=1,
+    title="Double-stimulus impairment scale (DSIS), variant I",
+    scale=IMPAIRMENT,
+    pairing=Pairing.REFERENCE_FIRST,
+    scoring=Scoring.MARK,
+    timeline=_pairs(1),
+    vote_seconds=7,
+    question="How impaired was the second picture, compared with the first?",
+    instructions="You will see pictures in pairs. The first of each pair is the original. Watch both to "
+    "the end, then say how much any difference in the second one bothered you. There are no wrong answers.",
+)
+_DSCQS = Method(
+    name="dscqs",
+    variant=2,
+    title="Double-stimulus continuous quality scale (DSCQS), variant II",
+    scale=CONTINUOUS_QUALITY,
+    pairing=Pairing.REFERENCE_HIDDEN,
+    scoring=Scoring.DIFFERENCE,
+    timeline=_pairs(2, voting_in_last=1),
+    still_timeline=_pairs(5, voting_in_last=2, seconds=4),
+    vote_seconds=8,
+    question="How good was the quality of each picture?",
+    instructions="You will see two pictures, A and B, more than once. Watch first; when the scales appear, "
+    "mark the quality of each, anywhere along its scale. There are no wrong answers.",
+    marks=("A", "B"),
+    grades_reference=False,
+    min_correlation=0.85,
+)
+_ACR = Method(
+    name="acr",
+    variant=1,
+    title="Absolute category rating (ACR)",
+    scale=QUALITY,
+    pairing=Pairing.ALONE,
+    scoring=Scoring.MARK,
+    timeline=(Phase("first"), Phase("vote", voting=True)),
+    vote_seconds=10,
+    question="How good was the picture quality?",
+    instructions="You will see one picture at a time. Watch it to the end, then say how good its quality "
+    "was. Judge the picture, not its subject. There are no wrong answers.",
+    grades_reference=False,
+)
+
+# The first record of each name is its default variant.
+METHODS: tuple[Method, ...] = (
+    _DSIS,
+    replace(
+        _DSIS,
+        variant=2,
+        title="Double-stimulus impairment scale (DSIS), variant II",
+        timeline=_pairs(2),
+        instructions="You will see each pair of pictures twice. The first of the pair is the original. Watch "
+        "to the end, then say how much any difference in the second bothered you. There are no wrong answers.",
+    ),
+    _DSCQS,
+    replace(
+        _DSCQS,
+        variant=1,
+        title="Double-stimulus continuous quality scale (DSCQS), variant I",
+        timeline=(Phase("switch", voting=True), Phase("vote", voting=True)),
+        still_timeline=None,
+        instructions="Switch between pictures A and B as often as you like. When you have made up your mind, "
+        "mark the quality of each, anywhere along its scale. There are no wrong answers.",
+        one_observer=True,
+    ),
+    _ACR,
+    replace(
+        _ACR,
+        name="acr-hr",
+        title="Absolute category rating with hidden reference (ACR-HR)",
+        scoring=Scoring.HIDDEN_REFERENCE,
+        grades_reference=True,
+    ),
+)
+METHOD_NAMES = tuple(dict.fromkeys(method.name for method in METHODS))
+
+
+def find_method(name: str, variant: int | None = None) -> Method:
+    """The record for a method's name, in any letter case.
+
+    >>> find_method("DSCQS").variant, find_method("ACR_HR").name
+    (2, 'acr-hr')
+    """
+    spelt = name.strip().lower().replace("_", "-").replace(" ", "-")
+    variants = [method for method in METHODS if method.name == spelt]
+    if not variants:
+        raise MidgreyError("method", f'"{name}" is not a method.', suggest(name, METHOD_NAMES))
+    for method in variants:
+        if variant in (None, method.variant):
+            return method
+    numbers = " or ".join(str(number) for number in sorted(method.variant for method in variants))
+    raise MidgreyError("variant", f"{spelt} has no variant {variant}.", f"Use {numbers}.")

@@ -1,0 +1,40 @@
+"""The grading scales of BT.500."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What an observer marks.
+
+    `words` run from the top of the scale to the bottom. On a discrete scale each names one grade;
+    on a continuous one each names one of several equal lengths.
+    """
+
+    name: str
+    low: float
+    high: float
+    words: tuple[str, ...] = ()
+    continuous: bool = False
+
+    def holds(self, mark: float) -> bool:
+        """Whether a handset or score sheet could produce this mark.
+
+        >>> IMPAIRMENT.holds(4), IMPAIRMENT.holds(4.5), CONTINUOUS_QUALITY.holds(4.5)
+        (True, False, True)
+        """
+        return self.low <= mark <= self.high and (self.continuous or float(mark).is_integer())
+
+
+_QUALITY_WORDS = ("Excellent", "Good", "Fair", "Poor", "Bad")
+
+IMPAIRMENT = Scale(
+    "impairment",
+    1,
+    5,
+    ("Imperceptible", "Perceptible, but not annoying", "Slightly annoying", "Annoying", "Very annoying"),
+)
+QUALITY = Scale("quality", 1, 5, _QUALITY_WORDS)
+CONTINUOUS_QUALITY = Scale("continuous quality", 0, 100, _QUALITY_WORDS, continuous=True)
+# Reference minus test. The five words describe marks, so a difference has none.
+DIFFERENCE = Scale("difference", -100, 100, continuous=True)

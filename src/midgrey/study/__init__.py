@@ -1,0 +1,1 @@
+"""The study file, its preparation, its plan and its store."""

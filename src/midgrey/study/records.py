@@ -1,0 +1,42 @@
+"""What the store holds about observers, votes and showings. Times are ISO 8601, in UTC."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Observer:
+    place: str  # in the plan
+    code: str  # chosen by the operator; what exports and reports carry
+
+
+@dataclass(frozen=True)
+class Vote:
+    """An observer's standing vote on a trial. A vote that was missed has no marks."""
+
+    session: str
+    trial: int  # index into the session's trials
+    place: str
+    seat: int  # from 1
+    marks: tuple[float, ...]  # one for each of the method's marks, in the order shown
+    time: str
+
+
+@dataclass(frozen=True)
+class PlayedPicture:
+    """What the player measured while one picture was on the screen."""
+
+    frames_expected: int
+    frames_presented: int
+    seconds_expected: float
+    seconds_taken: float
+
+
+@dataclass(frozen=True)
+class Showing:
+    """One playing of a trial. A trial that is shown again has several."""
+
+    session: str
+    trial: int
+    time: str
+    pictures: tuple[PlayedPicture, ...]
+    fault: str | None  # in words; None if the showing was sound

@@ -1,0 +1,52 @@
+"""The one long table in which every source of votes ends."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from midgrey.standards.methods import Method
+from midgrey.standards.scales import Scale
+
+
+@dataclass(frozen=True)
+class Coded:
+    """A column as integer codes into `names`, which keep the input's order and spelling."""
+
+    names: tuple[str, ...]
+    codes: NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Votes:
+    """One vote a row.
+
+    `frame` always has `observer` and `stimulus` (String, never null) and `score` (Float64, on `scale`).
+    A null score is a missed vote; such a row also keeps an unrated stimulus in the results.
+    For DSCQS the score is the reference's mark minus the test's; for ACR-HR it is the mark as given.
+
+    Where known it has `source` and `condition` (String; the unimpaired condition is called `reference`),
+    `repetition` (Int64, from 1), `bitrate` (Float64, bit/s achieved) and `codec` (String).
+    Any other column, such as `seat`, `session` or `laboratory`, is a factor to group or compare by.
+    """
+
+    frame: pl.DataFrame
+    scale: Scale
+    method: Method | None = None
+    simulated: bool = False
+    origin: str = "votes"  # the place to name in errors
+    notes: tuple[str, ...] = ()  # how the input was understood, and what was left out
+
+    def coded(self, column: str) -> Coded:
+        """A column's values as text, coded in order of first appearance. Null becomes ""."""
+        values = self.frame[column].cast(pl.String).fill_null("")
+        names = values.unique(maintain_order=True)
+        codes = values.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.intp)
+        return Coded(tuple(names), codes)
+
+    @cached_property
+    def scores(self) -> NDArray[np.float64]:
+        """The score of each row, NaN where the vote was missed."""
+        return self.frame["score"].to_numpy()
