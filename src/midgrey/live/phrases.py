@@ -1,0 +1,26 @@
+"""Every phrase that observers read, other than the method's own. `wording.phrases` replaces them by key."""
+
+PHRASES: dict[str, str] = {
+    "welcome": "Before you begin",
+    "seat": "Seat {seat}",
+    "empty_seat": "This seat is not in use. Please ask the operator.",
+    "wait": "The session will begin shortly.",
+    "start": "Start",
+    "continue": "Continue",
+    "training": "Practice {number} of {total}",
+    "trial": "Trial {number} of {total}",
+    "watch": "Please watch the screen.",
+    "switch": "Switch between the pictures as often as you like.",
+    "vote_now": "Please vote now.",
+    "send": "Send",
+    "sending": "Sending…",
+    "saved": "Your vote is saved.",
+    "change": "You can change it until the next picture.",
+    "not_saved": "Your vote could not be saved. Please tell the operator.",
+    "hold": "That was the practice. If you have any questions, please ask them now.",
+    "paused": "The session is paused.",
+    "finished": "That is the end of this session. Thank you.",
+    "offline": "Reconnecting…",
+    "fullscreen": "Click to fill the screen",
+    "replaced": "The stage is open in another window.",
+}
