@@ -2,15 +2,11 @@
 
 import { element } from "./dom.js";
 
+/** @import { ScaleView } from "./protocol.js" */
+
 /**
- * @typedef {object} Scale
- * @property {number} low
- * @property {number} high
- * @property {string[]} words from the top of the scale down
- * @property {boolean} continuous
- *
  * @typedef {object} BallotOptions
- * @property {Scale} scale
+ * @property {ScaleView} scale
  * @property {string[]} labels one for each mark in a vote
  * @property {string} question the ballot's accessible name
  * @property {string} send the words on the button under continuous scales
@@ -66,17 +62,24 @@ export class Ballot {
     const { scale } = this.#options;
     if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     if (scale.continuous) {
-      if (event.key === "Enter" && !(event.target instanceof HTMLButtonElement)) this.#vote();
+      if (event.key === "Enter" && !(event.target instanceof HTMLButtonElement)) this.vote();
     } else if (/^\d$/.test(event.key) && scale.low <= Number(event.key) && Number(event.key) <= scale.high) {
       this.#choose(Number(event.key));
     }
+  }
+
+  /** @param {number[]} marks a vote that was cast elsewhere */
+  show(marks) {
+    this.marks = [...marks];
+    this.#draw();
   }
 
   #draw() {
     for (const control of this.#controls) control.draw();
   }
 
-  #vote() {
+  /** Casts the marks as they stand, if all have been made. */
+  vote() {
     const made = this.marks.filter((mark) => mark !== null);
     if (made.length === this.marks.length) this.#options.onVote(made);
   }
@@ -85,7 +88,7 @@ export class Ballot {
   #choose(grade) {
     this.marks = [grade];
     this.#draw();
-    this.#vote();
+    this.vote();
   }
 
   /**
@@ -107,7 +110,7 @@ export class Ballot {
   /** @returns {Control} */
   #sendButton() {
     const node = element("button", { type: "button", class: "ballot-send primary" }, this.#options.send);
-    node.addEventListener("click", () => this.#vote());
+    node.addEventListener("click", () => this.vote());
     return { node, draw: () => (node.disabled = this.marks.includes(null)) };
   }
 

@@ -1,0 +1,142 @@
+/** The messages of live/protocol.py as types. That file says what each field means. */
+
+/**
+ * @typedef {"ready" | "running" | "hold" | "paused" | "finished"} State
+ * @typedef {"first" | "second" | "switch" | "grey" | "vote"} Show
+ * @typedef {{low: number, high: number, continuous: boolean, words: string[]}} ScaleView
+ * @typedef {{training: boolean, number: number, total: number}} Position
+ * @typedef {{key: string, marks: number[] | null}} Ballot
+ */
+
+/**
+ * @typedef {object} Words
+ * @property {string} language
+ * @property {string} instructions
+ * @property {string} question
+ * @property {ScaleView} scale
+ * @property {string[]} marks
+ * @property {Record<string, string>} phrases
+ */
+
+/**
+ * @typedef {object} ObserverView
+ * @property {"view"} type
+ * @property {State} state
+ * @property {Words} words
+ * @property {number | null} seat
+ * @property {string | null} observer
+ * @property {Position | null} position
+ * @property {string} label
+ * @property {Ballot | null} ballot
+ * @property {number | null} side
+ * @property {boolean} can_start
+ */
+
+/**
+ * @typedef {{url: string, width: number, height: number, frames: number, rate: number, still: boolean}} Media
+ * @typedef {{show: Show, seconds: number, label: string}} PhaseView
+ * @typedef {{id: string, phases: PhaseView[], media: Media[], decided: boolean}} ShowingView
+ * @typedef {ObserverView & {grey: number, showing: ShowingView | null, preload: Media[], formats: Media[]}} StageView
+ */
+
+/**
+ * @typedef {{type: "ack", id: string}} Ack
+ * @typedef {{type: "rejected", id: string, message: string}} Rejected
+ * @typedef {{type: "refused", message: string}} Refused
+ */
+
+/**
+ * @typedef {object} SessionRow
+ * @property {string} name
+ * @property {string[]} observers
+ * @property {number} minutes
+ * @property {number} trials
+ * @property {number} done
+ * @property {"new" | "begun" | "finished" | "ended"} status
+ */
+
+/**
+ * @typedef {object} SeatRow
+ * @property {number} seat
+ * @property {string | null} place
+ * @property {string | null} code
+ * @property {string} link
+ * @property {string} qr
+ * @property {boolean} connected
+ * @property {boolean} voted
+ */
+
+/**
+ * @typedef {object} Measured
+ * @property {number} frames_expected
+ * @property {number} frames_presented
+ * @property {number} seconds_expected
+ * @property {number} seconds_taken
+ */
+
+/**
+ * @typedef {object} TrialRow
+ * @property {number} index
+ * @property {"training" | "dummy" | "test"} kind
+ * @property {string} source
+ * @property {string} condition
+ * @property {"to come" | "current" | "done" | "again"} status
+ * @property {number} votes
+ * @property {number} missed
+ * @property {boolean} faulty
+ * @property {ShowingRow[]} showings
+ */
+
+/**
+ * @typedef {object} ScreenView
+ * @property {number} width
+ * @property {number} height
+ * @property {number} pixel_ratio
+ * @property {number | null} refresh
+ * @property {boolean} fullscreen
+ * @property {string[]} warnings
+ */
+
+/**
+ * @typedef {{place: string, code: string, seat: number | null}} ObserverRow
+ * @typedef {{time: string, pictures: Measured[], fault: string | null}} ShowingRow
+ * @typedef {{link: string, connected: boolean, screen: ScreenView | null}} StageRow
+ */
+
+/**
+ * @typedef {object} ConsoleView
+ * @property {"view"} type
+ * @property {string} title
+ * @property {string} method
+ * @property {boolean} lan
+ * @property {State} state
+ * @property {string | null} reason
+ * @property {SessionRow[]} sessions
+ * @property {string} session
+ * @property {ObserverRow[]} observers
+ * @property {SeatRow[]} seats
+ * @property {StageRow} stage
+ * @property {number | null} trial
+ * @property {Show | null} phase
+ * @property {boolean} overdue
+ * @property {TrialRow[]} trials
+ * @property {string[]} actions
+ */
+
+/**
+ * @typedef {{type: "vote", id: string, key: string, marks: number[]}} Vote
+ * @typedef {Vote
+ *   | {type: "switch", side: number}
+ *   | {type: "start" | "resume" | "pause" | "skip" | "end"}
+ *   | {type: "screen"} & ScreenView
+ *   | {type: "phase", showing: string, index: number}
+ *   | {type: "played", showing: string, pictures: Measured[]}
+ *   | {type: "failed", showing: string, reason: string}
+ *   | {type: "choose", session: string}
+ *   | {type: "register", place: string, code: string}
+ *   | {type: "seat", place: string, seat: number | null}
+ *   | {type: "repeat", trial: number}
+ * } Command
+ */
+
+export {};
