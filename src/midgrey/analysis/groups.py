@@ -1,0 +1,108 @@
+"""A vote table made ready for statistics: split into groups, and coded."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from midgrey.analysis.ratings import Codes, Floats, Ratings, number_repeats
+from midgrey.errors import MidgreyError, suggest
+from midgrey.standards.bt500 import REFERENCE
+from midgrey.standards.methods import Scoring
+from midgrey.votes.table import Votes
+
+DESCRIPTIONS = ("source", "condition", "codec", "bitrate")  # columns that describe a stimulus
+
+
+@dataclass(frozen=True)
+class Group:
+    """The votes that are analysed together."""
+
+    name: str | None
+    observers: tuple[str, ...]
+    stimuli: tuple[str, ...]
+    described: dict[str, list[Any]]  # for each of DESCRIPTIONS, each stimulus's value or None
+    marks: Ratings  # as given; for DSCQS, the differences
+    relative: Ratings | None  # to the hidden reference, where the method has one
+    missed: Codes  # by each observer
+
+
+def find_column(votes: Votes, name: str) -> str:
+    """The table's own spelling of a column's name."""
+    columns = [column for column in votes.frame.columns if column != "score"]
+    alike = [column for column in columns if column.casefold() == name.strip().casefold()]
+    if not alike:
+        raise MidgreyError(votes.origin, f'has no column "{name}" to group by.', suggest(name, columns))
+    return name if name in alike else alike[0]
+
+
+def split(votes: Votes, by: str | None) -> Iterator[Group]:
+    """One group for each value of the column `by`, in order of first appearance; or all the votes."""
+    relative = relative_to_reference(votes, by)
+    if by is None:
+        yield _group(None, votes, relative)
+        return
+    coded = votes.coded(by)
+    order = np.argsort(coded.codes, kind="stable")
+    ends = np.cumsum(np.bincount(coded.codes))
+    for name, rows in zip(coded.names, np.split(order, ends[:-1]), strict=True):
+        part = replace(votes, frame=votes.frame[rows])
+        yield _group(name, part, None if relative is None else relative[rows])
+
+
+def relative_to_reference(votes: Votes, by: str | None) -> Floats | None:
+    """Each mark, minus the same observer's mark for its hidden reference, plus the top grade (P.910).
+
+    The reference's marks come from the same group, unless it holds none, as when grouping by codec.
+    """
+    if votes.method is None or votes.method.scoring is not Scoring.HIDDEN_REFERENCE:
+        return None
+    if not {"source", "condition"} <= set(votes.frame.columns):
+        raise MidgreyError(
+            votes.origin,
+            "does not say which stimulus is each one's hidden reference.",
+            f'Add "source" and "condition" columns, with the unimpaired condition called "{REFERENCE}".',
+        )
+    is_reference = (pl.col("condition") == REFERENCE) & pl.col("source").is_not_null()
+    marks = pl.when(is_reference).then(pl.col("score").fill_nan(None))
+    reference = marks.mean().over("observer", "source")
+    if by not in (None, "observer", "source"):
+        in_group = marks.mean().over("observer", "source", by)
+        reference = pl.when(is_reference.any().over("source", by)).then(in_group).otherwise(reference)
+    return votes.frame.select(pl.col("score") - reference + votes.scale.high).to_series().to_numpy()
+
+
+def _group(name: str | None, votes: Votes, relative: Floats | None) -> Group:
+    observer, stimulus = votes.coded("observer"), votes.coded("stimulus")
+    has_repetitions = "repetition" in votes.frame.columns
+    stated = votes.coded("repetition").codes if has_repetitions else np.zeros_like(observer.codes)
+    repetition = number_repeats(observer.codes, stimulus.codes, stated)
+
+    def ratings(values: Floats) -> Ratings:
+        sizes = len(observer.names), len(stimulus.names)
+        return Ratings(observer.codes, stimulus.codes, repetition, values, *sizes).where(~np.isnan(values))
+
+    return Group(
+        name,
+        observer.names,
+        stimulus.names,
+        {column: _describe(votes, column, stimulus.codes, len(stimulus.names)) for column in DESCRIPTIONS},
+        ratings(votes.scores),
+        None if relative is None else ratings(relative),
+        np.bincount(observer.codes[np.isnan(votes.scores)], minlength=len(observer.names)),
+    )
+
+
+def _describe(votes: Votes, column: str, stimulus: Codes, size: int) -> list[Any]:
+    """Each stimulus's first value in a column."""
+    if column not in votes.frame.columns:
+        return [None] * size
+    values = votes.frame[column]
+    known = np.flatnonzero(
+        (values.is_finite() if values.dtype.is_float() else values.is_not_null()).fill_null(False)
+    )
+    first = np.full(size, len(values))
+    np.minimum.at(first, stimulus[known], known)
+    return values.extend_constant(None, 1).gather(first).to_list()

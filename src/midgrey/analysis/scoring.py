@@ -1,0 +1,70 @@
+"""The scores of one group's stimuli, conditions and sources, as result records."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from midgrey.analysis.groups import Group
+from midgrey.analysis.models import INTERVALS, MODELS, Estimates, fit_means, pool
+from midgrey.analysis.ratings import Flags, Floats
+from midgrey.analysis.results import ConditionScore, Score, Scores, SourceScore, StimulusScore
+from midgrey.analysis.settings import Options
+
+
+def score_group(group: Group, rejected: Flags, options: Options) -> Scores:
+    """Scores from the observers who are not flagged in `rejected`."""
+    fit = MODELS[options.model]((group.relative or group.marks).without(rejected))
+    plain = fit_means(group.marks.without(rejected)) if group.relative else None
+
+    def rows(estimates: Estimates, mos: Estimates | None) -> list[dict[str, Any]]:
+        margin = INTERVALS[options.interval](estimates)
+        columns: dict[str, list[Any]] = {
+            "n": estimates.n.tolist(),
+            "score": _optional(estimates.score),
+            "sd": _optional(estimates.sd),
+            "ci_low": _optional(estimates.score - margin),
+            "ci_high": _optional(estimates.score + margin),
+            "mos": _optional(mos.score) if mos else [None] * len(margin),
+        }
+        return [{"group": group.name, **row} for row in _transposed(columns)]
+
+    def pooled(labels: list[str | None]) -> list[tuple[str, dict[str, Any]]]:
+        codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
+        if not any(codes):
+            return []
+        member = np.array([codes[label] for label in labels], np.intp)
+        found = rows(pool(fit, member, len(codes)), pool(plain, member, len(codes)) if plain else None)
+        return [(label, row) for label, row in zip(codes, found, strict=True) if label]
+
+    scored = rows(fit.stimuli, plain.stimuli if plain else None)
+    return Scores(
+        stimuli=tuple(
+            StimulusScore(stimulus=name, **row, **described)
+            for name, row, described in zip(group.stimuli, scored, _transposed(group.described), strict=True)
+        ),
+        conditions=tuple(
+            ConditionScore(condition=name, **row) for name, row in pooled(group.described["condition"])
+        ),
+        sources=tuple(SourceScore(source=name, **row) for name, row in pooled(group.described["source"])),
+        grand_means=tuple(Score(**row) for _, row in pooled(["all"] * len(group.stimuli))),
+    )
+
+
+def join(parts: list[Scores]) -> Scores:
+    """Several groups' scores, one group after another."""
+    return Scores(
+        stimuli=tuple(row for part in parts for row in part.stimuli),
+        conditions=tuple(row for part in parts for row in part.conditions),
+        sources=tuple(row for part in parts for row in part.sources),
+        grand_means=tuple(row for part in parts for row in part.grand_means),
+    )
+
+
+def _optional(values: Floats) -> list[float | None]:
+    return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
+def _transposed(columns: dict[str, list[Any]]) -> Iterable[dict[str, Any]]:
+    return (dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))

@@ -1,0 +1,100 @@
+"""Rules that decide which observers' votes count."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from midgrey.analysis.ratings import Flags, Ratings, mean, ratio, total
+
+# Whole-number votes often land exactly on a limit, where rounding must not decide.
+_ROUNDING = 1e-9
+
+NORMAL_KURTOSIS = (2, 4)
+NORMAL_LIMIT, OTHER_LIMIT = 2, math.sqrt(20)  # in standard deviations
+MOST_OUTLYING = 0.05  # share of an observer's votes
+ONE_SIDED = 0.3  # |P - Q| / (P + Q)
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """One element for each observer. The keys of `evidence` are fields of `ObserverResult`."""
+
+    rejected: Flags
+    reasons: list[str]
+    evidence: Mapping[str, list[Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Rule:
+    title: str
+    explanation: str
+    judge: Callable[[Ratings], Verdicts]
+
+
+def keep_all(ratings: Ratings) -> Verdicts:
+    return Verdicts(np.zeros(ratings.observers, bool), ["Kept: not screened."] * ratings.observers)
+
+
+def screen_by_kurtosis(ratings: Ratings) -> Verdicts:
+    """BT.500's rule: reject observers who often stray far from the panel, in both directions."""
+    shown, size = ratings.presentations()
+    deviation = ratings.value - mean(shown, ratings.value, size)[shown]
+    squared = deviation * deviation
+    count = np.bincount(shown, minlength=size)
+    squares = total(shown, squared, size)
+    spread = np.sqrt(ratio(squares, count - 1))
+    kurtosis = ratio(count * total(shown, squared * squared, size), squares * squares)
+    normal = (kurtosis >= NORMAL_KURTOSIS[0] - _ROUNDING) & (kurtosis <= NORMAL_KURTOSIS[1] + _ROUNDING)
+    limit = np.where(normal, NORMAL_LIMIT, OTHER_LIMIT) * spread * (1 - _ROUNDING)
+    # With no spread, every vote would count as both a high and a low outlier.
+    limit = np.where(spread > _ROUNDING, limit, np.inf)[shown]
+
+    def each_observer(chosen: Flags) -> list[int]:
+        return [int(n) for n in np.bincount(ratings.observer[chosen], minlength=ratings.observers)]
+
+    above, below = each_observer(deviation >= limit), each_observer(deviation <= -limit)
+    votes = np.bincount(ratings.observer, minlength=ratings.observers).tolist()
+    verdicts = [kurtosis_verdict(*counts) for counts in zip(above, below, votes, strict=True)]
+    return Verdicts(
+        np.array([rejected for rejected, _ in verdicts], bool),
+        [reason for _, reason in verdicts],
+        {"above": above, "below": below},
+    )
+
+
+def kurtosis_verdict(above: int, below: int, votes: int) -> tuple[bool, str]:
+    """Whether these counts reject an observer, and why.
+
+    >>> kurtosis_verdict(3, 0, 40)[1]
+    'Kept: 3 of 40 votes (7.5 %) lay far from the panel, 3 above and 0 below: over 5 %, but mostly on one side.'
+    """
+    outlying = above + below
+    if not outlying:
+        return False, f"Kept: no vote of {votes} lay far from the panel."
+    counts = (
+        f"{outlying} of {votes} votes ({100 * outlying / votes:.1f} %) lay far from the panel, "
+        f"{above} above and {below} below"
+    )
+    limit = f"{100 * MOST_OUTLYING:g} %"
+    if outlying / votes <= MOST_OUTLYING:
+        return False, f"Kept: {counts}: within the {limit} allowed."
+    if abs(above - below) / outlying >= ONE_SIDED:
+        return False, f"Kept: {counts}: over {limit}, but mostly on one side."
+    return True, f"Rejected: {counts}: over {limit}, and on both sides."
+
+
+RULES: dict[str, Rule] = {
+    "none": Rule("no screening", "Observers were not screened: every vote counts.", keep_all),
+    "kurtosis": Rule(
+        "kurtosis screening",
+        "Observers were screened once, by the kurtosis rule of ITU-R BT.500. A vote is far from the panel "
+        "if it lies at least 2 standard deviations from the mean of its presentation, or √20 where the "
+        "votes are not normally distributed (kurtosis outside 2 to 4). An observer is rejected if over 5 % "
+        "of their votes are far, and those fall on both sides: |above − below| is under 0.3 of their sum. "
+        "An observer who is only harsh or only lenient is kept.",
+        screen_by_kurtosis,
+    ),
+}

@@ -1,0 +1,43 @@
+"""What a section is made of. All text is plain: the template escapes it."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A claim in bold, then its evidence."""
+
+    claim: str
+    evidence: str = ""
+    caution: bool = False
+
+
+@dataclass(frozen=True)
+class Facts:
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: Collection[int] = (0,)  # the others hold numbers
+    marked: Collection[int] = ()  # rows to draw the eye to
+
+
+@dataclass(frozen=True)
+class Chart:
+    caption: str
+    draw: Callable[[], Figure]  # put off, so that drawing can show progress and hold one figure at a time
+
+
+Block = Paragraph | Finding | Facts | Table | Chart

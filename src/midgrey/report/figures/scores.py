@@ -1,0 +1,78 @@
+"""Scores with their intervals: named row by row, or ranked where there are too many to name."""
+
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from midgrey.analysis.results import Score
+from midgrey.report.figures import style
+from midgrey.report.subject import Subject
+
+MOST_NAMED = 45  # rows that fit one printed page
+_ROW_INCHES = 0.18
+
+
+def score_by_condition(subject: Subject, group: str | None = None) -> Figure:
+    """Each condition over all sources, best first."""
+    return _scores(subject, subject.analysis.conditions, group, "Conditions")
+
+
+def score_by_source(subject: Subject, group: str | None = None) -> Figure:
+    """Each source over all conditions, best first."""
+    return _scores(subject, subject.analysis.sources, group, "Sources")
+
+
+def score_by_stimulus(subject: Subject, group: str | None = None) -> Figure:
+    """Each stimulus, best first."""
+    return _scores(subject, subject.analysis.stimuli, group, "Stimuli")
+
+
+def _scores(subject: Subject, rows: Sequence[Score], group: str | None, kind: str) -> Figure:
+    ranked = subject.ranked(rows, group)
+    limits = style.score_limits(rows, subject.measure)  # of all groups, so that their figures compare
+    return (
+        _named(subject, ranked, limits)
+        if len(ranked) <= MOST_NAMED
+        else _unnamed(subject, ranked, limits, kind)
+    )
+
+
+def _named(subject: Subject, rows: Sequence[Score], limits: tuple[float, float]) -> Figure:
+    measure = subject.measure
+    names = [style.fitted(row.name, 2.9) for row in rows]
+    bottom = 0.72 if measure.grades else 0.45
+    height = 0.22 + bottom + _ROW_INCHES * (len(rows) + 1)
+    with style.styled_figure(height, simulated=subject.analysis.simulated) as figure:
+        left = max([1.0, *map(style.text_width, names)]) + 0.15
+        style.set_margins(figure, left=left, right=0.35, top=0.22, bottom=bottom)
+        axes = figure.add_subplot()
+        scores, margins = style.points(rows)
+        axes.errorbar(scores, range(len(rows)), xerr=margins, fmt="o", color=style.ACCENT, capsize=2.5)
+        axes.set_yticks(range(len(rows)), names, parse_math=False, color="#1c1c1c")
+        axes.tick_params(axis="y", length=0)
+        axes.set(xlim=limits, ylim=(len(rows) - 0.3, -0.7), xlabel=style.score_label(measure))
+        if measure.grades:
+            labels = [f"{value:g}\n{textwrap.fill(word, 14)}" for value, word in measure.grades]
+            axes.set_xticks([value for value, _ in measure.grades], labels, fontsize=7, parse_math=False)
+        axes.grid()
+    return figure
+
+
+def _unnamed(subject: Subject, rows: Sequence[Score], limits: tuple[float, float], kind: str) -> Figure:
+    with style.styled_figure(3.0, simulated=subject.analysis.simulated) as figure:
+        style.set_margins(figure, left=0.6, right=0.15, top=0.22, bottom=0.45)
+        axes = figure.add_subplot()
+        scores, margins = style.points(rows)
+        ranks = np.arange(1, len(rows) + 1)
+        # One broken line holds every error bar, which keeps ten thousand of them small and quick.
+        ends = np.column_stack([scores - margins, scores + margins, np.full(len(rows), np.nan)])
+        axes.plot(np.repeat(ranks, 3), ends.ravel(), color="#9db7d6", linewidth=0.9)
+        axes.plot(
+            ranks, scores, color=style.ACCENT, **({"marker": ".", "ls": ""} if len(rows) <= 500 else {})
+        )
+        axes.set(xlabel=f"{kind}, ranked from the best", ylabel=style.score_label(subject.measure))
+        axes.margins(x=0.01)
+        style.score_upwards(axes, limits)
+    return figure

@@ -1,0 +1,133 @@
+"""The look that all figures share, and their way into a page."""
+
+import io
+import re
+import unicodedata
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from midgrey.analysis.ratings import Floats
+from midgrey.analysis.results import Score
+from midgrey.report.words import Measure
+
+WIDTH = 7.0  # inches: the text width of the printed page
+FONT_POINTS = 8
+ACCENT, QUIET, RULE, CAUTION = "#1f5fa8", "#5c5c5c", "#e2e2e2", "#8a4b00"
+
+# Marker and dash differ as well as hue, so that series stay apart in grey and for colour-blind readers.
+_COLOURS = (ACCENT, "#d9730d", "#1c1c1c", "#2a9d8f", "#b8659a", "#7a7a7a")
+_MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+_DASHES = ("-", "--", ":", "-.")
+
+_STYLE: dict[str, Any] = {
+    "text.parse_math": False,
+    "font.size": FONT_POINTS,
+    "axes.titlesize": FONT_POINTS + 0.5,
+    "axes.edgecolor": "#999999",
+    "axes.labelcolor": QUIET,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": RULE,
+    "xtick.color": QUIET,
+    "ytick.color": QUIET,
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4.5,
+    "svg.fonttype": "none",  # the browser draws the text, with fonts for every script
+}
+
+
+@contextmanager
+def styled_figure(height: float, *, simulated: bool) -> Iterator[Figure]:
+    """A figure to draw on within the block, whatever the user's own matplotlib settings."""
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = Figure(figsize=(WIDTH, height))
+        if simulated:
+            figure.text(
+                0.995,
+                1 - 0.03 / height,
+                "SIMULATED VOTES",
+                ha="right",
+                va="top",
+                color=CAUTION,
+                weight="bold",
+            )
+        yield figure
+
+
+def set_margins(figure: Figure, *, left: float, right: float, top: float, bottom: float) -> None:
+    """In inches. matplotlib's own layout would measure text in a font that the page does not use."""
+    height = figure.get_figheight()
+    figure.subplots_adjust(
+        left=left / WIDTH, right=1 - right / WIDTH, top=1 - top / height, bottom=bottom / height
+    )
+
+
+def series_style(index: int) -> dict[str, Any]:
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+    }
+
+
+def text_width(text: str) -> float:
+    """A generous guess, in inches."""
+    ems = sum(1 if unicodedata.east_asian_width(c) in "WF" else 0.72 if c.isupper() else 0.58 for c in text)
+    return ems * FONT_POINTS / 72
+
+
+def fitted(text: str, inches: float) -> str:
+    """One line that fits. The middle goes, since file names differ at their ends.
+
+    >>> fitted("american_football_harmonic_200kbps_h264.mp4", 1.5)
+    'america…00kbps_h264.mp4'
+    """
+    line = shown = " ".join(text.split())
+    kept = min(len(line), 200)
+    while text_width(shown) > inches and kept > 3:
+        kept -= 1
+        shown = f"{line[: kept // 3]}…{line[kept // 3 - kept :]}"
+    return shown
+
+
+def points(rows: Sequence[Score]) -> tuple[Floats, Floats]:
+    """Scores and their margins. One that does not exist is NaN, which is not drawn."""
+    return np.array([row.score for row in rows], float), np.array([row.margin for row in rows], float)
+
+
+def score_limits(rows: Sequence[Score], measure: Measure) -> tuple[float, float]:
+    """The whole scale, or for differences zero and the data; always with every interval."""
+    ends = [end for row in rows for end in (row.score, row.ci_low, row.ci_high) if end is not None]
+    ends += [measure.scale.low, measure.scale.high] if measure.larger_is_better else [0, 10]
+    room = (max(ends) - min(ends)) * 0.03
+    return min(ends) - room, max(ends) + room
+
+
+def score_label(measure: Measure) -> str:
+    return measure.name + ("" if measure.larger_is_better else " (larger is worse)")
+
+
+def score_upwards(axes: Axes, limits: tuple[float, float]) -> None:
+    """Put the score on the vertical axis."""
+    axes.set_ylim(limits)
+    axes.locator_params(axis="y", nbins=6, integer=True, steps=[1, 2, 5, 10])
+    axes.grid(axis="y")
+
+
+def to_svg(figure: Figure, name: str) -> str:
+    """An `<svg>` element whose ids do not clash with those of a figure with another name."""
+    text = io.StringIO()
+    with matplotlib.style.context(["default", _STYLE, {"svg.hashsalt": name}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = text.getvalue()
+    return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])

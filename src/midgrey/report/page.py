@@ -1,0 +1,56 @@
+"""The report as one HTML page."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from midgrey.progress import SILENT, Progress
+from midgrey.report.blocks import Block, Chart
+from midgrey.report.figures.style import to_svg
+from midgrey.report.sections import charts, findings, material, panel, playout, scores, screening, setup
+from midgrey.report.subject import Subject
+
+# In order. A section that yields nothing is left out.
+SECTIONS: dict[str, Callable[[Subject], Iterable[Block]]] = {
+    "Findings": findings.blocks,
+    "Figures": charts.blocks,
+    "Scores": scores.blocks,
+    "Set-up": setup.blocks,
+    "Material": material.blocks,
+    "Panel": panel.blocks,
+    "Screening": screening.blocks,
+    "Playout": playout.blocks,
+}
+
+
+def render(subject: Subject, progress: Progress = SILENT) -> str:
+    """The whole report. It loads nothing and runs no script."""
+    sections = {title: blocks for title, build in SECTIONS.items() if (blocks := list(build(subject)))}
+    progress.begin(
+        "Drawing figures", sum(isinstance(b, Chart) for blocks in sections.values() for b in blocks)
+    )
+
+    def draw(chart: Chart, number: int) -> Markup:
+        svg = to_svg(chart.draw(), f"figure-{number}")
+        progress.advance()
+        return Markup(svg)  # matplotlib has escaped the text
+
+    environment = Environment(
+        loader=PackageLoader("midgrey.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    return environment.get_template("report.html").render(
+        title=subject.title,
+        method=subject.votes.method,
+        simulated=subject.analysis.simulated,
+        version=subject.analysis.settings.version,
+        today=date.today().isoformat(),
+        sections=sections,
+        draw=draw,
+    )

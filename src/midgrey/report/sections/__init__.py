@@ -1,0 +1,1 @@
+"""The report's sections. Each is a `blocks` function, listed in `page.SECTIONS`."""

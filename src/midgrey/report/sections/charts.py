@@ -1,0 +1,41 @@
+"""The figures that these results allow."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from midgrey.report.blocks import Block, Chart, Paragraph
+from midgrey.report.figures.bitrate import MOST_PANELS, coded_sources, score_against_bitrate
+from midgrey.report.figures.scores import score_by_condition, score_by_source, score_by_stimulus
+from midgrey.report.subject import Subject
+
+MOST_GROUPS = 24
+MOST_SOURCES = 4 * MOST_PANELS
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    groups = subject.analysis.groups
+    if len(groups) > MOST_GROUPS:
+        yield Paragraph(
+            f"The first {MOST_GROUPS} of {len(groups)} groups are drawn; the tables hold them all."
+        )
+    for group in groups[:MOST_GROUPS]:
+        yield from _charts(subject, group)
+
+
+def _charts(subject: Subject, group: str | None) -> Iterator[Block]:
+    analysis = subject.analysis
+    ending = f"{subject.within(group)}, {subject.stage}. Bars are 95 % confidence intervals."
+    if subject.ranked(analysis.conditions, group):
+        yield Chart(f"Each condition over all sources{ending}", partial(score_by_condition, subject, group))
+    sources = coded_sources(subject, group)
+    for start in range(0, min(len(sources), MOST_SOURCES), MOST_PANELS):
+        yield Chart(
+            f"Score against bit rate{ending} A line joins those points of a codec that no lower bit rate outscored.",
+            partial(score_against_bitrate, subject, group, sources[start : start + MOST_PANELS]),
+        )
+    if len(sources) > MOST_SOURCES:
+        yield Paragraph(f"The first {MOST_SOURCES} of {len(sources)} sources are drawn against bit rate.")
+    if len(subject.ranked(analysis.sources, group)) > 1:
+        yield Chart(f"Each source over all conditions{ending}", partial(score_by_source, subject, group))
+    if subject.ranked(analysis.stimuli, group):
+        yield Chart(f"Each stimulus{ending}", partial(score_by_stimulus, subject, group))

@@ -1,0 +1,46 @@
+"""The pictures: where they came from and what was done to them."""
+
+from collections.abc import Iterator
+from pathlib import PureWindowsPath
+
+from midgrey.report.blocks import Block, Paragraph, Table
+from midgrey.report.subject import Subject
+from midgrey.report.words import ABSENT, bit_rate
+from midgrey.study.manifest import Stimulus
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    if subject.record is None:
+        coded = {row.stimulus: row for row in subject.analysis.stimuli if row.bitrate is not None}
+        if coded:
+            rates = [(name, row.codec or ABSENT, bit_rate(row.bitrate)) for name, row in coded.items()]
+            yield Table(
+                "Bit rates, as given with the votes.", ("Stimulus", "Codec", "Bit rate"), rates, (0, 1)
+            )
+        return
+    stimuli = subject.record.manifest.stimuli if subject.record.manifest else ()
+    examples = {stimulus.source: stimulus for stimulus in stimuli}
+    sources = []
+    for source in subject.record.study.sources:
+        example = examples.get(source.name)
+        # The folders are the laboratory's own business. This kind of path splits on either slash.
+        file = PureWindowsPath(source.file).name + (f", from {source.start:g} s" if source.start else "")
+        formats = (example.source_format or ABSENT, _shown(example)) if example else (ABSENT, ABSENT)
+        sources.append((source.name + (" (training)" if source.training else ""), file, *formats))
+    yield Table("Sources.", ("Source", "File", "Format", "Shown as"), sources, range(4))
+    if not stimuli:
+        yield Paragraph("The stimuli have not been prepared, so there is no record of their processing.")
+        return
+    yield Table(
+        "Processing, and the bit rates achieved.",
+        ("Source", "Condition", "Processing", "Bit rate"),
+        [(s.source, s.condition, "; ".join(s.processing) or "None", bit_rate(s.bitrate)) for s in stimuli],
+        range(3),
+    )
+
+
+def _shown(stimulus: Stimulus) -> str:
+    size = f"{stimulus.width} × {stimulus.height}"
+    return (
+        f"{size}, still" if stimulus.still else f"{size}, {stimulus.frames} frames at {stimulus.rate:.5g}/s"
+    )

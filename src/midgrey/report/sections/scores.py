@@ -1,0 +1,54 @@
+"""Every score, after and before screening."""
+
+from collections.abc import Iterator, Sequence
+
+from midgrey.analysis.results import Score
+from midgrey.report.blocks import Block, Paragraph, Table
+from midgrey.report.subject import Subject
+from midgrey.report.words import ABSENT
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    after, before = subject.analysis, subject.analysis.before_screening
+    yield Paragraph(
+        "N counts observers; where one voted on a stimulus more than once, those votes are averaged first. "
+        "A condition's or source's score is the mean over its stimuli, and its SD and interval allow for the "
+        "same observers having voted on them all."
+        + (" Columns headed “unscreened” include the rejected observers." if after.rejected else "")
+    )
+    for caption, heading, rows, unscreened in (
+        ("Conditions", "Condition", after.conditions, before.conditions),
+        ("Sources", "Source", after.sources, before.sources),
+        ("Stimuli", "Stimulus", after.stimuli, before.stimuli),
+        ("Grand mean", "Over", after.grand_means, before.grand_means),
+    ):
+        if rows:
+            yield _table(subject, caption, heading, rows, unscreened)
+
+
+def _table(
+    subject: Subject, caption: str, heading: str, rows: Sequence[Score], unscreened: Sequence[Score]
+) -> Table:
+    number, by = subject.measure.number, subject.analysis.settings.by
+
+    def interval(row: Score) -> str:
+        return ABSENT if row.margin is None else f"{number(row.ci_low)} to {number(row.ci_high)}"
+
+    names = [(heading, [row.name for row in rows])]
+    if by:
+        names.append((by, [row.group or ABSENT for row in rows]))
+    columns = [
+        *names,
+        ("N", [str(row.n) for row in rows]),
+        ("Score", [number(row.score) for row in rows]),
+        ("SD", [number(row.sd) for row in rows]),
+        ("95 % interval", [interval(row) for row in rows]),
+    ]
+    if any(row.mos is not None for row in rows):
+        columns.append(("MOS", [number(row.mos) for row in rows]))
+    if subject.analysis.rejected:
+        columns.append(("Unscreened score", [number(row.score) for row in unscreened]))
+        columns.append(("Unscreened interval", [interval(row) for row in unscreened]))
+    cells = list(zip(*(values for _, values in columns), strict=True))
+    caption += f", {subject.stage}{' (simulated votes)' if subject.analysis.simulated else ''}."
+    return Table(caption, [name for name, _ in columns], cells, range(len(names)))

@@ -1,0 +1,85 @@
+"""How the test was run and analysed."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from midgrey.analysis.screening import RULES
+from midgrey.report.blocks import Block, Facts
+from midgrey.report.subject import Subject
+from midgrey.report.words import count
+from midgrey.standards.methods import Pairing, Phase
+from midgrey.study.record import StudyRecord
+from midgrey.study.sessions import timed_phases
+
+_PICTURES = {
+    Pairing.ALONE: ("test picture", ""),
+    Pairing.REFERENCE_FIRST: ("reference", "test picture"),
+    Pairing.REFERENCE_HIDDEN: ("A", "B"),
+}
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    method, settings = subject.votes.method, subject.analysis.settings
+    scale = method.scale if method else subject.votes.scale
+    words = (subject.record and subject.record.study.wording.grades) or scale.words
+    rows = [
+        ("Method", method.title if method else "Not stated"),
+        ("Scale", f"{scale.high:g} to {scale.low:g}" + (f": {'; '.join(words)}" if words else "")),
+    ]
+    if subject.record:
+        rows += _study(subject.record)
+    else:
+        rows.append(("Votes", f"{PurePath(subject.votes.origin).name}, which does not describe the set-up"))
+    apart = f"; each {settings.by} apart" if settings.by else ""
+    choices = f"{RULES[settings.screening].title}; {settings.model} model; {settings.interval} intervals"
+    rows.append(("Analysis", choices.capitalize() + apart))
+    yield Facts(rows)
+
+
+def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:
+    study, sessions = record.study, record.plan.sessions
+    yield "Question", study.wording.question or study.method.question
+    yield "Instructions", study.wording.instructions or study.method.instructions
+    if record.manifest:
+        timelines = {
+            tuple(_phase(phase, study.method.pairing) for phase in timed_phases(study, stimulus.length)): None
+            for stimulus in record.manifest.stimuli
+        }
+        # Sources differ in length, so each step lists its own range of seconds.
+        for steps in dict.fromkeys(tuple(name for name, _ in timeline) for timeline in timelines):
+            alike = [timeline for timeline in timelines if tuple(name for name, _ in timeline) == steps]
+            yield (
+                "One trial",
+                ", ".join(_step(name, [line[i][1] for line in alike]) for i, name in enumerate(steps)),
+            )
+    yield "Grey between pictures", f"Luma code {study.playout.grey_level} (8 bit, narrow range)"
+    first = [trial.kind for session in sessions if session.group == 1 for trial in session.trials]
+    yield (
+        "Trials for each observer",
+        f"{first.count('test')} test, {first.count('training')} training and {first.count('dummy')} dummy; "
+        f"each stimulus graded {count(study.plan.repetitions, 'time')}. Only test trials are analysed.",
+    )
+    yield (
+        "Sessions planned",
+        f"{len(sessions)}, for {count(len({session.group for session in sessions}), 'group')} of observers; "
+        f"the longest {max(session.minutes for session in sessions):.1f} minutes",
+    )
+    yield "Order", f"Random for each group, from seed {study.seed}"
+    for warning in record.plan.warnings:
+        yield "Note on the plan", warning
+    profile = f"Intended to follow profile {study.profile}. " if study.profile else ""
+    yield "Display and room", f"{profile}Not recorded."
+
+
+def _phase(phase: Phase, pairing: Pairing) -> tuple[str, float | None]:
+    if phase.show == "switch":
+        return "A and B, switched freely", None
+    first, second = _PICTURES[pairing]
+    return {"first": first, "second": second}.get(phase.show, phase.show), phase.seconds
+
+
+def _step(name: str, seconds: list[float | None]) -> str:
+    known = sorted(round(value, 1) for value in seconds if value is not None)
+    if not known:
+        return name
+    return f"{name} {known[0]:g}{f'–{known[-1]:g}' if known[-1] > known[0] else ''}\N{NO-BREAK SPACE}s"

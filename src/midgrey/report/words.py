@@ -1,0 +1,92 @@
+"""Numbers and scales as a reader meets them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from midgrey.analysis.results import Score
+from midgrey.standards.methods import Method, Scoring
+from midgrey.standards.scales import Scale
+
+ABSENT = "–"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a score means."""
+
+    name: str
+    meaning: str
+    scale: Scale
+    larger_is_better: bool = True
+    grades: tuple[tuple[float, str], ...] = ()  # where on the scale each word applies; none for differences
+
+    def number(self, value: float | None) -> str:
+        if value is None:
+            return ABSENT
+        decimals = 1 if self.scale.high - self.scale.low >= 50 else 2
+        return f"{value:z.{decimals}f}".replace("-", "−")
+
+    def phrase(self, row: Score) -> str:
+        """A score with its margin and the nearest word, for a sentence."""
+        text = self.number(row.score)
+        if row.margin is not None:
+            text += f" ± {self.number(row.margin)}".replace(" ", "\N{NO-BREAK SPACE}")
+        if self.grades and (score := row.score) is not None:
+            # Half-way between two grades, the lower is the safer claim.
+            word = min(self.grades, key=lambda grade: (abs(grade[0] - score), grade[0]))[1]
+            text += f", nearest to “{word.lower()}”"
+        return text
+
+
+def measure_of(method: Method | None, scale: Scale) -> Measure:
+    scoring = method.scoring if method else Scoring.MARK
+    if scoring is Scoring.DIFFERENCE:
+        meaning = (
+            "A score is the mark given to the reference minus the mark given to the test picture, each out "
+            "of 100. Zero means that no loss was seen; larger is worse."
+        )
+        return Measure("Difference score", meaning, scale, larger_is_better=False)
+    if scoring is Scoring.HIDDEN_REFERENCE:
+        meaning = (
+            f"A score is each observer's mark minus their mark for the hidden reference, plus {scale.high:g}. "
+            f"So {scale.high:g} means as good as the reference, and lower is worse. MOS is the plain mean mark."
+        )
+        return Measure("Differential score (DMOS)", meaning, scale)
+    steps = len(scale.words) if scale.continuous else len(scale.words) - 1
+    step = (scale.high - scale.low) / max(steps, 1)
+    top = scale.high - (step / 2 if scale.continuous else 0)
+    grades = tuple((top - index * step, word) for index, word in enumerate(scale.words))
+    low, high = (f" ({scale.words[end].lower()})" if scale.words else "" for end in (-1, 0))
+    meaning = f"A score is the panel's mean vote, from {scale.low:g}{low} to {scale.high:g}{high}."
+    if not scale.words:
+        meaning += " Higher is taken to be better."
+    return Measure("Mean opinion score", meaning, scale, grades=grades)
+
+
+def count(number: int, one: str, many: str = "") -> str:
+    """
+    >>> count(1, "vote"), count(1200, "stimulus", "stimuli")
+    ('1 vote', '1,200 stimuli')
+    """
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """
+    >>> listed(["a", "b", "c"]), listed(["a", "b", "c", "d"], most=2)
+    ('a, b and c', 'a, b and 2 more')
+    """
+    shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def bit_rate(bits_per_second: float | None) -> str:
+    """
+    >>> bit_rate(1_987_000), bit_rate(412_300), bit_rate(1.5e9)
+    ('1.99 Mbit/s', '412 kbit/s', '1.5 Gbit/s')
+    """
+    if bits_per_second is None:
+        return ABSENT
+    rounded = float(f"{bits_per_second:.3g}")
+    size, prefix = next((unit for unit in ((1e9, "G"), (1e6, "M")) if rounded >= unit[0]), (1e3, "k"))
+    return f"{rounded / size:g} {prefix}bit/s"
