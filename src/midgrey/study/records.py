@@ -19,6 +19,7 @@ class Vote:
     seat: int  # from 1
     marks: tuple[float, ...]  # one for each of the method's marks, in the order shown
     time: str
+    late: bool = False  # it arrived after the session had moved on from its trial
 
 
 @dataclass(frozen=True)
@@ -40,3 +41,26 @@ class Showing:
     time: str
     pictures: tuple[PlayedPicture, ...]
     fault: str | None  # in words; None if the showing was sound
+
+
+@dataclass(frozen=True)
+class Headway:
+    """How far a session has got."""
+
+    queue: tuple[int, ...]  # the trials still to show; the first is the current one
+    reached: int = 0  # trials before this index have been closed at least once
+    turn: int = 0  # rises whenever fresh votes are called for
+    shown: bool = False  # the current trial's pictures have played to the end
+    ended: bool = False  # stopped early by the operator
+
+
+@dataclass(frozen=True)
+class Ballot:
+    """One observer's right to vote on one trial. A vote names its ballot, so it cannot land on another."""
+
+    key: str
+    session: str
+    trial: int
+    turn: int
+    place: str
+    seat: int

@@ -1,0 +1,111 @@
+"""The store's SQLite file: its tables, and opening it without harm."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from midgrey.errors import MidgreyError
+
+STORE_FILE = "votes.sqlite"
+VERSION = 1
+
+_TABLES = {
+    "setting": "name TEXT PRIMARY KEY, value TEXT NOT NULL",
+    "observer": "place TEXT PRIMARY KEY, code TEXT NOT NULL",
+    "seating": "session TEXT PRIMARY KEY, seats TEXT NOT NULL",
+    "session": "name TEXT PRIMARY KEY, plan TEXT NOT NULL, headway TEXT NOT NULL",
+    "ballot": """key TEXT PRIMARY KEY, session TEXT NOT NULL REFERENCES session, trial INTEGER NOT NULL,
+        turn INTEGER NOT NULL, place TEXT NOT NULL, seat INTEGER NOT NULL,
+        UNIQUE (session, turn, place, seat)""",
+    # Rows are only ever added, so a changed vote keeps its history.
+    "vote": """number INTEGER PRIMARY KEY, ballot TEXT NOT NULL REFERENCES ballot, id TEXT NOT NULL,
+        marks TEXT NOT NULL, time TEXT NOT NULL, late INTEGER NOT NULL, UNIQUE (ballot, id)""",
+    "showing": """number INTEGER PRIMARY KEY, session TEXT NOT NULL REFERENCES session,
+        trial INTEGER NOT NULL, time TEXT NOT NULL, pictures TEXT NOT NULL, fault TEXT""",
+}
+
+
+class StoreWriteError(MidgreyError):
+    """Nothing of the failed write was kept."""
+
+    def __init__(self, path: Path, error: Exception) -> None:
+        super().__init__(
+            path,
+            f"cannot be written ({error}).",
+            "Check that the disk has room, the folder allows writing, and no other program holds the file.",
+        )
+
+
+def snapshot(path: Path) -> sqlite3.Connection | None:
+    """A checked, read-only copy in memory, or None if nothing was ever stored."""
+    if not path.exists():
+        return None
+    # With no log beside it the file is whole and at rest; `immutable` keeps SQLite from making a log.
+    at_rest = not any(path.with_name(path.name + suffix).exists() for suffix in ("-wal", "-journal"))
+    address = f"{path.absolute().as_uri()}?mode=ro{'&immutable=1' if at_rest else ''}"
+    copy = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
+    try:
+        with closing(sqlite3.connect(address, uri=True)) as original:
+            # Unlike the backup, a query gives up on a file that stays locked.
+            original.execute("SELECT count(*) FROM sqlite_master").fetchall()
+            original.backup(copy)
+        if _check(copy, path):
+            copy.execute("PRAGMA query_only = ON")
+            return copy
+    except sqlite3.Error as error:
+        copy.close()
+        raise _unreadable(path, str(error)) from error
+    except MidgreyError:
+        copy.close()
+        raise
+    copy.close()
+    return None
+
+
+def connect(path: Path) -> sqlite3.Connection:
+    """Open for writing, creating the tables if need be. A commit returns once it is on disk."""
+    if existing := snapshot(path):
+        existing.close()
+    try:
+        database = sqlite3.connect(path, timeout=2, isolation_level=None, check_same_thread=False)
+    except sqlite3.Error as error:
+        raise StoreWriteError(path, error) from error
+    try:
+        # fullfsync is macOS's, whose plain fsync leaves the data in the drive's cache.
+        for pragma in ("journal_mode = WAL", "synchronous = FULL", "fullfsync = ON", "foreign_keys = ON"):
+            database.execute(f"PRAGMA {pragma}")
+        database.execute("BEGIN IMMEDIATE")
+        for name, columns in _TABLES.items():
+            database.execute(f"CREATE TABLE IF NOT EXISTS {name} ({columns})")
+        database.execute(f"PRAGMA user_version = {VERSION}")
+        database.execute("COMMIT")
+    except sqlite3.Error as error:
+        database.close()
+        raise StoreWriteError(path, error) from error
+    return database
+
+
+def _check(database: sqlite3.Connection, path: Path) -> bool:
+    """Refuse what this release must not touch. False for a database that is still blank."""
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    if version > VERSION:
+        raise MidgreyError(
+            path, "was written by a newer release of midgrey, and has been left as it is.", "Upgrade midgrey."
+        )
+    tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+    if not tables and not version:
+        return False
+    if version < 1 or not tables >= _TABLES.keys():
+        raise _unreadable(path, "it lacks midgrey's tables")
+    (verdict,) = database.execute("PRAGMA integrity_check(1)").fetchone()
+    if verdict != "ok":
+        raise _unreadable(path, " ".join(verdict.split()))
+    return True
+
+
+def _unreadable(path: Path, detail: str) -> MidgreyError:
+    return MidgreyError(
+        path,
+        f"is damaged or cannot be read ({detail}), and has been left as it is.",
+        f"Keep a copy of it and of any {path.name}-wal, then put back a backup or try sqlite3's .recover.",
+    )
