@@ -1,0 +1,229 @@
+/** Puts pictures on the screen for exactly their length, and measures what was really presented. */
+
+import { display, nextRefresh, place } from "./display.js";
+import { element } from "./dom.js";
+
+/** @import { Measured, Media } from "./protocol.js" */
+
+/**
+ * @typedef {object} Frame
+ * @property {number} index its place in the clip
+ * @property {number} count the browser's running count of frames presented
+ * @property {number} time when it reaches the screen
+ */
+
+/** Chromium takes the decoder from a player that has idled for 15 s, and the first frame would then be held. */
+const STALE_MS = 8000;
+const LOAD_MS = 20_000;
+const STALL_MS = 3000;
+
+/** One picture, loaded out of sight. Release it, or its decoder and buffers stay. */
+export class Clip {
+  #video = element("video", { class: "picture", preload: "auto", disablepictureinpicture: "", playsinline: "" });
+  /** The newest frame presented; null while the first is on its way. @type {Frame | null} */
+  #frame = null;
+  /** @type {number | undefined} */
+  #firstMediaTime;
+  #callback = 0;
+  #lastUsed = 0;
+  #start = { time: 0, count: 0, dropped: 0 };
+  #wound = false;
+
+  /**
+   * @param {Media} media
+   * @param {HTMLElement} parent
+   */
+  constructor(media, parent) {
+    this.media = media;
+    this.#video.muted = true; // which is what lets it play without a click
+    this.#video.src = media.url;
+    this.place();
+    this.#load();
+    parent.append(this.#video);
+  }
+
+  place() {
+    place(this.#video, this.media);
+  }
+
+  /** @param {boolean} shown */
+  show(shown) {
+    this.#video.classList.toggle("shown", shown);
+  }
+
+  release() {
+    this.#video.cancelVideoFrameCallback(this.#callback);
+    this.#video.remove();
+    this.#video.removeAttribute("src");
+    this.#video.load();
+  }
+
+  /**
+   * Resolves once the first frame is decoded and the clip can start at once.
+   * @param {AbortSignal} signal
+   */
+  async cue(signal) {
+    const video = this.#video;
+    const asked = performance.now();
+    if (video.error || asked - this.#lastUsed > STALE_MS) this.#load();
+    else if (this.#wound) video.currentTime = 0;
+    this.#wound = false;
+    while (this.#frame?.index !== 0 || video.seeking || video.readyState < video.HAVE_FUTURE_DATA) {
+      this.#checkDecoder();
+      if ((await nextRefresh(signal)) - asked > LOAD_MS) {
+        throw new Error(`A picture had not loaded after ${LOAD_MS / 1000} s.`);
+      }
+    }
+    const { width, height } = this.media;
+    if (video.videoWidth !== width || video.videoHeight !== height) {
+      throw new Error(
+        `A picture is ${video.videoWidth} × ${video.videoHeight}, not ${width} × ${height}. Run midgrey prepare again.`,
+      );
+    }
+  }
+
+  /**
+   * Sets a cued clip going.
+   * @param {number} now the refresh under way; what is drawn in it is seen one later
+   */
+  start(now) {
+    const time = now + display.tick;
+    const count = this.#frame?.count ?? 0;
+    this.#frame = { index: 0, count, time };
+    this.#start = { time, count, dropped: this.#dropped };
+    if (this.media.frames === 1) return;
+    this.#wound = true;
+    this.#video.play().catch(() => {}); // a clip that does not start is reported as stalled
+  }
+
+  /**
+   * Whether to take the picture away in this refresh. The `ended` event keeps time too loosely to say.
+   * @param {number} now
+   * @param {number} seconds how long a still is held
+   */
+  isOver(now, seconds) {
+    this.#checkDecoder();
+    const { frames, rate, still } = this.media;
+    const { index, time } = this.#presented;
+    const last = index >= frames - 1;
+    if (!last && now - time > STALL_MS + 1000 / rate) {
+      const how = this.#video.ended ? "ended early" : "stalled";
+      throw new Error(`A picture ${how}, at frame ${index + 1} of ${frames}.`);
+    }
+    // The nearest refresh to the end of the last frame's time.
+    return last && now + 1.5 * display.tick >= time + 1000 * (still ? seconds : 1 / rate);
+  }
+
+  /**
+   * Stops the clip, and tells how it played up to the frame that it had reached.
+   * @param {number} now
+   * @param {number} seconds how long a still was to be held
+   * @returns {Measured}
+   */
+  stop(now, seconds) {
+    this.#video.pause();
+    this.#lastUsed = now;
+    const { frames, rate, still } = this.media;
+    const { index, count, time } = this.#presented;
+    const due = Math.min(index + 1, frames);
+    // The first frame was counted when it was cued. A frame can be counted and still miss its refresh.
+    const presented = Math.min(count - this.#start.count + 1, due - (this.#dropped - this.#start.dropped));
+    const end = Math.max(now + display.tick, still ? 0 : time + 1000 / rate - display.tick / 2);
+    return {
+      frames_expected: due,
+      frames_presented: Math.max(0, presented),
+      seconds_expected: still ? seconds : due / rate,
+      seconds_taken: (end - this.#start.time) / 1000,
+    };
+  }
+
+  get #presented() {
+    if (!this.#frame) throw new Error("A picture was started before it had loaded.");
+    return this.#frame;
+  }
+
+  get #dropped() {
+    return this.#video.getVideoPlaybackQuality().droppedVideoFrames;
+  }
+
+  #checkDecoder() {
+    const { error } = this.#video;
+    if (!error) return;
+    throw new Error(
+      `The browser could not fetch or decode a picture (${error.message || `error ${error.code}`}). ` +
+        "The stage needs a Chromium browser that plays H.264.",
+    );
+  }
+
+  #load() {
+    const video = this.#video;
+    /** @type {VideoFrameRequestCallback} */
+    const note = (_, { mediaTime, presentedFrames, expectedDisplayTime }) => {
+      this.#firstMediaTime ??= mediaTime;
+      const index = Math.round((mediaTime - this.#firstMediaTime) * this.media.rate);
+      // The browser may present a frame twice; its time on the screen runs from the first.
+      if (index !== this.#frame?.index) this.#frame = { index, count: presentedFrames, time: expectedDisplayTime };
+      this.#callback = video.requestVideoFrameCallback(note);
+    };
+    video.cancelVideoFrameCallback(this.#callback);
+    video.load();
+    this.#frame = null;
+    this.#lastUsed = performance.now();
+    this.#callback = video.requestVideoFrameCallback(note);
+  }
+}
+
+/**
+ * Shows a cued clip from the refresh `now` to its end.
+ * @param {Clip} clip
+ * @param {number} seconds how long a still is held
+ * @param {number} now
+ * @param {AbortSignal} signal
+ * @returns {Promise<{measured: Measured, now: number}>} `now` is the refresh that drew grey again
+ */
+export async function play(clip, seconds, now, signal) {
+  clip.show(true);
+  clip.start(now);
+  try {
+    do now = await nextRefresh(signal);
+    while (!clip.isOver(now, seconds));
+  } finally {
+    clip.show(false);
+  }
+  return { measured: clip.stop(now, seconds), now };
+}
+
+/**
+ * Loops two cued clips in step until the observer has decided. Both run throughout, so a switch is instant.
+ * Each pass counts as the worse of the two played it.
+ * @param {Clip[]} clips
+ * @param {{side: () => number | null, decided: () => boolean}} observer a null side shows neither picture
+ * @param {AbortSignal} signal
+ * @returns {Promise<{measured: Measured, now: number}>}
+ */
+export async function loop(clips, observer, signal) {
+  const total = { frames_expected: 0, frames_presented: 0, seconds_expected: 0, seconds_taken: 0 };
+  let now = 0;
+  try {
+    do {
+      await Promise.all(clips.map((clip) => clip.cue(signal)));
+      const began = (now = await nextRefresh(signal));
+      for (const clip of clips) clip.start(now);
+      do {
+        clips.forEach((clip, side) => clip.show(side === observer.side()));
+        now = await nextRefresh(signal);
+      } while (!observer.decided() && clips.map((clip) => clip.isOver(now, Infinity)).includes(false));
+      const passes = clips.map((clip) => clip.stop(now, (now - began) / 1000));
+      const frames = Math.max(...passes.map((pass) => pass.frames_expected));
+      const lost = Math.max(...passes.map((pass) => pass.frames_expected - pass.frames_presented));
+      const seconds = Math.max(...passes.map((pass) => pass.seconds_expected));
+      total.frames_expected += frames;
+      total.frames_presented += frames - lost;
+      total.seconds_expected += seconds;
+      total.seconds_taken += seconds + Math.max(...passes.map((pass) => pass.seconds_taken - pass.seconds_expected));
+    } while (!observer.decided());
+  } finally {
+    for (const clip of clips) clip.show(false);
+  }
+  return { measured: total, now };
+}

@@ -1,0 +1,180 @@
+/** The page on the test display. */
+
+import { display, measureRefresh, warnings, watchDisplay } from "./display.js";
+import { byId, element, keyedList, setText } from "./dom.js";
+import { runShowing, Shelf } from "./showing.js";
+import { Link } from "./socket.js";
+import { Switcher } from "./switcher.js";
+import { Voter } from "./voter.js";
+import { phrase, positionPhrase, setLanguage } from "./words.js";
+
+/** @import { ShowingView, StageView } from "./protocol.js" */
+
+const HIDDEN = "The stage was hidden. Bring its window to the front of the test display.";
+/** Above this grey, dark words stand out better than light ones. */
+const LIGHT_GREY = 105;
+/** A display's mode can change without any event. */
+const REMEASURE_MS = 3000;
+
+/** @type {StageView | null} */
+let view = null;
+/** The showing under way, until its closing grey. @type {{showing: ShowingView, index: number, stop: AbortController} | null} */
+let playing = null;
+let lastShowing = "";
+let lastScreen = "";
+/** @type {"open" | "closed" | "replaced"} */
+let connection = "closed";
+
+const shelf = new Shelf(byId("pictures"));
+const switcher = new Switcher((side) => link.send({ type: "switch", side }), draw);
+const voter = new Voter(byId("ballot"), (vote) => link.send(vote), draw);
+const drawWarnings = keyedList(
+  byId("warnings"),
+  (/** @type {string} */ text) => text,
+  (text) => ({ node: element("p", {}, text), update() {} }),
+);
+
+/** @type {Link<StageView>} */
+const link = new Link({
+  onMessage(message) {
+    if (message.type === "view") follow(message);
+    else if (message.type !== "refused") voter.settle(message);
+  },
+  onStatus(status) {
+    connection = status;
+    lastScreen = "";
+    if (status === "open") voter.flush();
+    else abandon();
+    draw();
+  },
+});
+
+/** @param {StageView} next */
+function follow(next) {
+  view = next;
+  voter.update(view);
+  if (playing && playing.showing.id !== view.showing?.id) abandon();
+  if (view.showing && view.showing.id !== lastShowing) present(view.showing);
+  if (!playing) shelf.hold(view.preload);
+  reportScreen();
+  draw();
+}
+
+/** Goes grey at once. Clips that were stopped part-way are not used again. */
+function abandon() {
+  playing?.stop.abort();
+  playing = null;
+  shelf.hold([]);
+}
+
+/** @param {ShowingView} showing */
+async function present(showing) {
+  const { id } = showing;
+  const run = (playing = { showing, index: -1, stop: new AbortController() });
+  lastShowing = id;
+  const stage = {
+    /** @param {number} index */
+    began(index) {
+      run.index = index;
+      link.send({ type: "phase", showing: id, index });
+      draw();
+    },
+    side: () => (switcher.marking ? null : (view?.side ?? 0)),
+    decided: () => view?.showing?.decided ?? false,
+  };
+  try {
+    if (document.hidden) throw new Error(HIDDEN);
+    const pictures = await runShowing(showing.phases, shelf.hold(showing.media), stage, run.stop.signal);
+    link.send({ type: "played", showing: id, pictures });
+    playing = null;
+    shelf.hold(view?.preload ?? []);
+  } catch (error) {
+    if (playing !== run) return;
+    link.send({ type: "failed", showing: id, reason: error instanceof Error ? error.message : String(error) });
+    abandon();
+  }
+  draw();
+}
+
+function reportScreen() {
+  if (!view) return;
+  const { size, refresh, fullscreen } = display;
+  const screen = { ...size, pixel_ratio: devicePixelRatio, refresh, fullscreen, warnings: warnings(view.formats) };
+  const summary = JSON.stringify({ ...screen, refresh: refresh && Math.round(refresh) });
+  if (summary !== lastScreen && link.send({ type: "screen", ...screen })) lastScreen = summary;
+}
+
+/**
+ * The main line of the grey. Between pictures it is the name of the one to come.
+ * @param {StageView} view
+ */
+function heading({ state, words, ballot }) {
+  if (connection === "replaced") return phrase(words, "replaced");
+  if (state !== "running") return phrase(words, state === "ready" ? "welcome" : state);
+  if (playing && !switcher.marking) return playing.showing.phases[playing.index + 1]?.label ?? "";
+  return ballot ? words.question : phrase(words, "vote_now");
+}
+
+function draw() {
+  if (!view) return;
+  const { words, state } = view;
+  const live = connection === "open";
+  const show = playing?.showing.phases[playing.index]?.show;
+  switcher.update(show === "switch" ? view : null);
+  const watching = playing !== null && !switcher.marking;
+  const waiting = state !== "running";
+  const voting = live && !watching && view.ballot !== null;
+
+  setLanguage(words.language);
+  document.documentElement.style.setProperty("--grey", String(view.grey));
+  document.documentElement.classList.toggle("light", view.grey > LIGHT_GREY);
+  document.body.classList.toggle("watching", live && !waiting && !voting);
+  byId("words").hidden = watching && show !== "grey";
+  byId("ballot").hidden = !voting;
+  setText(byId("position"), positionPhrase(words, waiting ? null : view.position));
+  setText(byId("heading"), heading(view));
+  setText(byId("instructions"), state === "ready" ? words.instructions : switcher.marking ? phrase(words, "switch") : "");
+  setText(byId("start"), phrase(words, state === "ready" ? "start" : "continue"));
+  byId("start").hidden = !(live && view.can_start);
+  setText(byId("fullscreen"), phrase(words, "fullscreen"));
+  byId("fullscreen").hidden = !waiting || display.fullscreen || !document.fullscreenEnabled;
+  setText(byId("status"), phrase(words, connection === "closed" ? "offline" : watching ? "" : (voter.status ?? "")));
+  drawWarnings(state === "ready" || state === "paused" ? warnings(view.formats) : []);
+}
+
+function displayChanged() {
+  shelf.place();
+  reportScreen();
+  draw();
+}
+
+async function keepMeasuring() {
+  if (view?.state !== "running" || display.refresh === null) {
+    await measureRefresh();
+    displayChanged();
+  }
+  setTimeout(keepMeasuring, REMEASURE_MS);
+}
+
+// Browsers grant these only sometimes, and the stage works without either.
+const fillScreen = () => document.documentElement.requestFullscreen?.({ navigationUI: "hide" }).catch(() => {});
+const keepAwake = () => navigator.wakeLock?.request("screen").catch(() => {});
+
+async function start() {
+  if (!display.fullscreen) await fillScreen();
+  link.send({ type: "start" });
+}
+
+byId("fullscreen").addEventListener("click", fillScreen);
+byId("start").addEventListener("click", start);
+addEventListener("keydown", ({ key, repeat, target }) => {
+  if (key === "Enter" && !repeat && view?.can_start && !(target instanceof HTMLButtonElement)) start();
+});
+addEventListener("contextmenu", (event) => playing && event.preventDefault());
+document.addEventListener("visibilitychange", () => {
+  if (document.hidden) playing?.stop.abort(new Error(HIDDEN));
+  else keepAwake();
+});
+watchDisplay(displayChanged);
+keepMeasuring();
+keepAwake();
