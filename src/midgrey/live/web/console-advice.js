@@ -1,0 +1,76 @@
+/** What is happening and what the operator should do next, in words. */
+
+import { counted } from "./console-parts.js";
+
+/** @import { ConsoleView, SeatRow } from "./protocol.js" */
+
+const PHASES = {
+  first: "Showing the first picture",
+  second: "Showing the second picture",
+  switch: "The observer is switching between the pictures",
+  grey: "Grey between pictures",
+  vote: "Voting",
+};
+
+/** @param {SeatRow[]} seats */
+function named(seats) {
+  const names = seats.slice(0, 5).map(({ code, seat }) => `${code} (seat ${seat})`);
+  if (seats.length > names.length) names.push(`${seats.length - names.length} more`);
+  return new Intl.ListFormat("en-GB").format(names);
+}
+
+/** @param {ConsoleView} view */
+export function takenSeats(view) {
+  return view.seats.filter(({ place }) => place !== null);
+}
+
+/**
+ * The first session with trials left, looking onwards from the chosen one.
+ * @param {ConsoleView} view
+ */
+export function nextSession({ sessions, session }) {
+  const at = sessions.findIndex(({ name }) => name === session);
+  return [...sessions.slice(at + 1), ...sessions.slice(0, at)].find(({ status }) => status === "new" || status === "begun");
+}
+
+/**
+ * What stands in the way of a showing, if anything does.
+ * @param {ConsoleView} view
+ */
+export function obstacle(view) {
+  const seats = takenSeats(view);
+  const away = seats.filter(({ connected }) => !connected);
+  if (!view.stage.connected) return "Open the stage on the display under test.";
+  if (!seats.length) return "Give at least one observer a seat.";
+  // A lone observer can vote on the stage.
+  if (seats.length > 1 && away.length) return `No handset yet for ${named(away)}. Show each their QR code, or mark them absent.`;
+  return null;
+}
+
+/**
+ * @param {ConsoleView} view
+ * @returns {[headline: string, detail: string]}
+ */
+export function advice(view) {
+  const first = obstacle(view);
+  switch (view.state) {
+    case "ready":
+      return first ? ["Setting up", first] : ["Ready to start", "Check the observers' codes, let them read the instructions, then start."];
+    case "hold":
+      return ["Training is over", first ?? "Answer the observers' questions, then begin the test."];
+    case "paused":
+      return ["Paused", first ?? "Resume when everyone is ready."];
+    case "running": {
+      const waiting = takenSeats(view).filter(({ voted }) => !voted);
+      if (view.overdue) return [`Waiting for ${named(waiting)}`, "The time to vote is up. Wait, or go on and record the vote as missing."];
+      const detail = view.phase === "vote" && waiting.length ? `Still to vote: ${named(waiting)}.` : "The session runs by itself.";
+      return [view.phase ? PHASES[view.phase] : "Loading the pictures", detail];
+    }
+    case "finished": {
+      const left = view.trials.filter(({ status }) => status !== "done").length;
+      if (left) return ["Ended early", `Its votes are saved. Resume to show the ${counted(left, "trial")} left.`];
+      if (nextSession(view)) return ["Session complete", "Its votes are saved."];
+      return ["Session complete", "No other session is waiting. Run “midgrey report” on the study for the results."];
+    }
+  }
+}

@@ -1,0 +1,110 @@
+/** The panel that runs the chosen session. */
+
+import { advice, nextSession, obstacle } from "./console-advice.js";
+import { button, counted, newTabLink, section, textList } from "./console-parts.js";
+import { element, setText } from "./dom.js";
+
+/** @import { ConsoleView } from "./protocol.js" */
+
+const GO = { ready: "Start", hold: "Begin the test", paused: "Resume", finished: "Resume", running: "Pause" };
+
+/** @param {() => void} end */
+function endDialog(end) {
+  const stay = button("Keep going", () => node.close());
+  const confirm = button("End now", () => {
+    node.close();
+    end();
+  });
+  const node = element(
+    "dialog",
+    { "aria-label": "End the session" },
+    element("h3", {}, "End the session early?"),
+    element("p", { class: "muted" }, "The votes so far are kept, and the session can be resumed later."),
+    element("div", { class: "actions" }, stay, confirm),
+  );
+  return node;
+}
+
+/** @param {ConsoleView} view */
+function progressText(view) {
+  const session = view.sessions.find(({ name }) => name === view.session);
+  if (!session) return "";
+  const left = session.minutes * (1 - session.done / Math.max(1, session.trials));
+  const time = left < 1 ? "under a minute left" : `about ${Math.round(left)} min left`;
+  const done = `${session.done} of ${counted(session.trials, "trial")} done`;
+  return left > 0 ? `${done} · ${time}` : done;
+}
+
+/** @param {ConsoleView} view */
+function warnings(view) {
+  const faulty = view.trials.filter(({ faulty, status }) => faulty && status !== "again").length;
+  return [
+    view.state === "paused" && view.reason,
+    view.stage.connected && view.stage.screen?.warnings.length && "The stage has a warning: see the Stage panel.",
+    faulty && `${counted(faulty, "trial")} had a faulty showing, and can be shown again from the list of trials.`,
+  ].filter((line) => typeof line === "string");
+}
+
+/** @type {import("./console-parts.js").Panel} */
+export function runPanel(send) {
+  /** @type {ConsoleView} */
+  let view;
+  const headline = element("h3");
+  const detail = element("p", { class: "muted" });
+  const notes = textList("warning");
+  const bar = element("progress", { "aria-label": "Trials done" });
+  const progress = element("p", { class: "muted" });
+  const dialog = endDialog(() => send({ type: "end" }));
+
+  const stage = newTabLink("Open the stage");
+  const next = button("", () => send({ type: "choose", session: nextSession(view)?.name ?? view.session }));
+  // One button starts and pauses, so that the keyboard's focus stays on it.
+  const go = button("", () => send({ type: view.state === "running" ? "pause" : "start" }));
+  const skip = button("Go on without the missing votes", () => send({ type: "skip" }));
+  const again = button("Show this trial again", () => view.trial !== null && send({ type: "repeat", trial: view.trial }));
+  const end = button("End session…", () => dialog.showModal());
+  end.classList.add("apart");
+
+  const node = section(
+    "Session",
+    element("div", { class: "now", "aria-live": "polite" }, headline, detail),
+    element("div", { class: "actions" }, stage, next, go, again, skip, end),
+    notes.node,
+    element("div", { class: "progress" }, bar, progress),
+    dialog,
+  );
+  node.id = "run";
+
+  /** @param {ConsoleView} latest */
+  function update(latest) {
+    view = latest;
+    const { state, actions, trials } = view;
+    const current = view.trial === null || state === "ready" || state === "finished" ? null : trials[view.trial];
+    const place = current ? ` · trial ${current.index + 1} (${current.kind})` : "";
+    const [now, todo] = advice(view);
+    setText(node.children[0], `Session ${view.session}${place}`);
+    setText(headline, now);
+    setText(detail, todo);
+    notes.show(warnings(view));
+    bar.max = Math.max(1, trials.length);
+    bar.value = view.sessions.find(({ name }) => name === view.session)?.done ?? 0;
+    setText(progress, progressText(view));
+
+    const complete = state === "finished" && trials.every(({ status }) => status === "done");
+    const following = state === "finished" ? nextSession(view) : undefined;
+    stage.href = view.stage.link;
+    stage.hidden = view.stage.connected || complete;
+    setText(next, `Set up session ${following?.name ?? ""}`);
+    next.hidden = !following;
+    setText(go, GO[state]);
+    go.hidden = complete;
+    go.disabled = !actions.includes(state === "running" ? "pause" : "start");
+    again.hidden = state !== "running" || !current || !actions.includes("repeat");
+    skip.hidden = !actions.includes("skip") || !(view.overdue || view.phase === "switch");
+    end.hidden = !actions.includes("end");
+
+    const suggested = state === "running" ? view.overdue && skip : [stage, next].find(({ hidden }) => !hidden) ?? (!obstacle(view) && go);
+    for (const control of [stage, next, go, skip]) control.classList.toggle("primary", control === suggested);
+  }
+  return { node, update };
+}

@@ -1,0 +1,33 @@
+/** The panel about the display. */
+
+import { badge, newTabLink, section, textList } from "./console-parts.js";
+import { element, setText } from "./dom.js";
+
+/** @param {import("./protocol.js").ScreenView} screen */
+function describe({ width, height, refresh, fullscreen }) {
+  const rate = refresh && `${Number(refresh.toFixed(1))} Hz`;
+  return [`${width} × ${height}`, rate, fullscreen ? "full screen" : "in a window"].filter(Boolean).join(" · ");
+}
+
+/** @type {import("./console-parts.js").Panel} */
+export function stagePanel() {
+  const state = badge();
+  const screen = element("p", { class: "muted" });
+  const warnings = textList("warning");
+  const link = newTabLink("Open in a new tab");
+  const address = element("p", { class: "address" });
+  const ways = element("details", {}, element("summary", {}, "The stage's address"), address, link);
+  const node = section("Stage", state.node, screen, warnings.node, ways);
+  node.id = "stage";
+  return {
+    node,
+    update({ stage }) {
+      const known = stage.connected ? stage.screen : null;
+      state.set(stage.connected ? "Connected" : "Not connected", stage.connected ? "good" : "warning");
+      setText(screen, known ? describe(known) : "");
+      warnings.show(known?.warnings ?? []);
+      setText(address, stage.link);
+      link.href = stage.link;
+    },
+  };
+}

@@ -1,0 +1,59 @@
+/** The operator's page. To add a panel, write a `Panel` and list it in COLUMNS. */
+
+import { observersPanel } from "./console-observers.js";
+import { runPanel } from "./console-run.js";
+import { sessionsPanel } from "./console-sessions.js";
+import { stagePanel } from "./console-stage.js";
+import { trialsPanel } from "./console-trials.js";
+import { byId, setText } from "./dom.js";
+import { Link } from "./socket.js";
+
+/** @import { Command, ConsoleView } from "./protocol.js" */
+
+const COLUMNS = { wide: [runPanel, observersPanel, trialsPanel], narrow: [stagePanel, sessionsPanel] };
+
+/** @type {ConsoleView | null} */
+let view = null;
+
+const panels = Object.entries(COLUMNS).flatMap(([column, makers]) => {
+  const made = makers.map((make) => make(send));
+  byId(column).append(...made.map(({ node }) => node));
+  return made;
+});
+
+/** @type {Link<ConsoleView>} */
+const link = new Link({
+  onMessage(message) {
+    if (message.type === "view") view = message;
+    else if (message.type === "refused") showRefusal(message.message);
+    draw();
+  },
+  onStatus(status) {
+    byId("offline").hidden = status === "open";
+    byId("panels").classList.toggle("stale", status !== "open");
+  },
+});
+
+byId("dismiss").addEventListener("click", () => showRefusal(""));
+
+/** @param {Command} command */
+function send(command) {
+  if (link.send(command)) return showRefusal("");
+  showRefusal("That was not done: there is no link to the server.");
+  draw();
+}
+
+/** @param {string} message */
+function showRefusal(message) {
+  setText(byId("refusal-text"), message);
+  byId("refusal").hidden = !message;
+}
+
+function draw() {
+  if (!view) return;
+  document.title = `${view.title} · midgrey console`;
+  setText(byId("title"), view.title);
+  setText(byId("method"), view.method);
+  byId("panels").hidden = false;
+  for (const panel of panels) panel.update(view);
+}
