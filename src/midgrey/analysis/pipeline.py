@@ -13,7 +13,7 @@ from midgrey.analysis.scoring import join, score_group
 from midgrey.analysis.screening import RULES, Verdicts
 from midgrey.analysis.settings import Options, Settings
 from midgrey.errors import MidgreyError, suggest
-from midgrey.standards.bt500 import MIN_OBSERVERS
+from midgrey.standards.bt500 import MIN_OBSERVERS, REFERENCE
 from midgrey.votes.table import Votes
 
 
@@ -101,3 +101,9 @@ def _warnings(observers: list[ObserverResult], scores: Scores) -> Iterator[str]:
         yield f"There is no score for {unrated} {of_all}, for lack of votes."
     if unmatched := len(unscored) - unrated:
         yield f"There is no score for {unmatched} {of_all}, for lack of votes on the hidden reference."
+    covered: dict[str, set[str | None]] = {}
+    for row in scores.stimuli:
+        if row.condition and row.condition != REFERENCE and row.score is not None:
+            covered.setdefault(row.condition, set()).add(row.source)
+    if len({frozenset(sources) for sources in covered.values()}) > 1:
+        yield "The conditions were not all scored on the same sources, so their means do not compare fairly."

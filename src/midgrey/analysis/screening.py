@@ -68,8 +68,8 @@ def screen_by_kurtosis(ratings: Ratings) -> Verdicts:
 def kurtosis_verdict(above: int, below: int, votes: int) -> tuple[bool, str]:
     """Whether these counts reject an observer, and why.
 
-    >>> kurtosis_verdict(3, 0, 40)[1]
-    'Kept: 3 of 40 votes (7.5 %) lay far from the panel, 3 above and 0 below: over 5 %, but mostly on one side.'
+    >>> kurtosis_verdict(2, 2, 40)[1]
+    'Rejected: 4 of 40 votes (10.0 %) lay far from the panel, 2 above and 2 below: over 5 %, on both sides.'
     """
     outlying = above + below
     if not outlying:
@@ -83,7 +83,7 @@ def kurtosis_verdict(above: int, below: int, votes: int) -> tuple[bool, str]:
         return False, f"Kept: {counts}: within the {limit} allowed."
     if abs(above - below) / outlying >= ONE_SIDED:
         return False, f"Kept: {counts}: over {limit}, but mostly on one side."
-    return True, f"Rejected: {counts}: over {limit}, and on both sides."
+    return True, f"Rejected: {counts}: over {limit}, on both sides."
 
 
 RULES: dict[str, Rule] = {

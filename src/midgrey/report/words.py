@@ -48,8 +48,9 @@ def measure_of(method: Method | None, scale: Scale) -> Measure:
         return Measure("Difference score", meaning, scale, larger_is_better=False)
     if scoring is Scoring.HIDDEN_REFERENCE:
         meaning = (
-            f"A score is each observer's mark minus their mark for the hidden reference, plus {scale.high:g}. "
-            f"So {scale.high:g} means as good as the reference, and lower is worse. MOS is the plain mean mark."
+            f"A score is each observer's mark minus their mark for the hidden reference, plus "
+            f"{scale.high:g}. So {scale.high:g} means as good as the reference, and lower is worse. "
+            "MOS is the plain mean mark."
         )
         return Measure("Differential score (DMOS)", meaning, scale)
     steps = len(scale.words) if scale.continuous else len(scale.words) - 1

@@ -42,7 +42,8 @@ def _scores(subject: Subject, rows: Sequence[Score], group: str | None, kind: st
 def _named(subject: Subject, rows: Sequence[Score], limits: tuple[float, float]) -> Figure:
     measure = subject.measure
     names = [style.fitted(row.name, 2.9) for row in rows]
-    bottom = 0.72 if measure.grades else 0.45
+    grades = {value: f"{value:g}\n{textwrap.fill(word, 16)}" for value, word in measure.grades}
+    bottom = 0.45 + 0.12 * max((label.count("\n") for label in grades.values()), default=0)
     height = 0.22 + bottom + _ROW_INCHES * (len(rows) + 1)
     with style.styled_figure(height, simulated=subject.analysis.simulated) as figure:
         left = max([1.0, *map(style.text_width, names)]) + 0.15
@@ -53,9 +54,8 @@ def _named(subject: Subject, rows: Sequence[Score], limits: tuple[float, float])
         axes.set_yticks(range(len(rows)), names, parse_math=False, color="#1c1c1c")
         axes.tick_params(axis="y", length=0)
         axes.set(xlim=limits, ylim=(len(rows) - 0.3, -0.7), xlabel=style.score_label(measure))
-        if measure.grades:
-            labels = [f"{value:g}\n{textwrap.fill(word, 14)}" for value, word in measure.grades]
-            axes.set_xticks([value for value, _ in measure.grades], labels, fontsize=7, parse_math=False)
+        if grades:
+            axes.set_xticks(list(grades), list(grades.values()), fontsize=7, parse_math=False)
         axes.grid()
     return figure
 

@@ -30,7 +30,8 @@ def _charts(subject: Subject, group: str | None) -> Iterator[Block]:
     sources = coded_sources(subject, group)
     for start in range(0, min(len(sources), MOST_SOURCES), MOST_PANELS):
         yield Chart(
-            f"Score against bit rate{ending} A line joins those points of a codec that no lower bit rate outscored.",
+            f"Score against bit rate{ending} "
+            "A codec's line leaves out any point that one of a lower bit rate outscored.",
             partial(score_against_bitrate, subject, group, sources[start : start + MOST_PANELS]),
         )
     if len(sources) > MOST_SOURCES:

@@ -55,7 +55,11 @@ def _outcome(subject: Subject, group: str | None) -> Iterator[Finding]:
         elif row.name == REFERENCE:
             yield Finding(f"The hidden reference{within} had a MOS of", f"{subject.measure.number(row.mos)}.")
     sources = subject.ranked(analysis.sources, group)
-    if len(sources) > 1 and not _tied(sources[0], sources[-1]):
+    if len(sources) > 1 and (_overlap(sources[0], sources[-1]) or _tied(sources[0], sources[-1])):
+        low, high = sorted(row.score or 0 for row in (sources[0], sources[-1]))
+        number = subject.measure.number
+        yield Finding(f"The sources{within} scored much alike:", f"from {number(low)} to {number(high)}.")
+    elif len(sources) > 1:
         yield Finding(
             f"Of the sources{within}, {_with_ties(sources, sources[-1])} fared worst:",
             f"{phrase(sources[-1])}. The best was {_with_ties(sources, sources[0])}: {phrase(sources[0])}.",
@@ -73,7 +77,7 @@ def _extremes(subject: Subject, ranked: Sequence[Score], kind: str, within: str)
         return
     close = [row.name for row in ranked if not _tied(row, best) and _overlap(row, best)]
     caveat = (
-        f" Its interval overlaps that of {listed(close, 3)}, so that order is not certain." if close else ""
+        f" Its interval overlaps that of {listed(close, 3)}, so the order may be chance." if close else ""
     )
     yield Finding(
         f"The best-rated {kind}{within} was {_with_ties(ranked, best)}:", f"{phrase(best)}.{caveat}"

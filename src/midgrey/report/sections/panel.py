@@ -20,7 +20,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
         rows.append(
             (
                 f"{'Simulated observers' if analysis.simulated else 'Observers'}{subject.within(group)}",
-                f"{len(voters)} voted and {kept} counted: {standing} the {MIN_OBSERVERS} that BT.500 asks for",
+                f"{len(voters)} voted and {kept} counted: "
+                f"{standing} the {MIN_OBSERVERS} that BT.500 asks for",
             )
         )
     cast = sum(observer.votes for observer in analysis.observers)

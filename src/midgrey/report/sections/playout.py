@@ -19,7 +19,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     else:
         faults = sum(showing.fault is not None for showing in record.showings)
         yield Paragraph(
-            f"The player counted the frames and timed the pictures of {count(len(record.showings), 'showing')}, "
+            f"The player counted and timed the frames of {count(len(record.showings), 'showing')}, "
             f"and found a fault in {faults or 'none'}."
         )
         yield _sessions(record.showings)
@@ -70,7 +70,7 @@ def _faults(record: StudyRecord) -> Table:
         mended = last[key].fault is None
         if not mended:
             standing.add(len(rows))
-        where = f"Session {showing.session}, trial {showing.trial + 1}\n{_time(showing)}"
+        where = f"Session {showing.session}\nTrial {showing.trial + 1}\n{_time(showing)[11:]}"
         rows.append((where, shown, showing.fault, *_measured([showing]), "Yes" if mended else "No"))
     headings = ("Showing (UTC)", "Stimulus", "Fault", "Frames presented", "Seconds taken", "Repeated soundly")
     return Table("Every faulty showing.", headings, rows, range(3), standing)

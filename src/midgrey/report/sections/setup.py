@@ -56,8 +56,8 @@ def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:
     first = [trial.kind for session in sessions if session.group == 1 for trial in session.trials]
     yield (
         "Trials for each observer",
-        f"{first.count('test')} test, {first.count('training')} training and {first.count('dummy')} dummy; "
-        f"each stimulus graded {count(study.plan.repetitions, 'time')}. Only test trials are analysed.",
+        f"{first.count('test')} test ({study.plan.repetitions} of each stimulus), {first.count('training')} "
+        f"training and {first.count('dummy')} dummy. Only test trials are analysed.",
     )
     yield (
         "Sessions planned",
