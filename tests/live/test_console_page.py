@@ -1,0 +1,72 @@
+"""The console says what to do next, and updates never get in the operator's way."""
+
+from playwright.sync_api import expect
+from support.scripted_pages import console_view, scripted
+
+
+def faulty_first_trial():
+    picture = {"frames_expected": 250, "frames_presented": 243, "seconds_expected": 10, "seconds_taken": 10.4}
+    showing = {"time": "2025-03-04T10:00:00Z", "pictures": [picture] * 2, "fault": "14 frames were dropped"}
+    first, *rest = console_view()["trials"]
+    first |= {"status": "done", "faulty": True, "showings": [showing], "condition": "<img src=x>" * 9}
+    return console_view(
+        state="running", trial=1, phase="vote", trials=[first, *rest], actions=["pause", "repeat"]
+    )
+
+
+def test_typing_survives_updates_and_a_refused_code_is_put_back(browser):
+    with scripted(browser, "console", console_view()) as server:
+        page, code = server.page, server.page.get_by_label("Code of o02")
+        code.press_sequentially("K")
+        server.show(title="Changed")
+        expect(page.locator("h1")).to_have_text("Changed")
+        page.keyboard.type("7\n")
+        assert server.next() == {"type": "register", "place": "o02", "code": "K7"}
+        server.say(type="refused", message="K7 is taken.")
+        expect(page.get_by_role("alert")).to_contain_text("K7 is taken.")
+        expect(code).to_have_value("")
+
+
+def test_the_next_step_is_the_one_highlighted_control(browser):
+    view = console_view()
+    with scripted(browser, "console", view | {"stage": view["stage"] | {"connected": False}}) as server:
+        step = server.page.locator(".primary:visible")
+        expect(step).to_have_text("Open the stage")
+        server.show(**view)
+        expect(step).to_have_text("Start")
+        step.dblclick()
+        assert server.next() == {"type": "start"}
+        seats = [seat | {"voted": seat["seat"] != 2} for seat in view["seats"]]
+        server.show(state="running", trial=0, phase="vote", overdue=True, seats=seats, actions=["skip"])
+        expect(server.page.get_by_role("heading", name="Waiting for o02 (seat 2)")).to_be_visible()
+        step.click()
+        assert server.next() == {"type": "skip"}
+        server.show(
+            state="finished", overdue=False, trials=[trial | {"status": "done"} for trial in view["trials"]]
+        )
+        expect(step).to_have_text("Set up session 1.2")
+        step.click()
+        assert server.next() == {"type": "choose", "session": "1.2"}
+
+
+def test_faulty_showing_is_marked_and_can_be_repeated_from_a_phone(browser):
+    with scripted(browser, "console", faulty_first_trial(), viewport={"width": 340, "height": 640}) as server:
+        row = server.page.get_by_role("row").filter(has_text="Faulty")
+        expect(row).to_contain_text("486 of 500 frames, 20.80 s for 20.00 s · 14 frames were dropped")
+        expect(row).to_contain_text("<img src=x>")
+        assert server.page.evaluate("document.documentElement.scrollWidth") <= 340
+        row.get_by_role("button").click()
+        assert server.next() == {"type": "repeat", "trial": 0}
+
+
+def test_command_without_a_link_is_reported_as_not_done(browser):
+    with scripted(browser, "console", console_view()) as server:
+        start = server.page.get_by_role("button", name="Start")
+        expect(start).to_be_visible()
+        server.sockets[0].close()
+        expect(server.page.locator("#offline")).to_be_visible()
+        start.click()
+        expect(server.page.locator("#refusal")).to_contain_text("not done")
+        server.skip(1.5)
+        expect(server.page.locator("#offline")).to_be_hidden()
+        assert not server.heard
