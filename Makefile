@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
+# Each program that the tests need, as command:Debian package.
+TOOLS := chromium:chromium npm:npm
+
+.PHONY: demo test lint tools
+
+demo: .venv/.product
+	$(BIN)/midgrey demo $(ARGS)
+
+test: lint
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not realtime"
+	$(BIN)/pytest -q -m realtime
+
+lint: .venv/.development node_modules/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	node_modules/.bin/tsc
+
+tools:
+	@missing=; for tool in $(TOOLS); do \
+	  command -v $${tool%:*} >/dev/null || missing="$$missing $${tool#*:}"; done; \
+	if [ -z "$$missing" ]; then :; \
+	elif command -v apt-get >/dev/null; then $(AS_ROOT) apt-get update -qq && \
+	  $(AS_ROOT) env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $$missing; \
+	else echo "The tests need:$$missing. Install them with your package manager."; fi
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing midgrey into .venv ..."
+	$(BIN)/pip install -q -c constraints.txt -e .
+	@touch $@
+
+.venv/.development: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install -q -c constraints.txt -e ".[dev]"
+	@touch $@ .venv/.product
+
+node_modules/.installed: package.json | tools
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
