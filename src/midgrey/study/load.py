@@ -1,16 +1,78 @@
-"""Reading a study file."""
+"""Reading a study file, and naming each mistake in it with its place and likely fix."""
 
+import re
 import tomllib
 from pathlib import Path
+from typing import Any
 
-from midgrey.study.model import Study
+from pydantic import ValidationError
+
+from midgrey.errors import MidgreyError
+from midgrey.study.mistakes import explain
+from midgrey.study.model import FORMAT, Study
+from midgrey.text import decode
 
 STUDY_FILE = "study.toml"
+_MAX_BYTES = 10_000_000
+_QUOTES = str.maketrans({"“": '"', "”": '"', "„": '"', "\u00a0": " "})
 
 
 def load_study(path: Path) -> Study:
     """Read a study from its folder or its file."""
-    file = (path / STUDY_FILE if path.is_dir() else path).absolute()
-    study = Study.model_validate(tomllib.loads(file.read_text("utf-8")))
-    study._path = file
+    file = path / STUDY_FILE if path.is_dir() else path
+    if not file.is_file():
+        raise MidgreyError(
+            file, "there is no study here.", "Check the path, or make one with `midgrey init`."
+        )
+    if file.stat().st_size > _MAX_BYTES:
+        raise MidgreyError(
+            file, "is far too large to be a study file.", f"Give the folder of a {STUDY_FILE}."
+        )
+    text = re.sub(r"\r\n?", "\n", decode(file.read_bytes(), file)[0])
+    tables = _parse(text, file)
+    version = tables.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        cause = f"has format {version}, and this release reads up to {FORMAT}."
+        raise MidgreyError(file, cause, "Upgrade midgrey.")
+    try:
+        study = Study.model_validate(tables)
+    except ValidationError as error:
+        raise explain(error, file, text, tables) from None
+    study._path = file.absolute()
     return study
+
+
+def _parse(text: str, file: Path) -> dict[str, Any]:
+    lines = [_with_plain_backslashes(line) for line in text.split("\n")]
+    try:
+        return tomllib.loads("\n".join(lines))
+    except RecursionError:
+        raise MidgreyError(file, "is nested too deeply.", "Check its brackets.") from None
+    except tomllib.TOMLDecodeError as error:
+        cause, _, where = str(error).partition(" (at ")
+        found = re.match(r"line (\d+)", where)
+        number = int(found[1]) if found else len(text.rstrip().split("\n"))
+        line = lines[number - 1].strip()
+        raise MidgreyError(f"{file}, line {number}", f"{cause}: {line[:120]}", _remedy(cause, line)) from None
+
+
+def _with_plain_backslashes(line: str) -> str:
+    r"""Read `file = "clips\new.mp4"` as the Windows path that was meant, not as an escaped line break."""
+    found = re.match(r'(\s*files?\s*=\s*")([^"]*\\[^"]*)(".*)', line)
+    if not found or re.search(r"\\\\.*|\\u[0-9a-fA-F]{4}", found[2].lstrip("\\")) or found[2].endswith("\\"):
+        return line
+    return found[1] + found[2].replace("\\", "/") + found[3]
+
+
+def _remedy(cause: str, line: str) -> str:
+    if line != line.translate(_QUOTES):
+        return f"Use straight quotes and plain spaces: {line.translate(_QUOTES)}"
+    if "twice" in cause or "overwrite" in cause:
+        return "Give each key once. Each source and condition starts with [[source]] or [[condition]]."
+    if re.search(r"=\s*(True|False|TRUE|FALSE|yes|no)\b", line):
+        return "Write true or false."
+    if re.search(r"=\s*\d+,\d+\s*(#|$)", line):
+        return "Write decimals with a point."
+    if bare := re.search(r"(\w+)\s*=\s*(?!true|false|[-\d.]+\s*(?:[,}#]|$))([^\s\"'\[{][^,}#]*)", line):
+        return f'Put text in quotes: {bare[1]} = "{bare[2].strip()}"'
+    return 'Write `key = "text"` or `key = 12`, and close every quote and bracket.'

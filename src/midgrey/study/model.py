@@ -1,10 +1,12 @@
 """The study file's tables and keys."""
 
+from collections import Counter
 from pathlib import Path
+from typing import Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
-from midgrey.schema import Table
+from midgrey.schema import Table, as_mistake
 from midgrey.standards import bt500
 from midgrey.standards.methods import Method, find_method
 from midgrey.study.material import Condition, Picture, Source
@@ -65,6 +67,45 @@ class Study(Table):
     conditions: tuple[Condition, ...] = Field(alias="condition", min_length=1)
 
     _path: Path = PrivateAttr(Path("study.toml"))
+
+    @field_validator("method_name")
+    @classmethod
+    def _known_method(cls, name: str) -> str:
+        with as_mistake():
+            return find_method(name).name
+
+    @field_validator("variant", mode="before")
+    @classmethod
+    def _roman_variant(cls, variant: object) -> object:
+        return {"I": 1, "II": 2}.get(str(variant).strip().upper(), variant)
+
+    @field_validator("variant")
+    @classmethod
+    def _known_variant(cls, variant: int, info: ValidationInfo) -> int:
+        if "method_name" in info.data:
+            with as_mistake():
+                find_method(info.data["method_name"], variant)
+        return variant
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for table, entries in (("source", self.sources), ("condition", self.conditions)):
+            name, uses = Counter(entry.name for entry in entries).most_common(1)[0]
+            if uses > 1:
+                raise ValueError(f'{uses} {table}s are named "{name}".\nGive each a name of its own.')
+        names = Counter(f"{s.name}/{c}" for s in self.sources for c in self.graded_conditions)
+        name, uses = names.most_common(1)[0]
+        if uses > 1:
+            raise ValueError(f'{uses} stimuli would be called "{name}".\nTake the "/" out of a name.')
+        if all(source.training for source in self.sources):
+            raise ValueError("every source is for training.\nAdd a source without `training = true`.")
+        words = self.method.scale.words
+        if self.wording.grades is not None and len(self.wording.grades) != len(words):
+            raise ValueError(
+                f"`grades` under [wording] has {len(self.wording.grades)} words, and the scale {len(words)}.\n"
+                f"Give one for each of: {'; '.join(words)}."
+            )
+        return self
 
     @property
     def path(self) -> Path:

@@ -1,0 +1,47 @@
+"""Text from bytes, in whatever encoding an editor or a spreadsheet chose."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from midgrey.errors import MidgreyError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode(data: bytes, place: object) -> tuple[str, str]:
+    """The text, and the name of its encoding.
+
+    >>> decode("Zoë".encode("utf-16"), "file"), decode("Zoë".encode("cp1252"), "file")
+    (('Zoë', 'utf-16'), ('Zoë', 'cp1252'))
+    """
+    for encoding in _candidates(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff"), encoding
+    raise MidgreyError(place, "is not text in any common encoding.", "Check the file, or save it as UTF-8.")
+
+
+def _candidates(data: bytes) -> Iterator[str]:
+    yield from [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
+    head = data[:4096]
+    if b"\0" in head:
+        yield "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return
+    yield "utf-8"
+    # Western text has its accents among plain letters; other scripts come in runs of high bytes.
+    if not re.search(rb"[\x80-\xff]{3}", data):
+        yield "cp1252"
+    from charset_normalizer import from_bytes
+
+    if guess := from_bytes(data).best():
+        yield guess.encoding
