@@ -1,10 +1,12 @@
 """What a plan consists of: sessions of trials."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, get_args
 
 from midgrey.standards.methods import Phase
 from midgrey.study.model import Study
+
+Kind = Literal["training", "dummy", "test"]
 
 
 def stimulus_name(source: str, condition: str) -> str:
@@ -17,7 +19,7 @@ class Trial:
 
     source: str
     condition: str
-    kind: Literal["training", "dummy", "test"]
+    kind: Kind
     pictures: tuple[str, ...]  # the condition of the first picture, and of the second if there is one
     repetition: int = 1
 
@@ -41,6 +43,35 @@ class Session:
 class Plan:
     sessions: tuple[Session, ...]
     warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        sessions = [{"session": session.name, **asdict(session)} for session in self.sessions]
+        return {"sessions": sessions, "warnings": self.warnings}
+
+    def session_rows(self) -> list[dict[str, object]]:
+        return [
+            {
+                "session": session.name,
+                "observers": " ".join(session.observers),
+                **{kind: sum(trial.kind == kind for trial in session.trials) for kind in get_args(Kind)},
+                "minutes": f"{session.minutes:.1f}",
+            }
+            for session in self.sessions
+        ]
+
+    def trial_rows(self) -> list[dict[str, object]]:
+        return [
+            {
+                "session": session.name,
+                "trial": number,
+                "kind": trial.kind,
+                "source": trial.source,
+                "condition": trial.condition,
+                **dict(zip(("first", "second"), trial.pictures, strict=False)),
+            }
+            for session in self.sessions
+            for number, trial in enumerate(session.trials, 1)
+        ]
 
 
 @dataclass(frozen=True)
