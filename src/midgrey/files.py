@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,6 +11,8 @@ from pathlib import Path
 from midgrey.errors import MidgreyError
 
 PARTIAL_PREFIX = ".partial-"
+# Apostrophes already there get one more, so that a reader can always take exactly one off.
+FORMULA_START = r"^('*[=+\-@\t\r])"
 
 
 @contextmanager
@@ -43,3 +46,12 @@ def checksum(path: Path) -> str:
     """SHA-256 of a file's content, in hex."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def inert(text: str) -> str:
+    """A CSV cell that a spreadsheet shows as text and never runs as a formula.
+
+    >>> inert("=1+1"), inert("sparks")
+    ("'=1+1", 'sparks')
+    """
+    return re.sub(FORMULA_START, r"'\1", text)

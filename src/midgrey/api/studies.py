@@ -1,0 +1,38 @@
+"""Setting a study up."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from midgrey.progress import SILENT, Progress
+from midgrey.study import prepare as preparation
+from midgrey.study.current import current_plan, open_study
+from midgrey.study.manifest import Manifest
+from midgrey.study.sessions import Plan
+from midgrey.study.starter import write_starter
+
+
+def init(
+    folder: str | os.PathLike[str],
+    clips: Iterable[str | os.PathLike[str]] = (),
+    *,
+    method: str | None = None,
+    progress: Progress = SILENT,
+) -> Path:
+    """Probe the clips, or folders of them, and write a commented study file. Returns its path."""
+    return write_starter(Path(folder), [Path(clip) for clip in clips], method, progress)
+
+
+def prepare(
+    study: str | os.PathLike[str], *, jobs: int | None = None, progress: Progress = SILENT
+) -> Manifest:
+    """Make every stimulus that is missing or out of date."""
+    return preparation.prepare(open_study(Path(study)), jobs=jobs, progress=progress)
+
+
+def plan(study: str | os.PathLike[str], *, progress: Progress = SILENT) -> Plan:
+    """The sessions of every group of observers."""
+    made = current_plan(open_study(Path(study)))
+    for warning in made.warnings:
+        progress.warn(warning)
+    return made

@@ -1,0 +1,88 @@
+"""From marks on trials to the vote table."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import polars as pl
+
+from midgrey.standards.bt500 import REFERENCE
+from midgrey.standards.methods import Scoring
+from midgrey.study.manifest import Manifest
+from midgrey.study.model import Study
+from midgrey.study.records import Vote
+from midgrey.study.sessions import Session, Trial, stimulus_name
+from midgrey.votes.table import Votes
+
+_COLUMNS = {
+    "observer": pl.String,
+    "stimulus": pl.String,
+    "source": pl.String,
+    "condition": pl.String,
+    "repetition": pl.Int64,
+    "score": pl.Float64,
+    "reference_mark": pl.Float64,
+    "test_mark": pl.Float64,
+    "reference_side": pl.String,
+    "session": pl.String,
+    "order": pl.Int64,
+    "seat": pl.Int64,
+    "voted_at": pl.String,
+    "codec": pl.String,
+    "bitrate": pl.Float64,
+}
+_ALWAYS = ("observer", "stimulus", "source", "condition", "score")
+
+
+def vote_table(
+    study: Study,
+    sessions: Sequence[Session],
+    votes: Iterable[Vote],
+    codes: Mapping[str, str],
+    manifest: Manifest | None,
+    *,
+    simulated: bool = False,
+) -> Votes:
+    """The votes on test trials, in the study file's order. `codes` names the observer in each place."""
+    by_name = {session.name: session for session in sessions}
+    made = {(s.source, s.condition): s for s in manifest.stimuli} if manifest else {}
+    source_rank = {source.name: rank for rank, source in enumerate(study.sources)}
+    condition_rank = {name: rank for rank, name in enumerate(study.graded_conditions)}
+
+    def rank(cast: tuple[Vote, Trial]) -> tuple[int, int, int, str, int]:
+        vote, trial = cast
+        position = source_rank[trial.source], condition_rank[trial.condition]
+        return *position, len(vote.place), vote.place, trial.repetition
+
+    cast = ((vote, by_name[vote.session].trials[vote.trial]) for vote in votes)
+    rows = []
+    for vote, trial in sorted((pair for pair in cast if pair[1].kind == "test"), key=rank):
+        stimulus = made.get((trial.source, trial.condition))
+        rows.append(
+            {
+                "observer": codes.get(vote.place, vote.place),
+                "stimulus": stimulus_name(trial.source, trial.condition),
+                "source": trial.source,
+                "condition": trial.condition,
+                "repetition": trial.repetition,
+                **_scored(study, trial, vote.marks),
+                "session": vote.session,
+                "order": vote.trial + 1,
+                "seat": vote.seat,
+                "voted_at": vote.time or None,
+                "codec": stimulus and stimulus.codec,
+                "bitrate": stimulus and stimulus.bitrate,
+            }
+        )
+    frame = pl.DataFrame(rows, schema=_COLUMNS)
+    frame = frame.select(c.name for c in frame if c.name in _ALWAYS or c.null_count() < len(c))
+    return Votes(frame, study.method.score_scale, study.method, simulated, origin=str(study.path))
+
+
+def _scored(study: Study, trial: Trial, marks: tuple[float, ...]) -> dict[str, object]:
+    if study.method.scoring is not Scoring.DIFFERENCE:
+        return {"score": marks[0] if marks else None}
+    side = trial.pictures.index(REFERENCE)
+    scored: dict[str, object] = {"reference_side": study.method.marks[side]}
+    if marks:
+        reference, test = marks[side], marks[1 - side]
+        scored |= {"score": round(reference - test, 9), "reference_mark": reference, "test_mark": test}
+    return scored

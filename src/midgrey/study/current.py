@@ -1,0 +1,109 @@
+"""A study as it stands: its file held against its store, and the plan in force."""
+
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from midgrey.errors import MidgreyError
+from midgrey.study.collect import vote_table
+from midgrey.study.load import load_study
+from midgrey.study.manifest import read_manifest
+from midgrey.study.meaning import first_change, meaning_of
+from midgrey.study.model import Study
+from midgrey.study.planner import make_plan, places
+from midgrey.study.record import StudyRecord
+from midgrey.study.sessions import Plan, Session
+from midgrey.study.sources import source_lengths
+from midgrey.study.store import Store
+from midgrey.votes.table import Votes
+
+# The plan is kept whole beside the meaning. A group that has begun then finishes the sessions it was given,
+# even under a release that would draw other ones.
+_PLAN_KEY = "plan"
+_PLAN = TypeAdapter(Plan)
+
+
+def open_study(path: Path) -> Study:
+    """Load a study, refusing edits that would change the meaning of its votes."""
+    study = load_study(path)
+    if store := Store.read(study.folder):
+        with store:
+            _begun_groups(study, store)
+    return study
+
+
+def current_plan(study: Study) -> Plan:
+    """The plan in force: groups that have begun as they were planned, and the others from the study file."""
+    kept: list[Session] = []
+    if store := Store.read(study.folder):
+        with store:
+            kept = _begun_groups(study, store)
+    return make_plan(study, source_lengths(study), kept)
+
+
+def settle(study: Study, store: Store) -> Plan:
+    """Record the meaning and the plan that votes are about to be cast under."""
+    kept = _begun_groups(study, store)
+    if not kept and not store.has_votes():
+        store.forget_plan()
+    plan = make_plan(study, source_lengths(study), kept)
+    store.keep_meaning({**meaning_of(study), _PLAN_KEY: _PLAN.dump_json(plan).decode()})
+    return plan
+
+
+def planned_record(path: Path) -> StudyRecord:
+    """A study's set-up, without anything that happened in its sessions."""
+    study = open_study(path)
+    return StudyRecord(study, current_plan(study), read_manifest(study.folder))
+
+
+def stored_results(path: Path) -> tuple[Votes, StudyRecord]:
+    """The votes in a study's store. Needs neither the source clips nor the stimuli."""
+    study = open_study(path)
+    if store := Store.read(study.folder):
+        with store:
+            cast = store.votes()  # first: a running session only adds to what these refer to
+            sessions, observers, showings = store.begun_sessions(), store.observers(), store.showings()
+            plan = _kept_plan(store)
+        record = StudyRecord(study, plan, read_manifest(study.folder), tuple(observers), tuple(showings))
+        codes = {observer.place: observer.code for observer in observers}
+        votes = vote_table(
+            study, sessions, cast if any(v.marks for v in cast) else (), codes, record.manifest
+        )
+        if votes.frame["score"].is_not_null().any():
+            return votes, record
+    raise MidgreyError(
+        study.path,
+        "has no votes yet (those on training and dummy trials do not count).",
+        "Run a session with `midgrey serve`, or rehearse with `midgrey simulate`.",
+    )
+
+
+def _kept_plan(store: Store) -> Plan:
+    kept = store.meaning().get(_PLAN_KEY)
+    return _PLAN.validate_json(kept) if kept else Plan(tuple(store.begun_sessions()))
+
+
+def _begun_groups(study: Study, store: Store) -> list[Session]:
+    """Every session of the groups that have begun. Before the first vote, an edit starts the plan afresh."""
+    groups = {session.group for session in store.begun_sessions()}
+    if not groups:
+        return []
+    kept = [session for session in _kept_plan(store).sessions if session.group in groups]
+    meaning = {name: value for name, value in store.meaning().items() if name != _PLAN_KEY}
+    refusal = first_change(study, meaning) or _dropped_observer(study, kept)
+    if refusal and store.has_votes():
+        raise refusal
+    return [] if refusal else kept
+
+
+def _dropped_observer(study: Study, kept: list[Session]) -> MidgreyError | None:
+    dropped = {place for session in kept for place in session.observers} - set(places(study))
+    if not dropped:
+        return None
+    last = max(dropped, key=lambda place: int(place[1:]))
+    return MidgreyError(
+        study.path,
+        f"`observers` under [panel] is now {study.panel.observers}, but the group of observer {last} has begun.",
+        f"Set it to {int(last[1:])} or more.",
+    )

@@ -1,0 +1,59 @@
+"""What a study's votes mean, and which edits would change that."""
+
+import json
+from collections.abc import Mapping
+
+from midgrey.errors import MidgreyError
+from midgrey.study.model import Study
+from midgrey.study.recipes import recipes
+from midgrey.study.sessions import stimulus_name
+
+_PICTURES = "the pictures of "
+
+
+def meaning_of(study: Study, *, pictures: bool = True) -> dict[str, str]:
+    """Each thing that observers were shown or asked, by the name that an error gives it.
+
+    Keys left at their defaults are absent, so a release that adds keys finds an old study unchanged.
+    """
+    facts: dict[str, object] = {
+        "`method`": study.method.name,
+        "`variant`": study.method.variant,
+        "`seed`": study.seed,
+        "the list of test sources": sorted(source.name for source in study.sources if not source.training),
+        "the list of training sources": sorted(source.name for source in study.sources if source.training),
+        "the list of conditions": sorted(study.graded_conditions),
+    }
+    fixed: dict[str, set[str] | None] = {
+        "plan": None,
+        "timing": {"grey", "still"},
+        "playout": {"grey_level"},
+        "wording": {"question", "grades"},
+    }
+    for table, keys in fixed.items():
+        values = getattr(study, table).model_dump(mode="json", include=keys, exclude_defaults=True)
+        facts |= {f"`{key}` under [{table}]": value for key, value in values.items()}
+    if pictures:
+        for (source, condition), recipe in recipes(study).items():
+            name = f'{_PICTURES}"{stimulus_name(source, condition)}"'
+            facts |= {f"{name}, by its {part},": value for part, value in recipe.items()}
+    return {name: json.dumps(value, sort_keys=True, ensure_ascii=False) for name, value in facts.items()}
+
+
+def first_change(study: Study, kept: Mapping[str, str]) -> MidgreyError | None:
+    """The refusal of an edit made since `kept` was recorded, or None if the meaning stands."""
+    try:
+        now = meaning_of(study)
+    except MidgreyError:  # The clips were archived. The votes can still be read, and nothing can be prepared.
+        now = meaning_of(study, pictures=False)
+        kept = {name: value for name, value in kept.items() if not name.startswith(_PICTURES)}
+    for name in {**now, **kept}:
+        if now.get(name) != kept.get(name):
+            return MidgreyError(
+                study.path,
+                f"{name} changed after votes were cast, which would change what they mean. "
+                f"It was {kept.get(name, 'not set')} and is now {now.get(name, 'not set')}.",
+                "Undo the edit, or copy study.toml to a new folder to start a new study. "
+                "You can still add observers.",
+            )
+    return None
