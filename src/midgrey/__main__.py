@@ -1,0 +1,6 @@
+"""`python -m midgrey`."""
+
+from midgrey.cli.app import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,64 @@
+"""The `midgrey` command, and its exit statuses."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from midgrey import __version__
+from midgrey.cli import results, study, votes
+from midgrey.cli.output import say
+from midgrey.errors import MidgreyError
+
+BAD_INPUT = 2
+
+app = typer.Typer(
+    name="midgrey",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"midgrey {__version__}")
+        raise typer.Exit
+
+
+@app.callback(epilog="Start with `midgrey demo`.")
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Subjective picture-quality tests, from source clips to a report."""
+
+
+for _panel, _commands in {
+    "Set up a study": (study.demo, study.init, study.prepare, study.plan),
+    "Collect votes": (votes.simulate,),
+    "Get results": (results.analyse, results.report, votes.export),
+}.items():
+    for _command in _commands:
+        app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel)(_command)
+app.command("analyze", hidden=True)(results.analyse)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes default to a code page
+    try:
+        app(prog_name="midgrey")
+    except MidgreyError as error:
+        say(str(error), style="red")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        place = error.filename or "midgrey"
+        say(
+            f"{place}: {error.strerror or error}.\nCheck the path, its permissions and the free space.", "red"
+        )
+        sys.exit(BAD_INPUT)

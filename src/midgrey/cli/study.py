@@ -1,0 +1,95 @@
+"""Commands that set a study up."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from midgrey.cli.output import Format, FormatOption, StudyArgument, print_json, print_rows, reporting, say
+
+
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to build it.")] = Path(
+        "midgrey-demo"
+    ),
+    serve: Annotated[bool, typer.Option(help="Let you take the test afterwards.")] = True,
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help="The port to serve on.")] = None,
+) -> None:
+    """Build a small study and a report from a simulated panel, then take the test yourself.
+
+    Example: `midgrey demo`
+    """
+    from midgrey import api
+
+    with reporting() as progress:
+        report = api.demo.demo(folder, progress=progress)
+    say(f"Report from a simulated panel: {report.absolute().as_uri()}")
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.")],
+    clips: Annotated[
+        list[Path] | None, typer.Argument(metavar="[CLIP]...", help="Source clips, or folders of them.")
+    ] = None,
+    method: Annotated[str | None, typer.Option(help="The method, such as dsis, dscqs or acr.")] = None,
+) -> None:
+    """Probe source clips and write a commented study file.
+
+    Example: `midgrey init hevc-test clips/sparks.mp4 clips/meridian.mp4`
+    """
+    from midgrey.api.studies import init
+
+    with reporting() as progress:
+        file = init(folder, clips or (), method=method, progress=progress)
+    say(f'Wrote {file}. Edit its conditions, then run: midgrey serve "{folder}"')
+
+
+def prepare(
+    study: StudyArgument,
+    jobs: Annotated[int | None, typer.Option(min=1, help="Stimuli to make at once.")] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Make every stimulus. A second run redoes only what changed.
+
+    Example: `midgrey prepare hevc-test`
+    """
+    from dataclasses import asdict
+
+    from midgrey.api.studies import prepare
+
+    with reporting() as progress:
+        stimuli = prepare(study, jobs=jobs, progress=progress).stimuli
+    if format is Format.JSON:
+        print_json({"stimuli": [asdict(stimulus) for stimulus in stimuli]})
+        return
+    rows = [
+        {
+            "source": s.source,
+            "condition": s.condition,
+            "size": f"{s.width}x{s.height}",
+            "frames": s.frames,
+            "rate": s.rate,
+            "kbit/s": s.bitrate and round(s.bitrate / 1000),
+        }
+        for s in stimuli
+    ]
+    print_rows(rows, format)
+
+
+def plan(
+    study: StudyArgument,
+    trials: Annotated[bool, typer.Option("--trials", help="List every trial in the table.")] = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Make and show the sessions.
+
+    Example: `midgrey plan hevc-test --trials`
+    """
+    from midgrey.api.studies import plan
+
+    with reporting() as progress:
+        made = plan(study, progress=progress)
+    if format is Format.JSON:
+        print_json(made.to_dict())
+    else:
+        print_rows(made.trial_rows() if trials or format is Format.CSV else made.session_rows(), format)
