@@ -1,0 +1,37 @@
+"""The command that runs sessions."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from midgrey.cli.output import StudyArgument, reporting, say
+
+if TYPE_CHECKING:
+    from midgrey.api.serve import Links
+
+_PORT_HELP = "The port to listen on; 0 for any free one. By default the first free one from 8710."
+
+
+def serve(
+    study: StudyArgument,
+    port: Annotated[int | None, typer.Option(metavar="N", help=_PORT_HELP, show_default=False)] = None,
+    lan: Annotated[bool, typer.Option("--lan", help="Let phones on the local network connect.")] = False,
+) -> None:
+    """Run sessions, with a console, a stage and handsets. Prepares and plans first if needed."""
+    from midgrey.api.serve import serve as run
+
+    def show(links: "Links") -> None:
+        rows = [("Console", links.console), ("Stage", links.stage)]
+        rows += [(f"Handset {seat}", link) for seat, link in enumerate(links.handsets, 1)]
+        print("\n".join(f"{name:<12}{link}" for name, link in rows), flush=True)
+        if len(links.handsets) == 1:
+            say("To take the test yourself, open the stage and press Start.")
+        else:
+            say("Open the stage on the display, and the console on your own screen: it has the QR codes.")
+        say(
+            "Ctrl-C stops the server." if lan else "Phones can join only with --lan. Ctrl-C stops the server."
+        )
+
+    with reporting() as progress:
+        run(study, port=port, lan=lan, progress=progress, on_ready=show)
+    say("Stopped. Serve the study again to go on from here.")

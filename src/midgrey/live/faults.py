@@ -1,0 +1,26 @@
+"""Whether a showing was sound."""
+
+from collections.abc import Sequence
+
+from midgrey.study.records import PlayedPicture
+
+# A picture may start and end a few screen refreshes off without anyone having seen a stutter.
+SLACK_SECONDS = 0.1
+SLACK_SHARE = 0.02
+
+
+def judge(pictures: Sequence[PlayedPicture], expected: int) -> str | None:
+    """What was wrong with a showing that should have held `expected` pictures, or None.
+
+    >>> judge([PlayedPicture(100, 100, 4.0, 4.02), PlayedPicture(100, 97, 4.0, 4.4)], 2)
+    'picture 2 dropped 3 of 100 frames; picture 2 ran slow (4.40 s for 4.00 s)'
+    """
+    faults = [] if len(pictures) == expected else [f"{len(pictures)} of {expected} pictures were played"]
+    for number, picture in enumerate(pictures, 1):
+        if (dropped := picture.frames_expected - picture.frames_presented) > 0:
+            faults.append(f"picture {number} dropped {dropped} of {picture.frames_expected} frames")
+        taken, due = picture.seconds_taken, picture.seconds_expected
+        if abs(taken - due) > max(SLACK_SECONDS, SLACK_SHARE * due):
+            pace = "slow" if taken > due else "fast"
+            faults.append(f"picture {number} ran {pace} ({taken:.2f} s for {due:.2f} s)")
+    return "; ".join(faults) or None

@@ -1,0 +1,201 @@
+"""The open pages: their commands go to the conductor, and its state comes back as their views."""
+
+import asyncio
+import json
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Annotated, cast
+
+from pydantic import Field, TypeAdapter, ValidationError
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from midgrey.live import protocol
+from midgrey.live.access import Keys
+from midgrey.live.conductor import Conductor
+from midgrey.live.console_view import console_view
+from midgrey.live.roster import RefusalError
+from midgrey.live.views import ObserverViews
+from midgrey.study.records import PlayedPicture
+
+TICK_SECONDS = 0.02
+MAX_PAGES_A_TOKEN = 8
+_POLICY_VIOLATION, _TRY_LATER = 1008, 1013
+_BY_TYPE = Field(discriminator="type")
+_COMMANDS: dict[str, TypeAdapter[protocol.Command]] = {
+    "console": TypeAdapter(Annotated[protocol.ConsoleCommand, _BY_TYPE]),
+    "stage": TypeAdapter(Annotated[protocol.StageCommand, _BY_TYPE]),
+    "handset": TypeAdapter(Annotated[protocol.HandsetCommand, _BY_TYPE]),
+}
+
+
+@dataclass(eq=False)
+class _Page:
+    socket: WebSocket
+    role: str
+    seat: int  # 0 for console and stage
+    stale: asyncio.Event = field(default_factory=asyncio.Event)
+    dismissed: int | None = None  # the code to close it with
+
+
+class Hub:
+    """Runs on one event loop, so the conductor is never entered twice at once."""
+
+    def __init__(self, conductor: Conductor, *, origin: str, lan: bool) -> None:
+        self.conductor, self.origin, self.lan = conductor, origin, lan
+        self.keys = Keys(conductor.store.secret(), conductor.roster.seats)
+        self.views = ObserverViews(conductor, self.keys)
+        self._pages: list[_Page] = []
+        self._stage: _Page | None = None
+        self._screen: protocol.ScreenView | None = None
+
+    async def keep_time(self) -> None:
+        while True:
+            await asyncio.sleep(TICK_SECONDS)
+            with suppress(RefusalError):
+                if self.conductor.tick():
+                    self._changed()
+
+    async def attend(self, socket: WebSocket, role: str, seat: int) -> None:
+        """Serve one admitted page until it goes."""
+        await socket.accept()
+        page = _Page(socket, role, seat)
+        self._join(page)
+        tasks = [asyncio.create_task(self._push(page)), asyncio.create_task(self._listen(page))]
+        try:
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in tasks:
+                task.cancel()
+            self._leave(page)
+        # Starlette raises RuntimeError for a socket that has closed under it.
+        with suppress(WebSocketDisconnect, RuntimeError):
+            for task in done:
+                task.result()
+            if page.dismissed:
+                await socket.close(page.dismissed)
+
+    def _join(self, page: _Page) -> None:
+        if page.role == "stage":
+            if self._stage:
+                self._stage.dismissed = protocol.REPLACED
+                self.conductor.player_left("The stage was reloaded, or opened in another window.")
+            self._stage, self._screen = page, None
+            self.conductor.player_came()
+        self._pages.append(page)
+        # The oldest go, as they are likely to be what a sleeping phone left behind.
+        alike = [other for other in self._pages if (other.role, other.seat) == (page.role, page.seat)]
+        for other in alike[:-MAX_PAGES_A_TOKEN]:
+            other.dismissed = other.dismissed or _TRY_LATER
+        self._changed()
+
+    def _leave(self, page: _Page) -> None:
+        self._pages.remove(page)
+        if page is self._stage:
+            self._stage = self._screen = None
+            self.conductor.player_left("The stage was closed or lost its connection.")
+        self._changed()
+
+    def _changed(self) -> None:
+        for page in self._pages:
+            page.stale.set()
+
+    def _view(self, page: _Page) -> Mapping[str, object]:
+        if page.role == "handset":
+            return self.views.handset(page.seat)
+        if page.role == "stage":
+            return self.views.stage()
+        seats = {other.seat for other in self._pages}
+        return console_view(
+            self.conductor, self.keys, origin=self.origin, lan=self.lan, connected=seats, screen=self._screen
+        )
+
+    async def _push(self, page: _Page) -> None:
+        """Each page has its own sender and gets only the latest view, so a slow one holds up nobody."""
+        sent, sent_at = None, time.monotonic()
+        while not page.dismissed:
+            page.stale.clear()
+            if (view := json.dumps(self._view(page))) != sent:
+                await page.socket.send_text(view)
+                sent, sent_at = view, time.monotonic()
+            while not page.stale.is_set():
+                try:
+                    async with asyncio.timeout(sent_at + protocol.PING_SECONDS - time.monotonic()):
+                        await page.stale.wait()
+                except TimeoutError:
+                    await page.socket.send_json(protocol.Ping(type="ping"))
+                    sent_at = time.monotonic()
+
+    async def _listen(self, page: _Page) -> None:
+        second, count = 0, 0
+        while (message := await page.socket.receive())["type"] == "websocket.receive":
+            now = int(time.monotonic())
+            second, count = now, count + 1 if now == second else 1
+            if count > protocol.MAX_MESSAGES_A_SECOND:
+                page.dismissed = _POLICY_VIOLATION
+                return
+            answer = self._answer(page, message.get("text") or "")
+            self._changed()
+            if answer:
+                await page.socket.send_json(answer)
+
+    def _answer(self, page: _Page, text: str) -> Mapping[str, object] | None:
+        try:
+            command = _COMMANDS[page.role].validate_json(text)
+        except ValidationError as error:
+            first = error.errors()[0]
+            where = ".".join(map(str, first["loc"])) or "message"
+            return protocol.Refused(type="refused", message=f"Not understood: {where}: {first['msg']}"[:300])
+        try:
+            if isinstance(command, protocol.Vote):
+                stored = self.conductor.vote(page.seat or None, command.key, command.id, command.marks)
+                return protocol.Ack(type="ack", id=command.id) if stored else None
+            if page.role == "console":
+                self._operate(command)
+            elif not page.dismissed:
+                self._observe(page, command)
+        except RefusalError as refusal:
+            if isinstance(command, protocol.Vote):
+                return protocol.Rejected(type="rejected", id=command.id, message=str(refusal))
+            return protocol.Refused(type="refused", message=str(refusal))
+        return None
+
+    def _operate(self, command: protocol.Command) -> None:
+        conductor = self.conductor
+        match command:
+            case protocol.Start():
+                conductor.start()
+            case protocol.Choose():
+                conductor.choose(command.session)
+            case protocol.Register():
+                conductor.register(command.place, command.code)
+            case protocol.Seat():
+                conductor.seat(command.place, command.seat)
+            case protocol.Repeat():
+                conductor.repeat(command.trial)
+            case protocol.Control(type="pause"):
+                conductor.pause()
+            case protocol.Control(type="skip"):
+                conductor.skip()
+            case protocol.Control(type="end"):
+                conductor.end()
+
+    def _observe(self, page: _Page, command: protocol.Command) -> None:
+        conductor, seat = self.conductor, page.seat or self.views.lone_seat
+        match command:
+            case protocol.Start() if self.views.can_start(seat):
+                conductor.start()
+            case protocol.Start() if conductor.state != "running":
+                raise RefusalError("The operator starts this session.")
+            case protocol.Switch() if seat in conductor.seating.values():
+                conductor.switch(command.side)
+            case protocol.Screen():
+                self._screen = cast(protocol.ScreenView, command.model_dump(mode="json", exclude={"type"}))
+            case protocol.PhaseBegan():
+                conductor.player_began(command.showing, command.index)
+            case protocol.Played():
+                pictures = [PlayedPicture(**picture.model_dump()) for picture in command.pictures]
+                conductor.player_finished(command.showing, pictures)
+            case protocol.Failed():
+                conductor.player_failed(command.showing, command.reason)

@@ -1,0 +1,139 @@
+"""What observers' pages are told. Nothing here may name a source or a condition, or betray the reference."""
+
+from pathlib import Path
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.live.access import Keys
+from midgrey.live.conductor import Conductor
+from midgrey.live.cue import Cue
+from midgrey.live.phrases import PHRASES
+from midgrey.live.protocol import Media, ObserverView, Position, ShowingView, StageView, Words
+from midgrey.standards.methods import Phase
+from midgrey.study.manifest import Stimulus
+from midgrey.study.model import Study
+
+
+def words_of(study: Study) -> Words:
+    method, wording = study.method, study.wording
+    for key in wording.phrases:
+        if key not in PHRASES:
+            raise MidgreyError(study.path, f'"{key}" in [wording.phrases] is unknown.', suggest(key, PHRASES))
+    scale = method.scale
+    return {
+        "language": wording.language,
+        "instructions": wording.instructions or method.instructions,
+        "question": wording.question or method.question,
+        "scale": {
+            "low": scale.low,
+            "high": scale.high,
+            "continuous": scale.continuous,
+            "words": list(wording.grades or scale.words),
+        },
+        "marks": list(method.marks),
+        "phrases": PHRASES | wording.phrases,
+    }
+
+
+def _media(stimulus: Stimulus, url: str = "") -> Media:
+    return {
+        "url": url,
+        "width": stimulus.width,
+        "height": stimulus.height,
+        "frames": stimulus.frames,
+        "rate": stimulus.rate,
+        "still": stimulus.still,
+    }
+
+
+class ObserverViews:
+    def __init__(self, conductor: Conductor, keys: Keys) -> None:
+        self._conductor, self._keys = conductor, keys
+        self._words = words_of(conductor.study)
+        formats = {(s.width, s.height, s.rate, s.still): s for s in conductor.manifest.stimuli}
+        self._formats = [_media(stimulus) for stimulus in formats.values()]
+
+    @property
+    def lone_seat(self) -> int | None:
+        """The seat of an observer who watches alone."""
+        seats = list(self._conductor.seating.values())
+        return seats[0] if len(seats) == 1 else None
+
+    def can_start(self, seat: int | None) -> bool:
+        conductor = self._conductor
+        alone = seat is not None and seat == self.lone_seat
+        return alone and conductor.state != "finished" and "start" in conductor.actions()
+
+    def handset(self, seat: int | None) -> ObserverView:
+        conductor = self._conductor
+        place = next((place for place, taken in conductor.seating.items() if taken == seat), None)
+        ballot = conductor.ballot(place) if place else None
+        marks = conductor.marks.get(place or "")
+        playing = conductor.playing
+        phase = conductor.phase if playing else None
+        side = playing.side if playing and phase and phase.show == "switch" else None
+        return {
+            "type": "view",
+            "state": conductor.state,
+            "words": self._words,
+            "seat": seat,
+            "observer": conductor.roster.codes[place] if place else None,
+            "position": self._position(),
+            "label": self._label(phase, side) if phase else "",
+            "ballot": {"key": ballot.key, "marks": list(marks) if marks else None} if ballot else None,
+            "side": side,
+            "can_start": self.can_start(seat),
+        }
+
+    def stage(self) -> StageView:
+        conductor = self._conductor
+        cues = [] if conductor.state == "finished" else conductor.cues()
+        coming = cues[1:] if conductor.playing or conductor.headway.shown else cues
+        return {
+            **self.handset(self.lone_seat),
+            "grey": round((conductor.study.playout.grey_level - 16) * 255 / 219),
+            "showing": self._showing(),
+            "preload": self._cue_media(coming[0]) if coming else [],
+            "formats": self._formats,
+        }
+
+    def file(self, key: str) -> Path | None:
+        """The stimulus behind a media key, if it belongs to the current trial or the next."""
+        conductor = self._conductor
+        for cue in conductor.cues():
+            for side, stimulus in enumerate(cue.stimuli):
+                if key == self._keys.media(conductor.session.name, cue.trial, side):
+                    return conductor.study.folder / stimulus.file
+        return None
+
+    def _cue_media(self, cue: Cue) -> list[Media]:
+        session, token = self._conductor.session.name, self._keys.token("stage")
+        return [
+            _media(stimulus, f"/media/{self._keys.media(session, cue.trial, side)}?token={token}")
+            for side, stimulus in enumerate(cue.stimuli)
+        ]
+
+    def _showing(self) -> ShowingView | None:
+        if not (playing := self._conductor.playing):
+            return None
+        return {
+            "id": playing.id,
+            "phases": [
+                {"show": phase.show, "seconds": phase.seconds or 0, "label": self._label(phase)}
+                for phase in playing.cue.phases
+            ],
+            "media": self._cue_media(playing.cue),
+            "decided": self._conductor.all_voted,
+        }
+
+    def _label(self, phase: Phase, chosen: int | None = None) -> str:
+        side = {"first": 0, "second": 1, "switch": chosen}.get(phase.show)
+        labels = self._words["marks"]
+        return labels[side] if side is not None and len(labels) > 1 else ""
+
+    def _position(self) -> Position | None:
+        index, trials = self._conductor.trial, self._conductor.session.trials
+        if index is None:
+            return None
+        training = trials[index].kind == "training"
+        alike = [i for i, trial in enumerate(trials) if (trial.kind == "training") == training]
+        return {"training": training, "number": alike.index(index) + 1, "total": len(alike)}

@@ -1,0 +1,102 @@
+"""A real `midgrey serve` process, and a client that speaks the pages' protocol."""
+
+import json
+import secrets
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+from websockets.sync.client import connect
+
+
+class Server:
+    """`with Server(folder) as server:` gives `console`, `stage` and `handsets` links, on loopback."""
+
+    def __init__(self, folder, port=0):
+        self.folder, self.port = folder, port
+        self._clients = ExitStack()
+
+    def start(self):
+        self._log = self.folder / "serve.log"
+        command = [sys.executable, "-m", "midgrey", "serve", str(self.folder), "--port", str(self.port)]
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log)
+        links = [word for word in self.process.stdout.read1(1 << 16).decode().split() if "://" in word]
+        assert links, self.errors()
+        self.console, self.stage, *self.handsets = links
+        self.port = urlsplit(self.console).port
+        self.origin = f"http://127.0.0.1:{self.port}"
+        return self
+
+    def errors(self):
+        return self._log.read_text("utf-8")
+
+    def kill(self):
+        """As a power cut would. `start` then takes the same port."""
+        self.process.kill()
+        self.process.communicate()
+
+    def client(self, link, **options):
+        socket = connect(socket_address(link), proxy=None, open_timeout=30, close_timeout=1, **options)
+        return Client(self._clients.enter_context(socket))
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.kill()
+        self._clients.close()
+
+
+def socket_address(link):
+    return link.replace("http://", "ws://").replace("?", "/socket?")
+
+
+class Client:
+    """A page without a browser. `heard` keeps every message."""
+
+    def __init__(self, socket):
+        self.socket, self.view, self.heard = socket, None, []
+
+    def send(self, type, **fields):
+        self.socket.send(json.dumps({"type": type, **fields}))
+
+    def _receive(self, deadline):
+        message = json.loads(self.socket.recv(max(deadline - time.monotonic(), 0)))
+        self.heard.append(message)
+        if message["type"] == "view":
+            self.view = message
+        return message
+
+    def until(self, condition, seconds=30):
+        """The first view, from the latest one on, that meets the condition."""
+        deadline = time.monotonic() + seconds
+        while self.view is None or not condition(self.view):
+            self._receive(deadline)
+        return self.view
+
+    def answer(self, seconds=30):
+        deadline = time.monotonic() + seconds
+        while (message := self._receive(deadline))["type"] in ("view", "ping"):
+            pass
+        return message
+
+    def vote(self, key, *marks, id=None):
+        self.send("vote", id=id or secrets.token_hex(8), key=key, marks=marks)
+        return self.answer()
+
+    def ballot(self):
+        """The key of the next blank ballot."""
+        return self.until(lambda view: view["ballot"] and not view["ballot"]["marks"])["ballot"]["key"]
+
+    def play(self):
+        """As a stage: report the next showing as played, at once and without fault."""
+        showing = self.until(lambda view: view["showing"])["showing"]
+        for index in range(len(showing["phases"])):
+            self.send("phase", showing=showing["id"], index=index)
+        sound = {"frames_expected": 5, "frames_presented": 5, "seconds_expected": 0.2, "seconds_taken": 0.2}
+        pictures = [sound for phase in showing["phases"] if phase["show"] not in ("grey", "vote")]
+        self.send("played", showing=showing["id"], pictures=pictures)
+        self.until(lambda view: not view["showing"] or view["showing"]["id"] != showing["id"])
+        return showing
