@@ -29,7 +29,7 @@ def test_unrated_stimulus_has_no_score_and_a_lone_vote_no_spread():
     ]
     assert [(row.n, row.score, row.margin) for row in analysis.conditions] == [(1, 3, None), (2, 3, 1.96)]
     assert [(o.votes, o.missed) for o in analysis.observers] == [(2, 1), (1, 2)]
-    assert "no score for 1 of 3 stimuli" in analysis.warnings[-1]
+    assert "no score for 1 of 3 stimuli" in " ".join(analysis.warnings)
 
 
 @pytest.mark.parametrize("numbered", [True, False])
@@ -68,7 +68,7 @@ def test_hidden_reference_is_subtracted_observer_by_observer():
     assert (reference.score, reference.sd, reference.mos) == (5, 0, 4)
     assert (test.n, test.score, test.sd, test.mos) == pytest.approx((2, 4.5, statistics.stdev([3, 6]), 8 / 3))
     assert (orphan.n, orphan.score, orphan.mos) == (0, None, 2)
-    assert "hidden reference" in analysis.warnings[-1]
+    assert "hidden reference" in " ".join(analysis.warnings)
 
 
 def test_hidden_reference_comes_from_the_same_group_if_that_has_one():

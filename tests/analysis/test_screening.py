@@ -97,3 +97,9 @@ def test_artificial_observers_in_netflix_data_are_rejected(reference_data):
     text = (reference_data / "netflix-public" / "with_outliers.py.txt").read_text("utf-8")
     votes = [ast.literal_eval(found) for found in re.findall(r"'os': (\[.*?\])", text, re.DOTALL)]
     assert rejected(analysed(matrix(votes), "acr")) == ["o27", "o30"]
+
+
+def test_rejecting_much_of_a_sound_panel_draws_a_warning():
+    votes = matrix(np.random.default_rng(0).normal(3, 0.8, (60, 80)).round().clip(1, 5))
+    assert "does not suit" in " ".join(analysed(votes).warnings)
+    assert not analysed(votes, screening="none").warnings

@@ -10,9 +10,12 @@ from midgrey.api import results
 from midgrey.cli.results import analyse, report
 from midgrey.errors import MidgreyError
 
-VOTES = (
-    "observer,stimulus,seat,score,method\n07,Zoo,1,5,dsis\n02,Zoo,2,4,dsis\n07,ant,1,2,dsis\n02,ant,2,,dsis\n"
-)
+VOTES = """observer,stimulus,seat,score,method,variant
+07,Zoo,1,5,dsis,1
+02,Zoo,2,4,dsis,1
+07,ant,1,2,dsis,1
+02,ant,2,,dsis,1
+"""
 
 
 @pytest.fixture

@@ -16,6 +16,8 @@ from midgrey.errors import MidgreyError, suggest
 from midgrey.standards.bt500 import MIN_OBSERVERS, REFERENCE
 from midgrey.votes.table import Votes
 
+_MANY_REJECTED = 0.2  # share of a panel
+
 
 def analyse_votes(votes: Votes, options: Options) -> Analysis:
     """Screen the observers, and score the votes both with and without those rejected."""
@@ -94,6 +96,12 @@ def _warnings(observers: list[ObserverResult], scores: Scores) -> Iterator[str]:
         yield (
             f"The test is informal: BT.500 asks for at least {MIN_OBSERVERS} observers, "
             f"and these scores rest on {counted}."
+        )
+    rejected = sum(observer.rejected for observer in observers)
+    if rejected > _MANY_REJECTED * (rejected + counted):
+        yield (
+            f"Screening rejected {rejected} of {rejected + counted} observers. So many suggests that the "
+            "rule does not suit this test: compare the scores before screening."
         )
     unscored = [row for row in scores.stimuli if row.score is None]
     of_all = f"of {len(scores.stimuli)} stimuli"

@@ -34,7 +34,12 @@ def mean(codes: Codes, values: Floats, size: int) -> Floats:
 def pair_up(first: Codes, second: Codes) -> tuple[Codes, Codes, Codes]:
     """A code for each row's pair of codes, then the first and second member of each pair that occurs."""
     width = int(second.max(initial=0)) + 1
-    pairs, codes = np.unique(first.astype(np.int64) * width + second, return_inverse=True)
+    key = first.astype(np.int64) * width + second
+    if key.max(initial=0) < 4 * len(key):  # few enough possible pairs to count, which is quicker than sorting
+        occurs = np.bincount(key) > 0
+        pairs, codes = np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[key]
+    else:
+        pairs, codes = np.unique(key, return_inverse=True)
     return codes, pairs // width, pairs % width
 
 

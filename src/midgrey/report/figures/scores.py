@@ -69,9 +69,7 @@ def _unnamed(subject: Subject, rows: Sequence[Score], limits: tuple[float, float
         # One broken line holds every error bar, which keeps ten thousand of them small and quick.
         ends = np.column_stack([scores - margins, scores + margins, np.full(len(rows), np.nan)])
         axes.plot(np.repeat(ranks, 3), ends.ravel(), color="#9db7d6", linewidth=0.9)
-        axes.plot(
-            ranks, scores, color=style.ACCENT, **({"marker": ".", "ls": ""} if len(rows) <= 500 else {})
-        )
+        axes.plot(ranks, scores, "." if len(rows) <= 500 else "-", color=style.ACCENT)
         axes.set(xlabel=f"{kind}, ranked from the best", ylabel=style.score_label(subject.measure))
         axes.margins(x=0.01)
         style.score_upwards(axes, limits)

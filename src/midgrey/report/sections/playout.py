@@ -60,7 +60,8 @@ def _sessions(showings: Sequence[Showing]) -> Table:
 
 def _faults(record: StudyRecord) -> Table:
     trials, last = _trials(record), _last_showings(record)
-    rows, standing = [], set()
+    rows: list[tuple[str, ...]] = []
+    standing = set()
     for showing in record.showings:
         if showing.fault is None:
             continue
