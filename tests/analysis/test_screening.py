@@ -100,6 +100,6 @@ def test_artificial_observers_in_netflix_data_are_rejected(reference_data):
 
 
 def test_rejecting_much_of_a_sound_panel_draws_a_warning():
-    votes = matrix(np.random.default_rng(0).normal(3, 0.8, (60, 80)).round().clip(1, 5))
+    votes = matrix(np.random.default_rng(0).normal(3, 0.8, (200, 100)).round().clip(1, 5))
     assert "does not suit" in " ".join(analysed(votes).warnings)
     assert not analysed(votes, screening="none").warnings
