@@ -16,6 +16,11 @@ import { element } from "./dom.js";
 const STALE_MS = 8000;
 const LOAD_MS = 20_000;
 const STALL_MS = 3000;
+/**
+ * How far into a refresh a clip's clock is started. The browser chooses frames two refreshes ahead, so a clock
+ * started at once cuts the first frame short and, where each frame has one refresh, skips the second.
+ */
+const START_PHASE = 0.6;
 
 /** One picture, loaded out of sight. Release it, or its decoder and buffers stay. */
 export class Clip {
@@ -25,6 +30,7 @@ export class Clip {
   /** @type {number | undefined} */
   #firstMediaTime;
   #callback = 0;
+  #starter = 0;
   #lastUsed = 0;
   #start = { time: 0, count: 0, dropped: 0 };
   #wound = false;
@@ -51,7 +57,12 @@ export class Clip {
     this.#video.classList.toggle("shown", shown);
   }
 
+  hide() {
+    this.#video.classList.remove("shown", "cued");
+  }
+
   release() {
+    clearTimeout(this.#starter);
     this.#video.cancelVideoFrameCallback(this.#callback);
     this.#video.remove();
     this.#video.removeAttribute("src");
@@ -68,6 +79,8 @@ export class Clip {
     if (video.error || asked - this.#lastUsed > STALE_MS) this.#load();
     else if (this.#wound) video.currentTime = 0;
     this.#wound = false;
+    video.classList.add("cued");
+    await nextRefresh(signal);
     while (this.#frame?.index !== 0 || video.seeking || video.readyState < video.HAVE_FUTURE_DATA) {
       this.#checkDecoder();
       if ((await nextRefresh(signal)) - asked > LOAD_MS) {
@@ -93,7 +106,8 @@ export class Clip {
     this.#start = { time, count, dropped: this.#dropped };
     if (this.media.frames === 1) return;
     this.#wound = true;
-    this.#video.play().catch(() => {}); // a clip that does not start is reported as stalled
+    const play = () => this.#video.play().catch(() => {}); // a clip that does not start is reported as stalled
+    this.#starter = setTimeout(play, now + START_PHASE * display.tick - performance.now());
   }
 
   /**
@@ -118,16 +132,19 @@ export class Clip {
    * Stops the clip, and tells how it played up to the frame that it had reached.
    * @param {number} now
    * @param {number} seconds how long a still was to be held
+   * @param {boolean} covered whether it spent time behind another picture, which the browser counts as dropping
    * @returns {Measured}
    */
-  stop(now, seconds) {
+  stop(now, seconds, covered = false) {
+    clearTimeout(this.#starter);
     this.#video.pause();
     this.#lastUsed = now;
     const { frames, rate, still } = this.media;
     const { index, count, time } = this.#presented;
     const due = Math.min(index + 1, frames);
     // The first frame was counted when it was cued. A frame can be counted and still miss its refresh.
-    const presented = Math.min(count - this.#start.count + 1, due - (this.#dropped - this.#start.dropped));
+    const dropped = covered ? 0 : this.#dropped - this.#start.dropped;
+    const presented = Math.min(count - this.#start.count + 1, due - dropped);
     const end = Math.max(now + display.tick, still ? 0 : time + 1000 / rate - display.tick / 2);
     return {
       frames_expected: due,
@@ -188,7 +205,7 @@ export async function play(clip, seconds, now, signal) {
     do now = await nextRefresh(signal);
     while (!clip.isOver(now, seconds));
   } finally {
-    clip.show(false);
+    clip.hide();
   }
   return { measured: clip.stop(now, seconds), now };
 }
@@ -213,7 +230,7 @@ export async function loop(clips, observer, signal) {
         clips.forEach((clip, side) => clip.show(side === observer.side()));
         now = await nextRefresh(signal);
       } while (!observer.decided() && clips.map((clip) => clip.isOver(now, Infinity)).includes(false));
-      const passes = clips.map((clip) => clip.stop(now, (now - began) / 1000));
+      const passes = clips.map((clip) => clip.stop(now, (now - began) / 1000, true));
       const frames = Math.max(...passes.map((pass) => pass.frames_expected));
       const lost = Math.max(...passes.map((pass) => pass.frames_expected - pass.frames_presented));
       const seconds = Math.max(...passes.map((pass) => pass.seconds_expected));
@@ -223,7 +240,7 @@ export async function loop(clips, observer, signal) {
       total.seconds_taken += seconds + Math.max(...passes.map((pass) => pass.seconds_taken - pass.seconds_expected));
     } while (!observer.decided());
   } finally {
-    for (const clip of clips) clip.show(false);
+    for (const clip of clips) clip.hide();
   }
   return { measured: total, now };
 }

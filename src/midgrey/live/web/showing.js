@@ -58,8 +58,12 @@ export async function runShowing(phases, clips, stage, signal) {
   now = await nextRefresh(signal);
   const pictures = [];
   for (const [index, phase] of phases.entries()) {
-    stage.began(index);
     const clip = clipOf(phase);
+    if (clip && index > 0 && phases[index - 1].show !== "grey") {
+      await clip.cue(signal);
+      now = await nextRefresh(signal);
+    }
+    stage.began(index);
     if (clip || phase.show === "switch") {
       const played = await (clip ? play(clip, phase.seconds, now, signal) : loop(clips, stage, signal));
       pictures.push(played.measured);
