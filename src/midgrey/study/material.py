@@ -1,24 +1,60 @@
 """The study file's [[source]], [[condition]] and [picture] tables."""
 
-from pydantic import Field
+from typing import Self
 
-from midgrey.media.steps import Step
+from pydantic import Field, field_validator, model_validator
+
+from midgrey.media.keys import Deinterlacer, FileKeys, Scaler, Size
+from midgrey.media.steps import AnyStep
 from midgrey.schema import Table
+from midgrey.standards.bt500 import REFERENCE
 
 
-class Source(Table):
+class Source(FileKeys):
     name: str = Field(min_length=1)
-    file: str
+    file: str = Field(min_length=1)
     start: float = Field(0, ge=0)
     seconds: float | None = Field(None, gt=0)
     training: bool = False
 
 
-class Condition(Table):
+class Condition(FileKeys):
+    """The user's own files, steps, or steps applied to those files."""
+
     name: str = Field(min_length=1)
-    steps: tuple[Step, ...] = ()
-    files: str | None = None
+    steps: tuple[AnyStep, ...] = ()
+    files: str | None = Field(None, min_length=1)  # {source} stands for the source's name
+
+    @field_validator("steps", mode="before")
+    @classmethod
+    def _lone_step(cls, steps: object) -> object:
+        return [steps] if isinstance(steps, dict) else steps
+
+    @model_validator(mode="after")
+    def _says_what_to_do(self) -> Self:
+        treated = bool(self.steps or self.files)
+        if self.name == REFERENCE and treated:
+            raise ValueError(
+                f'"{REFERENCE}" is the name of the unimpaired source.\n'
+                "Give this condition another name, or remove its steps and files."
+            )
+        if self.name != REFERENCE and not treated:
+            raise ValueError(
+                f'"{self.name}" has neither steps nor files.\nAdd steps = [{{ encode = "h264", bitrate = "2M" }}] '
+                f'or files = "folder/{{source}}.mp4", or name it "{REFERENCE}".'
+            )
+        stray = [key for key in FileKeys.model_fields if getattr(self, key) is not None]
+        if stray and not self.files:
+            raise ValueError(
+                f"{stray[0]} describes a condition's own files, and this one has none.\n"
+                "Move it to a [[source]], or use a step."
+            )
+        return self
 
 
 class Picture(Table):
     """How every stimulus is brought to the screen."""
+
+    size: Size | None = None  # scale to fit this, keeping the shape; by default each source's own
+    scaler: Scaler = "lanczos"
+    deinterlacer: Deinterlacer = "bwdif"

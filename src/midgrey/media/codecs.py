@@ -1,0 +1,109 @@
+"""The codecs of an `encode` step, as data."""
+
+from dataclasses import dataclass, field
+
+from midgrey.media.formats import Chroma
+
+_X26X_PRESETS = tuple("ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split())  # noqa: SIM905
+
+
+@dataclass(frozen=True)
+class Codec:
+    """Options are FFmpeg's, with {} for the step's value. Those that start with ":" go into `parameters`."""
+
+    label: str
+    encoder: str
+    spellings: str
+    chromas: tuple[Chroma, ...]
+    depths: tuple[int, ...]
+    quantisers: range
+    by_quantiser: dict[str, str]
+    crfs: range = range(0)
+    by_crf: dict[str, str] = field(default_factory=lambda: {"crf": "{}"})
+    by_bitrate: dict[str, str] = field(default_factory=lambda: {"b": "{}"})
+    presets: tuple[str, ...] = ()
+    preset: str | None = None  # the default
+    preset_option: str = "preset"
+    b_frames: bool = True
+    fields: bool = False  # codes interlaced pictures as such
+    full_range: bool = True
+    smallest: int = 16  # side of a picture
+    parameters: str | None = None  # the option that takes the encoder's own "key=value:key=value" list
+    always: dict[str, str] = field(default_factory=dict)
+
+
+CODECS = {
+    "mpeg2": Codec(
+        "MPEG-2",
+        "mpeg2video",
+        "mpeg2video h262 m2v",
+        ("420", "422"),
+        (8,),
+        quantisers=range(1, 32),
+        by_quantiser={"qmin": "{}", "qmax": "{}"},
+        fields=True,
+        full_range=False,
+        # "strict" admits frame rates outside the standard's list.
+        always={"g": "12", "bf": "2", "qmin": "1", "strict": "experimental"},
+    ),
+    "h264": Codec(
+        "H.264",
+        "libx264",
+        "avc x264 libx264 264",
+        ("420", "422", "444"),
+        (8, 10),
+        quantisers=range(52),
+        by_quantiser={"qp": "{}"},
+        crfs=range(52),
+        presets=_X26X_PRESETS,
+        preset="medium",
+        fields=True,
+        parameters="x264opts",  # unlike x264-params, it refuses a key that it does not know
+    ),
+    "hevc": Codec(
+        "HEVC",
+        "libx265",
+        "h265 x265 libx265 265",
+        ("420", "422", "444"),
+        (8, 10, 12),
+        quantisers=range(52),
+        by_quantiser={":qp": "{}"},
+        crfs=range(52),
+        presets=_X26X_PRESETS,
+        preset="medium",
+        smallest=64,
+        parameters="x265-params",
+        always={":log-level": "none", ":pools": "none", ":frame-threads": "1", ":info": "0"},
+    ),
+    "vp9": Codec(
+        "VP9",
+        "libvpx-vp9",
+        "libvpxvp9 libvpx",
+        ("420", "422", "444"),
+        (8, 10, 12),
+        quantisers=range(64),
+        by_quantiser={"qmin": "{}", "qmax": "{}", "crf": "{}", "b": "0"},
+        crfs=range(64),
+        by_crf={"crf": "{}", "b": "0"},
+        presets=tuple(map(str, range(6))),
+        preset="3",
+        preset_option="cpu-used",
+        b_frames=False,
+    ),
+    "av1": Codec(
+        "AV1",
+        "libsvtav1",
+        "svtav1 libsvtav1 av01",
+        ("420",),
+        (8, 10),
+        quantisers=range(1, 64),
+        by_quantiser={"qp": "{}"},
+        crfs=range(1, 64),
+        presets=tuple(map(str, range(14))),
+        preset="8",
+        b_frames=False,
+        smallest=64,
+        parameters="svtav1-params",
+        always={":lp": "1", "err_detect": "explode"},  # "explode" refuses a key that it does not know
+    ),
+}

@@ -1,0 +1,132 @@
+"""Opening a user's file, and counting its frames."""
+
+from array import array
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+
+import av
+from av.container import InputContainer
+
+from midgrey.errors import MidgreyError
+from midgrey.media.keys import FileKeys
+from midgrey.media.raw import is_raw
+from midgrey.units import exact_rate
+
+# In these a packet is a frame. Elsewhere it may be a field, or depend on pictures cut off before it.
+_FRAME_PER_PACKET = ("mov", "matroska", "nut", "ivf")
+REMAKE = "Copy or make the file again."
+
+
+@contextmanager
+def open_video(path: Path, keys: FileKeys) -> Iterator[tuple[InputContainer, av.VideoStream]]:
+    """The file and its video stream. FFmpeg's errors within the block become ours."""
+    options = {"protocol_whitelist": "file", "pattern_type": "none"}  # a clip is local, and "%d" is just text
+    if is_raw(path) and keys.size:
+        options |= {"video_size": "{}x{}".format(*keys.size), "pixel_format": str(keys.pixel_format)}
+    try:
+        with av.open(
+            str(path.absolute()),
+            format="rawvideo" if is_raw(path) else None,
+            container_options=options,
+            metadata_errors="replace",
+        ) as container:
+            cover = av.stream.Disposition.attached_pic
+            streams = [s for s in container.streams.video if not s.disposition & cover and s.codec_context]
+            if not streams or container.format.name == "tty":
+                raise MidgreyError(path, "holds no video that can be decoded.", "Name a clip or a picture.")
+            yield container, streams[0]
+    except av.FFmpegError as error:
+        raise MidgreyError(
+            path,
+            f"cannot be read as video ({error.strerror}).",
+            "Check that it is whole and that it plays. Raw video needs the suffix .yuv.",
+        ) from error
+
+
+@dataclass(frozen=True)
+class Index:
+    frames: int
+    rate: Fraction | None
+    variable_rate: bool = False
+    times: Sequence[int] = ()  # each frame's time stamp, where they can be relied on for seeking
+    sizes: Sequence[int] = ()  # each frame's bytes, where it is compressed
+
+
+def read_index(path: Path, keys: FileKeys, *, interlaced: bool) -> Index:
+    """Count frames, without decoding where the container allows."""
+    with open_video(path, keys) as (container, stream):
+        kind = container.format.name.split(",")[0]
+        stated = stream.guessed_rate or stream.average_rate
+        if kind in ("rawvideo", "yuv4mpegpipe"):
+            packet = next(container.demux(stream))
+            frames = _uncompressed_frames(path, packet.size, headed=kind != "rawvideo")
+            return Index(frames, stated and exact_rate(stated), times=range(frames))
+        by_packet = kind in _FRAME_PER_PACKET and not interlaced
+        stream.thread_type = "AUTO"
+        times, sizes, packets, frames = array("q"), array("q"), 0, 0
+        for packet in container.demux(stream):
+            if packet.size:
+                if packet.is_corrupt and kind in _FRAME_PER_PACKET:
+                    raise MidgreyError(path, f"is cut short or damaged after {packets} frames.", REMAKE)
+                by_packet &= packets > 0 or packet.is_keyframe
+                packets += 1
+            if by_packet:
+                stamps = [packet.pts] if packet.size and not packet.is_discard else []
+            else:
+                stamps = [frame.pts for frame in packet.decode()]
+            frames += len(stamps)
+            times.extend(stamp for stamp in stamps if stamp is not None)
+            if packet.size and not packet.is_discard:
+                sizes.append(packet.size)
+        times = array("q", sorted(times) if len(times) == frames else [])
+        tick = stream.time_base or Fraction(1)
+        rate, variable = _measured_rate(times, tick, stated)
+        if kind == "mov" and packets < len(stream.index_entries):
+            raise MidgreyError(path, f"is cut short: {packets} of {stream.frames} frames are there.", REMAKE)
+        if kind == "matroska" and times and rate and not variable:
+            _check_duration(path, stream.metadata.get("DURATION", ""), float(times[-1] * tick + 3 / rate))
+        compressed = stream.codec_context.name not in ("rawvideo", "v210")
+        return Index(frames, rate, variable, times if by_packet else (), sizes if compressed else ())
+
+
+def _uncompressed_frames(path: Path, frame_bytes: int, *, headed: bool) -> int:
+    size = path.stat().st_size
+    if headed:
+        with path.open("rb") as file:
+            size -= len(file.readline(1024))
+            frame_bytes += len(file.readline(1024))
+    frames, spare = divmod(size, frame_bytes)
+    if spare:
+        raise MidgreyError(
+            path,
+            f"holds {size / frame_bytes:.2f} frames of {frame_bytes} bytes, not a whole number.",
+            REMAKE if headed else "Check size and pixel_format. If they are right, the file is cut short.",
+        )
+    return frames
+
+
+def _check_duration(path: Path, stated: str, found: float) -> None:
+    try:
+        hours, minutes, seconds = map(float, stated.split(":"))
+    except ValueError:
+        return
+    expected = hours * 3600 + minutes * 60 + seconds
+    if found < expected:
+        raise MidgreyError(path, f"is cut short: it should last {expected:.1f} s.", REMAKE)
+
+
+def _measured_rate(
+    times: Sequence[int], tick: Fraction, stated: Fraction | None
+) -> tuple[Fraction | None, bool]:
+    """The stated rate if the time stamps bear it out, else their mean rate; and whether they are uneven."""
+    if len(times) < 2 or times[-1] == times[0]:
+        return stated and exact_rate(stated), False
+    gap = Fraction(times[-1] - times[0], len(times) - 1)
+    variable = any(abs(later - earlier - gap) > max(gap / 4, 1) for earlier, later in pairwise(times))
+    if stated and abs((len(times) - 1) * (gap * tick * stated - 1)) < Fraction(1, 4):
+        return exact_rate(stated), variable
+    return exact_rate(1 / (gap * tick)), variable

@@ -1,0 +1,176 @@
+"""Really encoding a clip, and decoding it again."""
+
+import math
+import os
+import secrets
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import av
+
+from midgrey.errors import MidgreyError
+from midgrey.media.clip import Bench, Clip, Frame
+from midgrey.media.convert import deinterlace, reframe, to_ycbcr
+from midgrey.media.formats import PictureFormat, planar_layout
+from midgrey.media.planes import declare, filtered, planes_of, video_frame
+from midgrey.media.steps import Encode
+from midgrey.units import format_bitrate
+
+CLOSE_ENOUGH = 0.05  # of the bit rate asked for
+FAR_OFF = 0.10
+ATTEMPTS = 4
+
+os.environ.setdefault("SVT_LOG", "0")  # SVT-AV1 has no other way to be kept off the terminal
+_OPENING = threading.Lock()  # x265 and SVT-AV1 fill global tables as they open
+
+
+@dataclass(frozen=True)
+class Bitstream:
+    path: Path
+    bitrate: float  # bit/s, without the container
+
+
+def encode_and_decode(clip: Clip, step: Encode, bench: Bench) -> Clip:
+    codec = step.codec
+    clip = _codable(clip, step, bench)
+    multiple = 4 if clip.format.interlaced else 2
+    width, height = (max(codec.smallest, -(-side // multiple) * multiple) for side in clip.format.size)
+    padded = reframe(clip, (width, height))
+    if step.bitrate:
+        stream = _encode_at_rate(padded, step, step.bitrate, bench)
+        setting = f"{format_bitrate(step.bitrate)} asked"
+    else:
+        stream = _encode(padded, step, None, bench)
+        setting = f"quantiser {step.quantiser}" if step.crf is None else f"CRF {step.crf}"
+    details = {
+        "preset": step.preset or codec.preset,
+        "GOP": step.gop,
+        "B frames": step.b_frames,
+        **step.options,
+    }
+    words = ", ".join(
+        [codec.encoder, *(f"{key} {value}" for key, value in details.items() if value is not None)]
+    )
+    achieved = format_bitrate(stream.bitrate)
+    decoded = replace(
+        padded,
+        frames=lambda: _decode(stream.path, clip.count, bench),
+        codec=step.encode,
+        bitrate=stream.bitrate,
+    ).noting(f"{codec.label} ({words}), {setting}, {achieved} achieved")
+    if step.bitrate and abs(stream.bitrate / step.bitrate - 1) > FAR_OFF:
+        reason = (
+            "The encoder would go no lower; scale the picture down first, or ask for more."
+            if stream.bitrate > step.bitrate
+            else "The encoder found no use for more bits."
+        )
+        decoded = decoded.warning(
+            f"{codec.label} gave {achieved}, not {format_bitrate(step.bitrate)}. {reason}"
+        )
+    return reframe(decoded, clip.format.size)
+
+
+def _codable(clip: Clip, step: Encode, bench: Bench) -> Clip:
+    """The clip in the step's pixel format, or else in the nearest that the codec takes."""
+    codec, format = step.codec, clip.format
+    if not codec.fields:
+        clip = deinterlace(clip, bench.deinterlacer)
+    chroma, depth = planar_layout(step.pixel_format or "") or (
+        max(chroma for chroma in codec.chromas if chroma <= format.chroma),
+        max(depth for depth in codec.depths if depth <= format.depth),
+    )
+    return to_ycbcr(clip, chroma=chroma, depth=depth, full_range=format.full_range and codec.full_range)
+
+
+def _encode_at_rate(clip: Clip, step: Encode, target: int, bench: Bench) -> Bitstream:
+    """Rate control has no time to settle in a short clip, so correct the request by what it gave."""
+    tried: list[tuple[float, float, Bitstream]] = []  # log of the request, log of the miss
+    request = math.log(target)
+    while True:
+        stream = _encode(clip, step, round(math.exp(request)), bench)
+        miss, slope = math.log(stream.bitrate / target), 1.0
+        if tried:
+            slope = (miss - tried[-1][1]) / (request - tried[-1][0])
+        tried.append((request, miss, stream))
+        stuck = abs(slope) < 0.05 and abs(miss) > 2 * FAR_OFF  # at the end of the encoder's quantisers
+        following = request - min(max(miss / max(slope, 0.3), -1.5), 1.5)
+        following = min(max(following, math.log(2000)), math.log(2e9))
+        close = abs(stream.bitrate / target - 1) <= CLOSE_ENOUGH
+        if close or stuck or following == request or len(tried) == ATTEMPTS:
+            return min(tried, key=lambda attempt: abs(attempt[1]))[2]
+        request = following
+
+
+def encoder_options(step: Encode, bitrate: int | None, format: PictureFormat) -> dict[str, str]:
+    codec = step.codec
+    control, value = (
+        (codec.by_bitrate, bitrate)
+        if bitrate
+        else (codec.by_quantiser, step.quantiser)
+        if step.crf is None
+        else (codec.by_crf, step.crf)
+    )
+    options = codec.always | {key: text.format(value) for key, text in control.items()}
+    chosen = {codec.preset_option: step.preset or codec.preset, "g": step.gop, "bf": step.b_frames}
+    options |= {key: str(value) for key, value in chosen.items() if value is not None}
+    if format.interlaced:
+        options["flags"] = "+ildct+ilme"
+    options |= {(":" if codec.parameters else "") + key: value for key, value in step.options.items()}
+    own = ":".join(f"{key[1:]}={options.pop(key)}" for key in list(options) if key.startswith(":"))
+    return options | ({codec.parameters: own} if codec.parameters and own else {})
+
+
+def _encode(clip: Clip, step: Encode, bitrate: int | None, bench: Bench) -> Bitstream:
+    format, size = clip.format, 0
+    path = bench.scratch.absolute() / f"{secrets.token_hex(4)}.nut"
+    frames: Iterator[av.VideoFrame] = (video_frame(planes, format.pixel_format) for planes in clip.frames())
+    if format.interlaced:
+        frames = filtered(frames, [("setfield", format.scan)], format.rate)
+    try:
+        with av.open(str(path), "w") as file:
+            stream = file.add_stream(step.codec.encoder, format.rate, encoder_options(step, bitrate, format))
+            assert isinstance(stream, av.VideoStream)
+            declare(stream.codec_context, format)
+            with _OPENING:
+                stream.codec_context.open()
+            if unused := stream.codec_context.options:
+                raise MidgreyError(
+                    bench.place,
+                    f"{step.codec.encoder} has no option {', '.join(unused)}.",
+                    "Check its spelling.",
+                )
+            for index, frame in enumerate(frames):
+                frame.pts, frame.time_base = index, 1 / format.rate
+                size += _store(stream.encode(frame), file)
+                bench.tick()
+            size += _store(stream.encode(None), file)
+    except av.FFmpegError as error:
+        raise MidgreyError(
+            bench.place,
+            f"{step.codec.encoder} could not encode {format.describe()} ({error.strerror}).",
+            "Check that the step's settings and options suit this encoder, and that the disk has room.",
+        ) from error
+    return Bitstream(path, float(size * 8 * format.rate / clip.count))
+
+
+def _store(packets: list[av.Packet], file: av.container.OutputContainer) -> int:
+    size = sum(packet.size for packet in packets)
+    file.mux(packets)
+    return size
+
+
+def _decode(path: Path, expected: int, bench: Bench) -> Iterator[Frame]:
+    count = 0
+    with av.open(str(path)) as file:
+        file.streams.video[0].thread_count = 1
+        for frame in file.decode(video=0):
+            count += 1
+            yield planes_of(frame)
+    if count != expected:
+        raise MidgreyError(
+            bench.place,
+            f"the encoder gave {count} frames for {expected}.",
+            "Remove options that drop frames.",
+        )

@@ -1,0 +1,107 @@
+"""The one lossless path from any clip to a file that a player shows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+import av
+
+from midgrey.files import whole_file
+from midgrey.media.clip import Bench, Clip, Frame
+from midgrey.media.convert import deinterlace, resize
+from midgrey.media.formats import HDR_TRANSFERS, SUBSAMPLING, PictureFormat, Rendition
+from midgrey.media.planes import declare, video_frame
+
+SUFFIXES: dict[Rendition, str] = {"rgb": ".mp4", "native": ".mkv"}
+_BT709_PRIMARIES, _SRGB_TRANSFER = 1, 13  # H.273
+_WIDE_PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
+# "ultrafast" leaves out CABAC and B frames, which is what makes the file quick to decode.
+_LOSSLESS_H264 = {"qp": "0", "preset": "ultrafast", "tune": "fastdecode", "g": "60"}
+
+
+@dataclass(frozen=True)
+class _Storage:
+    encoder: str
+    options: dict[str, str]
+    format: PictureFormat
+    pixel_format: str
+    pack: Callable[[Frame], av.VideoFrame]
+
+
+def for_screen(clip: Clip, size: tuple[int, int], bench: Bench) -> Clip:
+    """Progressive, and `size` in square pixels."""
+    clip = resize(deinterlace(clip, bench.deinterlacer), size, bench.scaler)
+    return replace(clip, format=replace(clip.format, pixel_aspect=Fraction(1)))
+
+
+def rendition_warning(format: PictureFormat, rendition: Rendition) -> str | None:
+    """What this rendition cannot show truly."""
+    beyond = HDR_TRANSFERS.get(format.transfer) or _WIDE_PRIMARIES.get(format.primaries)
+    if rendition == "rgb" and beyond:
+        return (
+            f"is tagged {beyond}, but the browser is given its values as 8-bit RGB, with no tone or gamut "
+            "mapping. It will look wrong unless the display itself is set to that format."
+        )
+    return None
+
+
+def raw_bytes(format: PictureFormat, rendition: Rendition) -> int:
+    """The size of one frame before lossless compression."""
+    if rendition == "rgb":
+        return format.width * format.height * 3
+    return sum(rows * columns for rows, columns in format.plane_shapes) * format.depth // 8
+
+
+def write_playout(
+    clip: Clip, path: Path, rendition: Rendition = "rgb", tick: Callable[[], None] = lambda: None
+) -> None:
+    """Write a progressive clip without loss, whole or not at all. `tick` is called after each frame."""
+    storage = _rgb(clip.format) if rendition == "rgb" else _native(clip.format)
+    muxer, flags = ("mp4", {"movflags": "+faststart"}) if rendition == "rgb" else ("matroska", {})
+    with (
+        whole_file(path) as partial,
+        av.open(
+            str(partial.absolute()), "w", muxer, container_options={"fflags": "+bitexact", **flags}
+        ) as file,
+    ):
+        stream = file.add_stream(storage.encoder, clip.format.rate, dict(storage.options))
+        assert isinstance(stream, av.VideoStream)
+        declare(stream.codec_context, storage.format)
+        stream.pix_fmt = storage.pixel_format
+        for index, planes in enumerate(clip.frames()):
+            frame = storage.pack(planes)
+            frame.pts, frame.time_base = index, 1 / clip.format.rate
+            file.mux(stream.encode(frame))
+            tick()
+        file.mux(stream.encode(None))
+
+
+def _rgb(format: PictureFormat) -> _Storage:
+    from midgrey.media.rgb import to_rgb  # numba takes a second to load, and a repeated run never needs it
+
+    # Tagged as sRGB whatever the source, because that is what Chromium passes to the screen unchanged.
+    tagged = replace(
+        format, matrix="rgb", full_range=True, primaries=_BT709_PRIMARIES, transfer=_SRGB_TRANSFER
+    )
+    return _Storage(
+        "libx264rgb",
+        _LOSSLESS_H264,
+        tagged,
+        "rgb24",
+        lambda planes: av.VideoFrame.from_numpy_buffer(to_rgb(planes, format), "rgb24"),
+    )
+
+
+def _native(format: PictureFormat) -> _Storage:
+    across, down = SUBSAMPLING[format.chroma]
+    whole = format.width % across == 0 and format.height % down == 0
+    # FFV1 holds every format, but is several times slower to decode.
+    h264 = whole and format.depth <= 10 and format.matrix != "rgb"
+    encoder, options = ("libx264", _LOSSLESS_H264) if h264 else ("ffv1", {})
+    name, options = format.pixel_format, options | {"chroma_sample_location": format.siting}
+    if name == "gbrp":  # FFV1 takes 8-bit RGB only packed
+        return _Storage(
+            encoder, options, format, "bgr0", lambda planes: video_frame(planes, name).reformat(format="bgr0")
+        )
+    return _Storage(encoder, options, format, name, lambda planes: video_frame(planes, name))

@@ -1,0 +1,193 @@
+"""What a clip or still picture holds."""
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import lru_cache
+from pathlib import Path
+
+import av
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.media.container import REMAKE, Index, open_video, read_index
+from midgrey.media.formats import (
+    MATRICES,
+    STILL_RATE,
+    UNSPECIFIED,
+    Matrix,
+    PictureFormat,
+    Scan,
+    Siting,
+    customary_matrix,
+    planar_layout,
+)
+from midgrey.media.keys import FileKeys
+from midgrey.media.planes import FULL, planes_of
+from midgrey.media.raw import is_raw, raw_keys
+from midgrey.media.unpack import Layout, Orientation, layout_of, orientation_of, siting_of, top_field_first
+
+_MATRIX_BY_CODE: dict[int, Matrix] = {5: "bt601"} | {m.code: name for name, m in MATRICES.items() if m.code}
+_JPEG_LIKE = ("mjpeg", "webp", "jpeg2000")  # BT.601 with centred chroma, at any size
+_NO_KEYS = FileKeys()
+
+
+@dataclass(frozen=True)
+class ClipInfo:
+    path: Path
+    stored: PictureFormat  # before it is turned upright
+    codec: str
+    keys: FileKeys
+    layout: Layout
+    orientation: Orientation
+    index: Index = field(repr=False)
+    matrix_assumed: bool = False  # neither the file nor a key states it
+
+    @property
+    def format(self) -> PictureFormat:
+        """The format of the frames that `read_clip` gives."""
+        stored = self.stored
+        if not self.orientation.transpose:
+            return stored
+        return replace(stored, width=stored.height, height=stored.width, pixel_aspect=1 / stored.pixel_aspect)
+
+    @property
+    def width(self) -> int:
+        return self.format.width
+
+    @property
+    def height(self) -> int:
+        return self.format.height
+
+    @property
+    def rate(self) -> Fraction:
+        return self.stored.rate
+
+    @property
+    def frames(self) -> int:
+        return self.index.frames
+
+    @property
+    def seconds(self) -> float:
+        return float(self.frames / self.rate)
+
+    @property
+    def pixel_format(self) -> str:
+        return self.stored.pixel_format
+
+    @property
+    def still(self) -> bool:
+        return self.frames == 1
+
+    @property
+    def interlaced(self) -> bool:
+        return self.stored.interlaced
+
+    def describe(self) -> str:
+        length = "" if self.still else f", {self.seconds:.4g} s"
+        return f"{self.format.describe(still=self.still)}, {self.codec}{length}"
+
+
+def probe(path: Path, keys: FileKeys = _NO_KEYS, *, like: PictureFormat | None = None) -> ClipInfo:
+    """Examine a file. `keys` override its tags; what neither states is taken from `like`, else by custom."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        raise MidgreyError(path, "there is no such file.", "Check its name and folder.") from None
+    if not path.is_file():
+        raise MidgreyError(path, "is not a file.", "Name a clip or a picture.")
+    if not status.st_size:
+        raise MidgreyError(path, "is empty.", REMAKE)
+    keys = keys.file_keys()
+    if is_raw(path):
+        keys = raw_keys(path, keys, like)
+        _check_raw(path, keys, status.st_size)
+    elif keys.size or keys.pixel_format:
+        raise MidgreyError(
+            path,
+            "states its own size and pixel format; those keys are for raw .yuv files.",
+            "Remove them. To resize, use a scale step, or size under [picture].",
+        )
+    return _probe(path, keys, like, (path.absolute(), status.st_size, status.st_mtime_ns))
+
+
+def _check_raw(path: Path, keys: FileKeys, size: int) -> None:
+    name = str(keys.pixel_format)
+    if name not in av.video.format.names:
+        common = ("yuv420p", "yuv420p10le", "yuv422p", "yuv422p10le", "yuv444p", "uyvy422", "nv12")
+        raise MidgreyError(path, f'"{name}" is not a known pixel format.', suggest(name, common))
+    if keys.size and size * 8 < keys.size[0] * keys.size[1] * av.VideoFormat(name).bits_per_pixel:
+        raise MidgreyError(path, "is smaller than one frame.", "Check size and pixel_format.")
+
+
+@lru_cache(maxsize=256)
+def _probe(path: Path, keys: FileKeys, like: PictureFormat | None, _version: object) -> ClipInfo:
+    with open_video(path, keys) as (container, stream):
+        frame = next(container.decode(stream), None)
+        if frame is None:
+            raise MidgreyError(path, "holds no frames.", REMAKE)
+        codec, y4m = stream.codec_context.codec.canonical_name, container.format.name == "yuv4mpegpipe"
+        layout, orientation = layout_of(frame.format), orientation_of(frame)
+        if is_raw(path) and planar_layout(frame.format.name) and planes_of(frame)[0].max() >> layout.depth:
+            raise MidgreyError(path, f"has samples beyond {layout.depth} bits.", "Check pixel_format.")
+        like = like if like and like.matrix != "rgb" else None
+        matrix = _stated_matrix(path, frame, layout, keys) or ("bt601" if codec in _JPEG_LIKE else None)
+        centred = codec in (*_JPEG_LIKE, "mpeg1video") or (y4m and frame.format.name == "yuv420p")
+        # Every codec's default is limited range; only a bare dump of samples leaves the question open.
+        untagged_full = like.full_range if like and codec == "rawvideo" else layout.rgb or layout.grey
+        full = frame.color_range == FULL if frame.color_range else untagged_full
+        stored = PictureFormat(
+            frame.width,
+            frame.height,
+            STILL_RATE,
+            layout.chroma,
+            layout.depth,
+            full_range=keys.range == "full" if keys.range else full or layout.rgb,
+            matrix=matrix or (like.matrix if like else customary_matrix(frame.width, frame.height)),
+            siting=keys.chroma_siting
+            or _siting(frame, "center" if centred else like.siting if like else "left"),
+            scan=keys.scan or _scan(frame),
+            pixel_aspect=keys.pixel_aspect or stream.sample_aspect_ratio or Fraction(1),
+            primaries=_tag(frame.color_primaries, like and like.primaries),
+            transfer=_tag(frame.color_trc, like and like.transfer),
+        )
+    index = read_index(path, keys, interlaced=frame.interlaced_frame)
+    if not index.frames:
+        raise MidgreyError(path, "holds no frames.", REMAKE)
+    if index.frames == 1:
+        stored = replace(stored, scan="progressive")
+    elif rate := keys.rate or index.rate:
+        stored = replace(stored, rate=rate)
+    else:
+        raise MidgreyError(path, "does not state its frame rate.", "Give it in the study file, as rate = 25.")
+    return ClipInfo(path, stored, codec, keys, layout, orientation, index, matrix is None and not layout.grey)
+
+
+def _stated_matrix(path: Path, frame: av.VideoFrame, layout: Layout, keys: FileKeys) -> Matrix | None:
+    if layout.rgb:
+        return "rgb"
+    if keys.matrix or frame.colorspace in (0, UNSPECIFIED, 3):  # 0 and 3 mean nothing for Y'CbCr
+        return keys.matrix
+    if frame.colorspace not in _MATRIX_BY_CODE:
+        raise MidgreyError(
+            path,
+            f"uses colour matrix {frame.colorspace} of H.273, which midgrey cannot convert.",
+            'Convert it to BT.709 or BT.2020. If the tag is wrong, give matrix = "bt709" or another.',
+        )
+    return _MATRIX_BY_CODE[frame.colorspace]
+
+
+def _tag(code: int, otherwise: int | None) -> int:
+    return (otherwise or UNSPECIFIED) if code in (0, UNSPECIFIED, 3) else code
+
+
+def _siting(frame: av.VideoFrame, untagged: Siting) -> Siting:
+    planar = planar_layout(frame.format.name.replace("yuvj", "yuv"))
+    tagged = (
+        siting_of(frame) if planar and planar[0] == "420" and min(frame.width, frame.height) >= 8 else None
+    )
+    return untagged if tagged in (None, "center") else tagged
+
+
+def _scan(frame: av.VideoFrame) -> Scan:
+    if not frame.interlaced_frame or frame.height < 4:
+        return "progressive"
+    return "tff" if top_field_first(frame) else "bff"

@@ -1,0 +1,131 @@
+"""Making one stimulus."""
+
+import hashlib
+import json
+import tempfile
+import threading
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from midgrey.files import PARTIAL_PREFIX, checksum, write_text
+from midgrey.media.clip import Bench
+from midgrey.media.formats import Rendition
+from midgrey.media.playout import SUFFIXES, for_screen, raw_bytes, write_playout
+from midgrey.media.reading import read_clip
+from midgrey.study.checksums import Checksums
+from midgrey.study.manifest import PREPARED, Stimulus
+from midgrey.study.material import Condition, Source
+from midgrey.study.model import Study
+from midgrey.study.recipes import Recipe
+from midgrey.study.sources import Excerpt
+
+_STIMULUS = TypeAdapter(Stimulus)
+
+
+@dataclass
+class Watch:
+    """Lets the thread that waits for a job see how far it is, and stop it."""
+
+    stop: threading.Event = field(default_factory=threading.Event)
+    ticks: int = 0
+
+    def check(self) -> None:
+        if self.stop.is_set():
+            raise CancelledError
+
+    def tick(self) -> None:
+        self.check()
+        self.ticks += 1
+
+
+@dataclass(frozen=True)
+class Job:
+    study: Study
+    source: Source
+    condition: Condition
+    original: Excerpt
+    start: Excerpt  # the original, or the user's own file
+    recipe: Recipe
+    rendition: Rendition
+
+    @property
+    def file(self) -> str:
+        """Named after the recipe: a change makes a new file, and the name tells an observer nothing."""
+        digest = hashlib.sha256(json.dumps(self.recipe, sort_keys=True).encode()).hexdigest()[:20]
+        return f"{PREPARED}/{self.rendition}/{digest}{SUFFIXES[self.rendition]}"
+
+    @property
+    def path(self) -> Path:
+        return self.study.folder / self.file
+
+    @property
+    def record(self) -> Path:
+        """Written after the stimulus, so that an interrupted run keeps what it finished."""
+        return self.path.with_suffix(".json")
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """On the screen."""
+        format, bounds = self.original.info.format, self.study.picture.size
+        if bounds is None:
+            return format.square_size
+        width = format.width * format.pixel_aspect
+        factor = min(bounds[0] / width, bounds[1] / format.height)
+        return max(2, round(width * factor)), max(2, round(format.height * factor))
+
+    @property
+    def raw_bytes(self) -> int:
+        format = replace(self.start.info.format, width=self.size[0], height=self.size[1])
+        return raw_bytes(format, self.rendition) * self.original.shown_frames
+
+    @property
+    def ticks(self) -> int:
+        """About how often `make` will tick."""
+        return self.original.shown_frames * (1 + sum(step.passes for step in self.condition.steps))
+
+    def finished(self, checksums: Checksums) -> Stimulus | None:
+        """The stimulus, if an earlier run made it and its file is still as it was."""
+        try:
+            stimulus = _STIMULUS.validate_json(self.record.read_bytes())
+        except (OSError, ValueError):
+            return None
+        return stimulus if self.path.is_file() and checksums.of(self.path) == stimulus.checksum else None
+
+
+def make(job: Job, watch: Watch) -> Stimulus:
+    watch.check()
+    info, picture = job.original.info, job.study.picture
+    clip = read_clip(job.start.info, job.start.span, watch.check)
+    if job.condition.files:
+        own = job.start.info
+        clip = replace(clip, codec=own.codec.removesuffix("video"), bitrate=job.start.bitrate)
+        clip = replace(clip, history=(f"supplied as {own.describe()}", *clip.history))
+    with tempfile.TemporaryDirectory(
+        prefix=PARTIAL_PREFIX, dir=job.path.parent, ignore_cleanup_errors=True
+    ) as scratch:
+        place = f'{job.study.path}, condition "{job.condition.name}" on source "{job.source.name}"'
+        bench = Bench(info.format, Path(scratch), place, picture.scaler, picture.deinterlacer, watch.tick)
+        for step in job.condition.steps:
+            clip = step.apply(clip, bench)
+        clip = for_screen(clip, job.size, bench)
+        write_playout(clip, job.path, job.rendition, watch.tick)
+    stimulus = Stimulus(
+        job.source.name,
+        job.condition.name,
+        job.file,
+        checksum(job.path),
+        *clip.format.size,
+        frames=clip.count,
+        rate=float(clip.format.rate),
+        still=info.still,
+        bitrate=clip.bitrate,
+        codec=clip.codec,
+        source_format=f"{info.format.describe(still=info.still)}, {info.codec}",
+        processing=clip.history,
+        warnings=clip.warnings,
+    )
+    write_text(job.record, _STIMULUS.dump_json(stimulus, indent=1).decode())
+    return stimulus

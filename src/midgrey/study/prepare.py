@@ -1,0 +1,164 @@
+"""Making every stimulus of a study: side by side, and only what has changed."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+import filelock
+
+from midgrey.errors import MidgreyError
+from midgrey.files import PARTIAL_PREFIX
+from midgrey.media.formats import MATRICES, Rendition
+from midgrey.media.playout import rendition_warning
+from midgrey.progress import SILENT, Progress
+from midgrey.study.checksums import Checksums
+from midgrey.study.making import Job, Watch, make
+from midgrey.study.manifest import PREPARED, Manifest, Stimulus, write_manifest
+from midgrey.study.model import Study
+from midgrey.study.recipes import all_conditions, recipes
+from midgrey.study.sources import condition_excerpt, source_excerpt
+from midgrey.units import format_bytes
+
+TYPICAL_COMPRESSION = 0.4  # of the raw size; noisy footage needs more, animation less
+MOST_JOBS = 8  # unless asked for more: an encoder can hold a gigabyte of frames
+_OURS = re.compile(r"[0-9a-f]{20}\.\w+")
+
+
+def prepare(
+    study: Study, *, rendition: Rendition = "rgb", progress: Progress = SILENT, jobs: int | None = None
+) -> Manifest:
+    """Make each source's reference and conditions, `jobs` at a time."""
+    if jobs is not None and jobs < 1:
+        raise MidgreyError("jobs", f"{jobs} workers can make nothing.", "Give 1 or more.")
+    folder = study.folder / PREPARED / rendition
+    wanted = _jobs(study, rendition, progress)
+    with _alone_in(folder):
+        _remove(folder.glob(f"{PARTIAL_PREFIX}*"))  # left by a run that was killed
+        checksums = Checksums(study.folder)
+        ready = {job.file: stimulus for job in wanted if (stimulus := job.finished(checksums))}
+        reused = sum(job.file in ready for job in wanted)
+        if missing := list({job.file: job for job in wanted if job.file not in ready}.values()):
+            _check_disk(folder, missing, progress)
+            with ThreadPoolExecutor(jobs or min(os.cpu_count() or 1, MOST_JOBS), "prepare") as executor:
+                ready |= _run(executor, missing, progress)
+        for job in missing:
+            checksums.remember(job.path, ready[job.file].checksum)
+        checksums.save()
+        stimuli = [
+            replace(ready[job.file], source=job.source.name, condition=job.condition.name) for job in wanted
+        ]
+        manifest = Manifest(tuple(stimuli), rendition, len(wanted) - reused, reused)
+        write_manifest(study.folder, manifest)
+        kept = {job.path.stem for job in wanted}
+        _remove(path for path in folder.iterdir() if _OURS.fullmatch(path.name) and path.stem not in kept)
+    _warn(stimuli, progress)
+    progress.note(f"Stimuli: {manifest.made} made, {manifest.reused} reused.")
+    return manifest
+
+
+def _jobs(study: Study, rendition: Rendition, progress: Progress) -> list[Job]:
+    """Every file is examined before any work starts, so that a wrong one is named at once."""
+    progress.begin("Reading clips", len(study.sources) + 1)
+    found = []
+    for source in study.sources:
+        original = source_excerpt(study, source)
+        format = original.info.format
+        if warning := rendition_warning(format, rendition):
+            progress.warn(f'Source "{source.name}" {warning}')
+        if original.info.matrix_assumed:
+            progress.note(
+                f'Source "{source.name}" does not state its colour matrix, and is taken as '
+                f"{MATRICES[format.matrix].label}. The key matrix sets another."
+            )
+        for condition in all_conditions(study):
+            start = condition_excerpt(study, source, condition)
+            for warning in start.warnings:
+                progress.warn(f"{source.name}/{condition.name}: {warning}")
+            found.append((source, condition, original, start))
+        progress.advance()
+    known = recipes(study)
+    progress.advance()
+    return [
+        Job(study, s, c, original, start, known[s.name, c.name], rendition) for s, c, original, start in found
+    ]
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    lock = filelock.FileLock(folder.parent / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise MidgreyError(
+            folder.parent, "another midgrey is preparing this study.", "Wait for it to finish, or stop it."
+        ) from None
+    except OSError as error:
+        raise MidgreyError(
+            folder,
+            f"cannot be written ({error.strerror}).",
+            "Copy the study to a folder that allows writing.",
+        ) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _remove(paths: Iterator[Path]) -> None:
+    for path in list(paths):
+        with suppress(OSError):  # a player may have it open; the next run will try again
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+
+
+def _check_disk(folder: Path, jobs: Sequence[Job], progress: Progress) -> None:
+    most, free = sum(job.raw_bytes for job in jobs), shutil.disk_usage(folder).free
+    likely = most * TYPICAL_COMPRESSION
+    need = f"about {format_bytes(likely)} of disk (up to {format_bytes(most)}), and {format_bytes(free)} is free."
+    if likely > free:
+        raise MidgreyError(
+            folder, f"the stimuli need {need}", "Free some space, move the study, or shorten the sources."
+        )
+    (progress.warn if most > free else progress.note)(f"The stimuli to make need {need}")
+
+
+def _run(executor: Executor, jobs: Sequence[Job], progress: Progress) -> dict[str, Stimulus]:
+    """Report progress from this thread alone. Ctrl-C or one job's failure stops all at their next frame."""
+    progress.begin("Preparing stimuli", len(jobs))
+    watches = [Watch() for _ in jobs]
+    reported = 0.0
+    try:
+        futures = [executor.submit(make, job, watch) for job, watch in zip(jobs, watches, strict=True)]
+        pending = set(futures)
+        while pending:
+            finished, pending = wait(pending, timeout=0.1)
+            for future in finished:
+                future.result()
+            done = sum(
+                min(watch.ticks / job.ticks, 0.95) if future in pending else 1
+                for job, watch, future in zip(jobs, watches, futures, strict=True)
+            )
+            progress.advance(done - reported)
+            reported = done
+    finally:
+        for watch in watches:
+            watch.stop.set()
+    return {job.file: future.result() for job, future in zip(jobs, futures, strict=True)}
+
+
+def _warn(stimuli: Sequence[Stimulus], progress: Progress) -> None:
+    """Each warning once for a source, at the first stimulus that has it."""
+    seen = set()
+    for stimulus in stimuli:
+        for warning in stimulus.warnings:
+            if (stimulus.source, warning) not in seen:
+                seen.add((stimulus.source, warning))
+                progress.warn(f"{stimulus.source}/{stimulus.condition}: {warning}")

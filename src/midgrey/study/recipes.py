@@ -1,0 +1,59 @@
+"""What determines each stimulus's pictures.
+
+A recipe holds content, never names or paths, and leaves out keys at their defaults. So it survives moving
+the folder, renaming a file, and a later release that adds keys.
+"""
+
+from pathlib import Path
+
+from pydantic import JsonValue
+
+from midgrey.media.raw import is_raw, raw_keys
+from midgrey.schema import Table
+from midgrey.standards.bt500 import REFERENCE
+from midgrey.study.checksums import Checksums
+from midgrey.study.material import Condition, Source
+from midgrey.study.model import Study
+from midgrey.study.sources import condition_excerpt, condition_path, study_path
+
+Recipe = dict[str, JsonValue]
+
+
+def all_conditions(study: Study) -> tuple[Condition, ...]:
+    """The reference, then the study's other conditions."""
+    return Condition(name=REFERENCE), *(each for each in study.conditions if each.name != REFERENCE)
+
+
+def recipes(study: Study) -> dict[tuple[str, str], Recipe]:
+    """By source and condition. Each has the keys "source", "condition" and "picture"."""
+    checksums = Checksums(study.folder)
+    found: dict[tuple[str, str], Recipe] = {
+        (source.name, condition.name): {
+            "source": _source(study_path(study, source.file), source, checksums),
+            "condition": _condition(study, source, condition, checksums),
+            "picture": _stated(study.picture),
+        }
+        for source in study.sources
+        for condition in all_conditions(study)
+    }
+    checksums.save()
+    return found
+
+
+def _stated(table: Table, *ignored: str) -> Recipe:
+    return table.model_dump(mode="json", exclude_defaults=True, exclude=set(ignored))
+
+
+def _source(path: Path, source: Source, checksums: Checksums) -> Recipe:
+    keys = raw_keys(path, source) if is_raw(path) else source  # a raw file's name may hold its layout
+    return {"file": checksums.of(path), **_stated(keys, "name", "file", "training")}
+
+
+def _condition(study: Study, source: Source, condition: Condition, checksums: Checksums) -> Recipe:
+    recipe = _stated(condition, "name", "files")
+    if condition.files:
+        path = condition_path(study, source, condition.files)
+        recipe["file"] = checksums.of(path)
+        if is_raw(path):
+            recipe |= _stated(condition_excerpt(study, source, condition).info.keys)
+    return recipe

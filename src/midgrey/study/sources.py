@@ -1,0 +1,125 @@
+"""Which frames of which files a study uses."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from midgrey.errors import MidgreyError
+from midgrey.media.formats import PictureFormat
+from midgrey.media.probe import ClipInfo, probe
+from midgrey.study.manifest import length_of
+from midgrey.study.material import Condition, Source
+from midgrey.study.model import Study
+from midgrey.study.sessions import Length
+from midgrey.units import format_rate
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    info: ClipInfo
+    span: range  # of frames
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def shown_frames(self) -> int:
+        """After de-interlacing, which makes a frame of each field."""
+        return len(self.span) * (2 if self.info.interlaced else 1)
+
+    @property
+    def shown_rate(self) -> float:
+        return float(self.info.rate * (2 if self.info.interlaced else 1))
+
+    @property
+    def bitrate(self) -> float | None:
+        """Bit/s of the excerpt's video, if it is compressed."""
+        sizes, frames = self.info.index.sizes, self.info.frames
+        packets = sizes[self.span.start * len(sizes) // frames : self.span.stop * len(sizes) // frames]
+        return float(8 * sum(packets) * self.info.rate / len(self.span)) if packets else None
+
+
+def study_path(study: Study, written: str) -> Path:
+    """A path from the study file, which may have been written on Windows."""
+    return study.folder / written.replace("\\", "/")
+
+
+def condition_path(study: Study, source: Source, files: str) -> Path:
+    return study_path(study, files.replace("{source}", source.name))
+
+
+def source_excerpt(study: Study, source: Source) -> Excerpt:
+    info = probe(study_path(study, source.file), source)
+    if info.still:
+        return Excerpt(info, range(1))
+    first = round(min(source.start, info.seconds) * info.rate)
+    asked = None if source.seconds is None else round(min(source.seconds, 2 * info.seconds + 1) * info.rate)
+    last = info.frames if asked is None else first + asked
+    # A length rounded for the study file may overrun by a frame.
+    if first >= info.frames or last > info.frames + 1:
+        reach = (
+            f"start at {source.start:g} s"
+            if asked is None
+            else f"run to {source.start + (source.seconds or 0):g} s"
+        )
+        raise MidgreyError(
+            f'{study.path}, source "{source.name}"',
+            f"the excerpt would {reach}, but {info.path.name} lasts {info.seconds:.4g} s.",
+            "Lower start or seconds.",
+        )
+    span = range(first, min(last, info.frames))
+    if len(span) < 2:
+        raise MidgreyError(
+            f'{study.path}, source "{source.name}"',
+            "the excerpt is shorter than two frames.",
+            "Raise seconds or lower start. For a still, name a picture file.",
+        )
+    return Excerpt(info, span)
+
+
+def source_lengths(study: Study) -> dict[str, Length]:
+    """How long each source plays, without preparing it."""
+    excerpts = {source.name: source_excerpt(study, source) for source in study.sources}
+    return {name: length_of(e.shown_frames, e.shown_rate, e.info.still) for name, e in excerpts.items()}
+
+
+def condition_excerpt(study: Study, source: Source, condition: Condition) -> Excerpt:
+    """The frames that a condition starts from: the source's, or the same ones in the user's own file."""
+    original = source_excerpt(study, source)
+    if not condition.files:
+        return original
+    like = original.info.format
+    info = probe(condition_path(study, source, condition.files), condition, like=like)
+    # An interlaced source may have come back de-interlaced, with a frame for each field.
+    for factor in (1, 2) if like.interlaced and not info.interlaced else (1,):
+        for frames, first in ((original.info.frames, original.span.start), (len(original.span), 0)):
+            if info.frames == frames * factor:
+                span = range(first * factor, (first + len(original.span)) * factor)
+                scan = "progressive" if factor == 2 or not like.interlaced else like.scan
+                scan = info.stored.scan if info.interlaced and like.interlaced else scan
+                timed = replace(info, stored=replace(info.stored, rate=like.rate * factor, scan=scan))
+                return Excerpt(timed, span, _differences(info, timed.format, like))
+    expected = f"{original.info.frames}"
+    if len(original.span) < original.info.frames:
+        expected += f" (its excerpt has {len(original.span)})"
+    raise MidgreyError(
+        info.path,
+        f'has {info.frames} frames, but source "{source.name}" has {expected}.',
+        "Make it again from the same frames, at the same frame rate: reference and test must match.",
+    )
+
+
+def _differences(info: ClipInfo, shown: PictureFormat, source: PictureFormat) -> tuple[str, ...]:
+    found, name = [], info.path.name
+    if abs(info.rate / shown.rate - 1) > 0.002:
+        found.append(
+            f"{name} states {format_rate(info.rate)} frames/s. It is shown at its source's pace, "
+            f"{format_rate(shown.rate)}."
+        )
+    if shown.interlaced and not info.interlaced and info.codec != "rawvideo":
+        found.append(f"{name} is tagged progressive. It is de-interlaced as its source is.")
+    shapes = [width / height for width, height in (shown.square_size, source.square_size)]
+    if shown.size != source.size and abs(shapes[0] / shapes[1] - 1) > 0.02:
+        found.append(f"{name} has another shape than its source, and is stretched to match.")
+    if source.matrix != "rgb" and info.matrix_assumed and source.full_range and not shown.full_range:
+        found.append(
+            f'{name} is read as limited range, its source as full. If it is full, give range = "full".'
+        )
+    return tuple(found)
