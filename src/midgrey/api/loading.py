@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from midgrey.errors import MidgreyError
 from midgrey.votes.reading import read_votes
 from midgrey.votes.table import Votes
-
-from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from midgrey.study.record import StudyRecord

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from midgrey import __version__
-from midgrey.cli import results, study, votes
+from midgrey.cli import results, serve, study, votes
 from midgrey.cli.output import say
 from midgrey.errors import MidgreyError
 
@@ -39,7 +39,7 @@ def _root(
 
 for _panel, _commands in {
     "Set up a study": (study.demo, study.init, study.prepare, study.plan),
-    "Collect votes": (votes.simulate,),
+    "Collect votes": (serve.serve, votes.simulate),
     "Get results": (results.analyse, results.report, votes.export),
 }.items():
     for _command in _commands:

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from midgrey.cli import serve as serving
 from midgrey.cli.output import Format, FormatOption, StudyArgument, print_json, print_rows, reporting, say
 
 
@@ -19,11 +20,13 @@ def demo(
 
     Example: `midgrey demo`
     """
-    from midgrey import api
+    from midgrey.api.demo import demo
 
     with reporting() as progress:
-        report = api.demo.demo(folder, progress=progress)
+        report = demo(folder, progress=progress)
     say(f"Report from a simulated panel: {report.absolute().as_uri()}")
+    if serve:
+        serving.serve(folder, port=port)
 
 
 def init(

@@ -1,0 +1,69 @@
+"""A small study from nothing, for a first look."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from pathlib import Path
+
+from midgrey.api.results import report
+from midgrey.api.studies import prepare
+from midgrey.api.votes import simulate
+from midgrey.errors import MidgreyError
+from midgrey.files import write_text
+from midgrey.media.synthetic import write_scene
+from midgrey.progress import SILENT, Progress
+from midgrey.study.load import STUDY_FILE
+
+_SCENES = ("hills", "water", "confetti", "captions")  # the last is for training
+_MARK = "# Made by `midgrey demo`."
+_STUDY = f"""{_MARK} A real test has longer clips, more of them, and the default timing.
+title = "Demo: H.264 against MPEG-2"
+method = "dsis"
+seed = 7
+
+[panel]
+observers = 15
+seats = 1  # a lone observer can vote on the stage
+
+[plan]
+dummies = 1
+
+[timing]
+grey = 1
+vote = 3
+"""
+
+
+def _study_text() -> str:
+    sources = [f'[[source]]\nname = "{name}"\nfile = "clips/{name}.mp4"\n' for name in _SCENES]
+    sources[-1] += "training = true\n"
+    conditions = [
+        f'[[condition]]\nname = "{codec}-{rate}"\nsteps = [{{ encode = "{codec}", bitrate = "{rate}" }}]\n'
+        for codec, rates in (("h264", ("250k", "600k", "1500k")), ("mpeg2", ("600k", "1200k", "2400k")))
+        for rate in rates
+    ]
+    return "\n".join([_STUDY, *sources, *conditions])
+
+
+def demo(folder: str | os.PathLike[str], *, progress: Progress = SILENT) -> Path:
+    """Draw and encode a small study, and report on a simulated panel. Returns the report's path."""
+    home = Path(folder)
+    file, votes, page = home / STUDY_FILE, home / "simulated-votes.csv", home / "report.html"
+    if not file.exists() and not page.exists():
+        write_text(file, _study_text())
+    elif not file.exists() or _MARK.encode() not in file.read_bytes():
+        raise MidgreyError(home, "holds a study or a report that is not the demo's.", "Give another folder.")
+
+    def draw(name: str) -> None:
+        clip = home / "clips" / f"{name}.mp4"
+        if not clip.exists():
+            write_scene(name, clip, 640, 360, Fraction(30), seconds=3)
+
+    progress.begin("Drawing the sources", len(_SCENES))
+    with ThreadPoolExecutor() as workers:
+        for _ in workers.map(draw, _SCENES):
+            progress.advance()
+    prepare(home, progress=progress)
+    simulate(home, votes)
+    report(votes, page, study=home, progress=progress)
+    return page

@@ -1,0 +1,54 @@
+"""A plausible quality for each stimulus, from its settings alone. For rehearsals: it predicts nothing."""
+
+import math
+from random import Random
+from statistics import geometric_mean
+
+from midgrey.media.steps import Encode, Step
+from midgrey.study.recipes import all_conditions
+from midgrey.study.record import StudyRecord
+
+# What a bit is worth, beside one of H.264.
+_WORTH = {"mpeg2": 0.45, "hevc": 1.5, "vp9": 1.4, "av1": 1.8}
+
+
+def guessed_qualities(record: StudyRecord) -> dict[tuple[str, str], float]:
+    """From 0 (worst) to 1 (unimpaired), by source and condition."""
+    study = record.study
+    steps = [step for condition in study.conditions for step in condition.steps]
+    rates = [rate for step in steps if (rate := _effective_rate(step))]
+    middle = geometric_mean(rates or [1])
+    supplied = _supplied(record)
+    qualities = {}
+    for source in study.sources:
+        difficulty = Random(f"{study.seed}/{source.name}").lognormvariate(0, 0.35)
+        for condition in all_conditions(study):
+            key = source.name, condition.name
+            distortion = supplied.get(key, 0) + sum(_distortion(step, middle) for step in condition.steps)
+            qualities[key] = 1 / (1 + difficulty * distortion)
+    return qualities
+
+
+def _effective_rate(step: Step) -> float | None:
+    return step.bitrate * _WORTH.get(step.encode, 1) if isinstance(step, Encode) and step.bitrate else None
+
+
+def _distortion(step: Step, middle_rate: float) -> float:
+    """1 halves the quality."""
+    if rate := _effective_rate(step):
+        return 0.75 * math.pow(middle_rate / rate, 1.4)
+    if isinstance(step, Encode):
+        coarseness = (step.quantiser or step.crf or 0) / step.codec.quantisers[-1]
+        return math.exp(7 * (coarseness - 0.7))
+    return 0.15
+
+
+def _supplied(record: StudyRecord) -> dict[tuple[str, str], float]:
+    """The distortion of the user's own files: by their bit rates once prepared, else at random."""
+    names = [condition.name for condition in record.study.conditions if condition.files]
+    made = record.manifest.stimuli if record.manifest else ()
+    rates = {(s.source, s.condition): s.bitrate for s in made if s.condition in names and s.bitrate}
+    middle = geometric_mean(rates.values() or [1])
+    drawn = {name: Random(f"{record.study.seed}/{name}").lognormvariate(-0.5, 0.9) for name in names}
+    guessed = {(source.name, name): drawn[name] for source in record.study.sources for name in names}
+    return guessed | {key: 0.75 * math.pow(middle / rate, 1.4) for key, rate in rates.items()}

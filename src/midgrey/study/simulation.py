@@ -1,0 +1,41 @@
+"""A simulated panel, whose observers each have a bias and an inconsistency of their own."""
+
+from collections.abc import Iterator
+from random import Random
+
+from midgrey.standards.scales import Scale
+from midgrey.study.collect import vote_table
+from midgrey.study.guesses import guessed_qualities
+from midgrey.study.record import StudyRecord
+from midgrey.study.records import Vote
+from midgrey.votes.table import Votes
+
+# As fractions of the scale. On five grades they give the SD of about 0.7 that real panels show.
+_BIAS = 0.06
+_INCONSISTENCY = (0.08, 0.17)
+
+
+def simulated_votes(record: StudyRecord, seed: int | None = None) -> Votes:
+    """The votes of a panel that follows the plan. Observers' codes say that they are simulated."""
+    sessions = record.plan.sessions
+    codes = {place: f"simulated-{place}" for session in sessions for place in session.observers}
+    votes = _cast(record, record.study.seed if seed is None else seed)
+    return vote_table(record.study, sessions, votes, codes, record.manifest, simulated=True)
+
+
+def _cast(record: StudyRecord, seed: int) -> Iterator[Vote]:
+    method, qualities = record.study.method, guessed_qualities(record)
+    for session in record.plan.sessions:
+        for seat, place in enumerate(session.observers, 1):
+            person, sitting = Random(f"{seed}/{place}"), Random(f"{seed}/{place}/{session.name}")
+            bias, inconsistency = person.gauss(0, _BIAS), person.uniform(*_INCONSISTENCY)
+            for index, trial in enumerate(session.trials):
+                seen = [qualities[trial.source, name] for name in trial.pictures[-len(method.marks) :]]
+                marks = tuple(_mark(method.scale, q + sitting.gauss(bias, inconsistency)) for q in seen)
+                yield Vote(session.name, index, place, seat, marks, time="")
+
+
+def _mark(scale: Scale, opinion: float) -> float:
+    if scale.continuous:
+        opinion = 0.1 + 0.75 * opinion  # people keep away from the ends of a continuous scale
+    return float(round(scale.low + min(max(opinion, 0), 1) * (scale.high - scale.low)))
