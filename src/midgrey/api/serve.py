@@ -48,7 +48,7 @@ def serve(
             port = listener.getsockname()[1]
             here = f"http://{hosting.LOOPBACK}:{port}"
             origin = f"http://{_address_for_phones(progress)}:{port}" if lan else here
-            hub = Hub(Conductor(study, plan, manifest, store), origin=origin, lan=lan)
+            hub = Hub(Conductor(study, plan, manifest, store), here=here, origin=origin, lan=lan)
             if on_ready:
                 handsets = tuple(origin + hub.keys.path("handset", s) for s in hub.conductor.roster.seats)
                 on_ready(Links(here + hub.keys.path("console"), here + hub.keys.path("stage"), handsets))

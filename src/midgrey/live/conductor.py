@@ -275,7 +275,7 @@ class Conductor:
                 raise RefusalError(str(error)) from error
 
     def _give_up(self, error: StoreWriteError) -> None:
-        if self.trial is not None:
+        if self.state != "ready":
             self.playing = None
             over = self.headway.ended or not self.headway.queue
             self._stop("finished" if over else "paused", str(error))

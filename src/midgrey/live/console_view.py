@@ -23,12 +23,13 @@ def console_view(
     conductor: Conductor,
     keys: Keys,
     *,
+    here: str,
     origin: str,
     lan: bool,
     connected: Container[int],
     screen: ScreenView | None,
 ) -> ConsoleView:
-    """`origin` is where other devices find the server; `connected` holds the seats with a handset."""
+    """This machine finds the server at `here`, and phones at `origin`. `connected` holds seat numbers."""
     codes, session, phase = conductor.roster.codes, conductor.session, conductor.phase
     places = {seat: place for place, seat in conductor.seating.items()}
     seats: list[SeatRow] = [
@@ -56,7 +57,7 @@ def console_view(
             {"place": p, "code": codes[p], "seat": conductor.seating.get(p)} for p in session.observers
         ],
         "seats": seats,
-        "stage": {"link": keys.path("stage"), "connected": conductor.player_ready, "screen": screen},
+        "stage": {"link": here + keys.path("stage"), "connected": conductor.player_ready, "screen": screen},
         "trial": conductor.trial,
         "phase": phase.show if phase else None,
         "overdue": conductor.overdue,

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import filelock
-import psutil
+import psutil  # type: ignore[import-untyped, unused-ignore]
 import uvicorn
 
 from midgrey.errors import MidgreyError

@@ -42,8 +42,8 @@ class _Page:
 class Hub:
     """Runs on one event loop, so the conductor is never entered twice at once."""
 
-    def __init__(self, conductor: Conductor, *, origin: str, lan: bool) -> None:
-        self.conductor, self.origin, self.lan = conductor, origin, lan
+    def __init__(self, conductor: Conductor, *, here: str, origin: str, lan: bool) -> None:
+        self.conductor, self.here, self.origin, self.lan = conductor, here, origin, lan
         self.keys = Keys(conductor.store.secret(), conductor.roster.seats)
         self.views = ObserverViews(conductor, self.keys)
         self._pages: list[_Page] = []
@@ -108,7 +108,13 @@ class Hub:
             return self.views.stage()
         seats = {other.seat for other in self._pages}
         return console_view(
-            self.conductor, self.keys, origin=self.origin, lan=self.lan, connected=seats, screen=self._screen
+            self.conductor,
+            self.keys,
+            here=self.here,
+            origin=self.origin,
+            lan=self.lan,
+            connected=seats,
+            screen=self._screen,
         )
 
     async def _push(self, page: _Page) -> None:
