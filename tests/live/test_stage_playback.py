@@ -1,0 +1,162 @@
+"""What the stage plays, in what order, and what it reports of it."""
+
+import base64
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from support.live import Server
+from support.stage import GREY, fault, open_stage, pixels, prepared_site, write_clip, write_study
+
+pytestmark = pytest.mark.realtime
+
+RATES = {"film": Fraction(24), "pal": Fraction(25), "fast": Fraction(60000, 1001)}
+
+
+def steps(codes):
+    """Flat frames; on the full range each reaches the screen as its own code."""
+    return [np.full((3, 48, 64), [[[code]], [[128]], [[128]]]) for code in codes]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clips")
+    for name, rate in RATES.items():
+        write_clip(folder / f"{name}.mkv", steps(range(100, 112)), rate, full=True)
+    write_clip(folder / "count.mkv", steps([100, 110, 120]), 5, full=True)
+    write_clip(folder / "noise.mkv", np.random.default_rng(0).integers(16, 236, (20, 3, 180, 320)), 30)
+    with prepared_site(folder) as site:
+        yield site
+
+
+@pytest.fixture(scope="module")
+def stage(browser, site):
+    with open_stage(browser, site[0], viewport={"width": 320, "height": 180}) as stage:
+        yield stage
+
+
+@pytest.fixture
+def media(site):
+    return site[1]
+
+
+def attempts(check, times=8):
+    """A busy machine really does drop frames, whereas a miscount would fail every time."""
+    for left in reversed(range(times)):
+        try:
+            return check()
+        except AssertionError:
+            if not left:
+                raise
+    return None
+
+
+@pytest.mark.parametrize("name", RATES)
+def test_a_sound_showing_counts_every_frame_once(stage, media, name):
+    def check():
+        outcome = stage.play([media[name]], "first", "grey", "first", seconds=0.1)
+        assert fault(outcome) is None
+        for picture in outcome["pictures"]:
+            assert (picture["frames_expected"], picture["frames_presented"]) == (12, 12)
+            assert picture["seconds_taken"] == pytest.approx(12 / float(RATES[name]), abs=0.035)
+
+    attempts(check)
+
+
+def test_each_frame_and_grey_has_its_time_and_grey_follows_the_last(stage, media):
+    cdp, seen = stage.page.context.new_cdp_session(stage.page), []
+
+    def note(frame):
+        cdp.send("Page.screencastFrameAck", {"sessionId": frame["sessionId"]})
+        seen.append((pixels(base64.b64decode(frame["data"]))[70, 130, 0], frame["metadata"]["timestamp"]))
+
+    def check():
+        stage.show(position=None, words=stage.view["words"] | {"phrases": {}})
+        stage.page.wait_for_timeout(100)
+        seen[:] = [(GREY, 0)]
+        stage.play([media["count"]], "first", "grey", "first", seconds=0.4)
+        stage.page.wait_for_timeout(300)
+        codes, times = zip(*(next(run) for _, run in itertools.groupby(seen, lambda s: s[0])), strict=True)
+        assert codes == (GREY, 100, 110, 120, GREY, 100, 110, 120, GREY)
+        assert np.diff(times[1:]) == pytest.approx([0.2, 0.2, 0.2, 0.4, 0.2, 0.2, 0.2], abs=0.06)
+
+    cdp.on("Page.screencastFrame", note)
+    cdp.send("Page.startScreencast", {"format": "png"})
+    attempts(check)
+    cdp.detach()
+
+
+def test_a_starved_player_is_reported(stage, media):
+    starved = media["noise"] | {"url": "/slow" + media["noise"]["url"]}
+    assert "ran slow" in fault(stage.play([starved], "first"))
+
+
+def test_a_stall_ends_in_a_fault_and_grey(stage, media):
+    stalled = media["noise"] | {"url": "/half" + media["noise"]["url"]}
+    assert "stalled" in stage.play([stalled], "first")["reason"]
+    assert (pixels(stage.page.screenshot())[:20] == GREY).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"url": "/media/study.toml"}, "decode"),
+        ({"url": "/media/gone"}, "fetch"),
+        ({"width": 66}, "not 66 × 48"),
+    ],
+)
+def test_a_wrong_file_is_a_fault(stage, media, change, reason):
+    assert reason in stage.play([media["pal"] | change], "first")["reason"]
+
+
+def test_hiding_the_tab_is_a_fault(stage, media):
+    """Headless Chromium hides no tab, so the page is only told so."""
+    stage.begin([media["pal"]], "grey", "first", seconds=60)
+    stage.last("phase")
+    stage.page.evaluate("""() => {
+        Object.defineProperty(document, "hidden", { value: true, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+        delete document.hidden;
+    }""")
+    assert "hidden" in stage.last("failed")["reason"]
+
+
+def test_a_withdrawn_showing_goes_grey_and_frees_its_players(stage, media):
+    stage.begin([media["count"], media["pal"]], "switch")
+    stage.last("phase")
+    videos = stage.page.locator("video").element_handles()
+    stage.show(showing=None)
+    stage.until(lambda: stage.page.locator("video").count() == 0)
+    assert [video.evaluate("video => video.readyState") for video in videos] == [0, 0]
+    assert not [command for command in stage.heard if command["type"] in ("played", "failed")]
+
+
+def test_a_lone_observer_switches_and_votes_by_keyboard(browser, tmp_path):
+    write_clip(tmp_path / "light.mkv", steps([200] * 5), 10, full=True)
+    (tmp_path / "other").mkdir()
+    write_clip(tmp_path / "other/light.mkv", steps([20] * 5), 10, full=True)
+    settings = 'method = "dscqs"\nvariant = 1\npanel = {observers = 1}\nplan = {dummies = 0, training = 0}'
+    write_study(tmp_path, settings, 'name = "dark"\nfiles = "other/{source}.mkv"')
+    with Server(tmp_path) as server, browser.new_context() as context:
+        console, page = server.client(server.console), context.new_page()
+        page.goto(server.stage)
+        page.get_by_role("button", name="Start").click()
+        shown = set()
+        for key in "ba":
+            page.locator("#side").wait_for()
+            page.keyboard.press(key)
+            page.locator("#side-label", has_text=key).wait_for()
+            page.wait_for_timeout(600)  # past the end of a loop
+            screen = pixels(page.screenshot())
+            shown.add(screen[screen.shape[0] // 2, screen.shape[1] // 2, 0])
+        assert shown == {20, 200}
+        assert page.evaluate("getComputedStyle(document.body).cursor") == "none"
+        page.keyboard.press("Enter")
+        for slider in page.get_by_role("slider").all():
+            slider.press("PageUp")
+        page.keyboard.press("Enter")
+        trial = console.until(lambda view: view["trials"][0]["showings"])["trials"][0]
+        (picture,) = trial["showings"][0]["pictures"]
+        assert trial["votes"] == 1
+        assert picture["frames_expected"] > 5
