@@ -79,15 +79,3 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     """
     shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def bit_rate(bits_per_second: float | None) -> str:
-    """
-    >>> bit_rate(1_987_000), bit_rate(412_300), bit_rate(1.5e9)
-    ('1.99 Mbit/s', '412 kbit/s', '1.5 Gbit/s')
-    """
-    if bits_per_second is None:
-        return ABSENT
-    rounded = float(f"{bits_per_second:.3g}")
-    size, prefix = next((unit for unit in ((1e9, "G"), (1e6, "M")) if rounded >= unit[0]), (1e3, "k"))
-    return f"{rounded / size:g} {prefix}bit/s"

@@ -5,15 +5,16 @@ from pathlib import PureWindowsPath
 
 from midgrey.report.blocks import Block, Paragraph, Table
 from midgrey.report.subject import Subject
-from midgrey.report.words import ABSENT, bit_rate
+from midgrey.report.words import ABSENT
 from midgrey.study.manifest import Stimulus
+from midgrey.units import format_bitrate, format_rate
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
     if subject.record is None:
         coded = {row.stimulus: row for row in subject.analysis.stimuli if row.bitrate is not None}
         if coded:
-            rates = [(name, row.codec or ABSENT, bit_rate(row.bitrate)) for name, row in coded.items()]
+            rates = [(name, row.codec or ABSENT(row.bitrate)) for name, row in coded.items()]
             yield Table(
                 "Bit rates, as given with the votes.", ("Stimulus", "Codec", "Bit rate"), rates, (0, 1)
             )
@@ -34,7 +35,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     yield Table(
         "Processing, and the bit rates achieved.",
         ("Source", "Condition", "Processing", "Bit rate"),
-        [(s.source, s.condition, "; ".join(s.processing) or "None", bit_rate(s.bitrate)) for s in stimuli],
+        [(s.source, s.condition, "; ".join(s.processing) or "None", _bitrate(s.bitrate)) for s in stimuli],
         range(3),
     )
 
@@ -42,5 +43,11 @@ def blocks(subject: Subject) -> Iterator[Block]:
 def _shown(stimulus: Stimulus) -> str:
     size = f"{stimulus.width} × {stimulus.height}"
     return (
-        f"{size}, still" if stimulus.still else f"{size}, {stimulus.frames} frames at {stimulus.rate:.5g}/s"
+        f"{size}, still"
+        if stimulus.still
+        else f"{size}, {stimulus.frames} frames at {format_rate(stimulus.rate)}/s"
     )
+
+
+def _bitrate(bitrate: float | None) -> str:
+    return ABSENT if bitrate is None else format_bitrate(bitrate)
