@@ -41,6 +41,7 @@ CODECS = {
         (8,),
         quantisers=range(1, 32),
         by_quantiser={"qmin": "{}", "qmax": "{}"},
+        by_bitrate={"b": "{}", "bt": "{}"},  # stray from the rate by no more than a second's worth
         fields=True,
         full_range=False,
         # "strict" admits frame rates outside the standard's list.

@@ -126,7 +126,9 @@ def _measured_rate(
     if len(times) < 2 or times[-1] == times[0]:
         return stated and exact_rate(stated), False
     gap = Fraction(times[-1] - times[0], len(times) - 1)
-    variable = any(abs(later - earlier - gap) > max(gap / 4, 1) for earlier, later in pairwise(times))
+    variable = any(
+        abs(later - earlier - gap) > max(gap / 4, Fraction(1)) for earlier, later in pairwise(times)
+    )
     if stated and abs((len(times) - 1) * (gap * tick * stated - 1)) < Fraction(1, 4):
         return exact_rate(stated), variable
     return exact_rate(1 / (gap * tick)), variable

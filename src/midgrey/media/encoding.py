@@ -5,10 +5,12 @@ import os
 import secrets
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import av
+import av.logging
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Bench, Clip, Frame
@@ -61,13 +63,9 @@ def encode_and_decode(clip: Clip, step: Encode, bench: Bench) -> Clip:
         bitrate=stream.bitrate,
     ).noting(f"{codec.label} ({words}), {setting}, {achieved} achieved")
     if step.bitrate and abs(stream.bitrate / step.bitrate - 1) > FAR_OFF:
-        reason = (
-            "The encoder would go no lower; scale the picture down first, or ask for more."
-            if stream.bitrate > step.bitrate
-            else "The encoder found no use for more bits."
-        )
         decoded = decoded.warning(
-            f"{codec.label} gave {achieved}, not {format_bitrate(step.bitrate)}. {reason}"
+            f"{codec.label} gave {achieved} for {format_bitrate(step.bitrate)}: the clip is too short for its "
+            "rate control, or the rate is beyond its reach at this size. The rate achieved is the one recorded."
         )
     return reframe(decoded, clip.format.size)
 
@@ -133,14 +131,7 @@ def _encode(clip: Clip, step: Encode, bitrate: int | None, bench: Bench) -> Bits
             stream = file.add_stream(step.codec.encoder, format.rate, encoder_options(step, bitrate, format))
             assert isinstance(stream, av.VideoStream)
             declare(stream.codec_context, format)
-            with _OPENING:
-                stream.codec_context.open()
-            if unused := stream.codec_context.options:
-                raise MidgreyError(
-                    bench.place,
-                    f"{step.codec.encoder} has no option {', '.join(unused)}.",
-                    "Check its spelling.",
-                )
+            _open(stream.codec_context, step, bench)
             for index, frame in enumerate(frames):
                 frame.pts, frame.time_base = index, 1 / format.rate
                 size += _store(stream.encode(frame), file)
@@ -155,7 +146,35 @@ def _encode(clip: Clip, step: Encode, bitrate: int | None, bench: Bench) -> Bits
     return Bitstream(path, float(size * 8 * format.rate / clip.count))
 
 
-def _store(packets: list[av.Packet], file: av.container.OutputContainer) -> int:
+def _open(encoder: av.VideoCodecContext, step: Encode, bench: Bench) -> None:
+    """An option that was ignored would leave the condition other than the study says, so it is an error."""
+    with _OPENING, _logged_warnings() if step.options else nullcontext([]) as logged:
+        encoder.open()
+    ignored = [f"Unknown option: {key}." for key in encoder.options]
+    ignored += [text.strip() for _, _, text in logged if text.startswith(("Unknown option", "Invalid value"))]
+    if ignored:
+        raise MidgreyError(
+            bench.place,
+            f"{step.codec.encoder} refuses the options. {' '.join(ignored)}",
+            "Check their spelling.",
+        )
+
+
+@contextmanager
+def _logged_warnings() -> Iterator[list[tuple[int, str, str]]]:
+    """FFmpeg's log, which is the only place where x265's objections appear."""
+    level, skip = av.logging.get_level(), av.logging.get_skip_repeated()
+    with av.logging.Capture(local=False) as logged:
+        av.logging.set_skip_repeated(False)
+        av.logging.set_level(av.logging.WARNING)
+        try:
+            yield logged
+        finally:
+            av.logging.set_level(level)
+            av.logging.set_skip_repeated(skip)
+
+
+def _store(packets: "list[av.Packet[av.VideoStream]]", file: av.container.OutputContainer) -> int:
     size = sum(packet.size for packet in packets)
     file.mux(packets)
     return size

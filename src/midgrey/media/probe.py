@@ -25,7 +25,7 @@ from midgrey.media.planes import FULL, planes_of
 from midgrey.media.raw import is_raw, raw_keys
 from midgrey.media.unpack import Layout, Orientation, layout_of, orientation_of, siting_of, top_field_first
 
-_MATRIX_BY_CODE: dict[int, Matrix] = {5: "bt601"} | {m.code: name for name, m in MATRICES.items() if m.code}
+_MATRIX_BY_CODE: dict[int, Matrix] = {5: "bt601", **{m.code: name for name, m in MATRICES.items() if m.code}}
 _JPEG_LIKE = ("mjpeg", "webp", "jpeg2000")  # BT.601 with centred chroma, at any size
 _NO_KEYS = FileKeys()
 
@@ -146,8 +146,8 @@ def _probe(path: Path, keys: FileKeys, like: PictureFormat | None, _version: obj
             or _siting(frame, "center" if centred else like.siting if like else "left"),
             scan=keys.scan or _scan(frame),
             pixel_aspect=keys.pixel_aspect or stream.sample_aspect_ratio or Fraction(1),
-            primaries=_tag(frame.color_primaries, like and like.primaries),
-            transfer=_tag(frame.color_trc, like and like.transfer),
+            primaries=_tag(frame.color_primaries, like.primaries if like else UNSPECIFIED),
+            transfer=_tag(frame.color_trc, like.transfer if like else UNSPECIFIED),
         )
     index = read_index(path, keys, interlaced=frame.interlaced_frame)
     if not index.frames:
@@ -175,8 +175,8 @@ def _stated_matrix(path: Path, frame: av.VideoFrame, layout: Layout, keys: FileK
     return _MATRIX_BY_CODE[frame.colorspace]
 
 
-def _tag(code: int, otherwise: int | None) -> int:
-    return (otherwise or UNSPECIFIED) if code in (0, UNSPECIFIED, 3) else code
+def _tag(code: int, otherwise: int) -> int:
+    return otherwise if code in (0, UNSPECIFIED, 3) else code
 
 
 def _siting(frame: av.VideoFrame, untagged: Siting) -> Siting:

@@ -125,7 +125,7 @@ class Scale(Step):
             return "{}x{}".format(*parse_size(value))
         except ValueError:
             raise ValueError(
-                f'"{value}" is not a size to scale to.\nUse "960x540", "540p", a factor such as 0.5, or "source".'
+                f'"{value}" is not a size to scale to.\nUse "960x540", "540p", 0.5 or "source".'
             ) from None
 
     def size(self, current: PictureFormat, source: PictureFormat) -> tuple[int, int]:

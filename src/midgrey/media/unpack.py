@@ -8,7 +8,7 @@ import av
 import numpy as np
 from av.video.reformatter import Interpolation
 
-from midgrey.media.clip import Frame, sample_type
+from midgrey.media.clip import Frame, Plane, sample_type
 from midgrey.media.formats import SITINGS, Chroma, PictureFormat, Siting, planar_name
 from midgrey.media.planes import filtered, planes_of
 
@@ -74,7 +74,7 @@ def _over_black(planes: Frame, format: PictureFormat) -> Frame:
     if alpha.min() == top:
         return tuple(colours)
     black, _, neutral, _ = format.levels
-    result = []
+    result: list[Plane] = []
     for plane, zero in zip(
         colours, [black, *[black if format.matrix == "rgb" else neutral] * 2], strict=True
     ):
@@ -116,16 +116,12 @@ def siting_of(frame: av.VideoFrame) -> Siting:
         plane[:] = 0
         plane[1::4, 1::4] = 200
 
-    def upsampled(siting: str) -> bytes:
-        filters = [
-            ("crop", "w=min(iw,16):h=min(ih,16):x=0:y=0"),
-            ("scale", f"in_chroma_loc={siting}:flags=bilinear"),
-            ("format", "yuv444p"),
-        ]
-        return planes_of(next(filtered([frame], filters, Fraction(1))))[1].tobytes()
+    def upsampled(*tags: tuple[str, str]) -> bytes:
+        corner = next(filtered([frame], [("crop", "w=8:h=8:x=0:y=0"), *tags], Fraction(1)))
+        return planes_of(corner.reformat(format="yuv444p", interpolation=_EXACT, threads=1))[1].tobytes()
 
-    tagged = upsampled("auto")
-    return next((siting for siting in SITINGS if upsampled(siting) == tagged), "center")
+    sitings = {upsampled(("setparams", f"chroma_location={siting}")): siting for siting in SITINGS}
+    return sitings.get(upsampled(), "center")
 
 
 def top_field_first(frame: av.VideoFrame) -> bool:

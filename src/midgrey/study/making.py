@@ -6,6 +6,7 @@ import tempfile
 import threading
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -73,7 +74,7 @@ class Job:
         if bounds is None:
             return format.square_size
         width = format.width * format.pixel_aspect
-        factor = min(bounds[0] / width, bounds[1] / format.height)
+        factor = min(bounds[0] / width, Fraction(bounds[1], format.height))
         return max(2, round(width * factor)), max(2, round(format.height * factor))
 
     @property

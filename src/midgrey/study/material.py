@@ -40,7 +40,8 @@ class Condition(FileKeys):
             )
         if self.name != REFERENCE and not treated:
             raise ValueError(
-                f'"{self.name}" has neither steps nor files.\nAdd steps = [{{ encode = "h264", bitrate = "2M" }}] '
+                f'"{self.name}" has neither steps nor files.\n'
+                f'Add steps = [{{ encode = "h264", bitrate = "2M" }}] '
                 f'or files = "folder/{{source}}.mp4", or name it "{REFERENCE}".'
             )
         stray = [key for key in FileKeys.model_fields if getattr(self, key) is not None]

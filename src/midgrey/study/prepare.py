@@ -122,7 +122,7 @@ def _remove(paths: Iterator[Path]) -> None:
 def _check_disk(folder: Path, jobs: Sequence[Job], progress: Progress) -> None:
     most, free = sum(job.raw_bytes for job in jobs), shutil.disk_usage(folder).free
     likely = most * TYPICAL_COMPRESSION
-    need = f"about {format_bytes(likely)} of disk (up to {format_bytes(most)}), and {format_bytes(free)} is free."
+    need = f"about {format_bytes(likely)} (up to {format_bytes(most)}); {format_bytes(free)} is free."
     if likely > free:
         raise MidgreyError(
             folder, f"the stimuli need {need}", "Free some space, move the study, or shorten the sources."
