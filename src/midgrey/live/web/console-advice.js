@@ -25,6 +25,17 @@ export function takenSeats(view) {
 }
 
 /**
+ * A trial's name as the handsets give it: training is counted apart.
+ * @param {ConsoleView} view
+ * @param {number} index
+ */
+export function trialName({ trials }, index) {
+  const training = trials[index].kind === "training";
+  const number = trials.slice(0, index + 1).filter(({ kind }) => (kind === "training") === training).length;
+  return `${training ? "Practice" : "Trial"} ${number}`;
+}
+
+/**
  * The first session with trials left, looking onwards from the chosen one.
  * @param {ConsoleView} view
  */
@@ -57,7 +68,7 @@ export function advice(view) {
     case "ready":
       return first ? ["Setting up", first] : ["Ready to start", "Check the observers' codes, let them read the instructions, then start."];
     case "hold":
-      return ["Training is over", first ?? "Answer the observers' questions, then begin the test."];
+      return ["Practice is over", first ?? "Answer the observers' questions, then begin the test."];
     case "paused":
       return ["Paused", first ?? "Resume when everyone is ready."];
     case "running": {

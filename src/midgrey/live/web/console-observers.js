@@ -87,7 +87,7 @@ export function observersPanel(send) {
   /** @param {ObserverRow} observer */
   function observerRow({ place }) {
     const code = codeField(place, send);
-    const options = view.seats.map(({ seat }) => new Option(String(seat)));
+    const options = view.seats.map(({ seat }) => new Option(`Seat ${seat}`, String(seat)));
     const seats = element("select", { "aria-label": `Seat of ${place}` }, ...options, new Option("Absent", ""));
     seats.addEventListener("change", () => send({ type: "seat", place, seat: seats.value ? Number(seats.value) : null }));
     const [handset, vote] = [badge(), badge()];

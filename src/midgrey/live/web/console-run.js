@@ -1,6 +1,6 @@
 /** The panel that runs the chosen session. */
 
-import { advice, nextSession, obstacle } from "./console-advice.js";
+import { advice, nextSession, obstacle, trialName } from "./console-advice.js";
 import { button, counted, newTabLink, section, textList } from "./console-parts.js";
 import { element, setText } from "./dom.js";
 
@@ -37,9 +37,10 @@ function progressText(view) {
 
 /** @param {ConsoleView} view */
 function warnings(view) {
-  const faulty = view.trials.filter(({ faulty, status }) => faulty && status !== "again").length;
+  const faulty = view.trials.filter(({ faulty, status }) => faulty && status === "done").length;
   return [
     view.state === "paused" && view.reason,
+    view.phase === "vote" && view.trials[view.trial ?? -1]?.faulty && "This showing was faulty. Show the trial again for fresh votes.",
     view.stage.connected && view.stage.screen?.warnings.length && "The stage has a warning: see the Stage panel.",
     faulty && `${counted(faulty, "trial")} had a faulty showing, and can be shown again from the list of trials.`,
   ].filter((line) => typeof line === "string");
@@ -80,7 +81,7 @@ export function runPanel(send) {
     view = latest;
     const { state, actions, trials } = view;
     const current = view.trial === null || state === "ready" || state === "finished" ? null : trials[view.trial];
-    const place = current ? ` · trial ${current.index + 1} (${current.kind})` : "";
+    const place = current ? ` · ${trialName(view, current.index)}` : "";
     const [now, todo] = advice(view);
     setText(node.children[0], `Session ${view.session}${place}`);
     setText(headline, now);
@@ -103,7 +104,8 @@ export function runPanel(send) {
     skip.hidden = !actions.includes("skip") || !(view.overdue || view.phase === "switch");
     end.hidden = !actions.includes("end");
 
-    const suggested = state === "running" ? view.overdue && skip : [stage, next].find(({ hidden }) => !hidden) ?? (!obstacle(view) && go);
+    const idleStep = [stage, next].find(({ hidden }) => !hidden) ?? (!obstacle(view) && go);
+    const suggested = state === "running" ? view.overdue && skip : idleStep;
     for (const control of [stage, next, go, skip]) control.classList.toggle("primary", control === suggested);
   }
   return { node, update };

@@ -26,8 +26,8 @@ export function stagePanel() {
       state.set(stage.connected ? "Connected" : "Not connected", stage.connected ? "good" : "warning");
       setText(screen, known ? describe(known) : "");
       warnings.show(known?.warnings ?? []);
-      setText(address, stage.link);
       link.href = stage.link;
+      setText(address, link.href);
     },
   };
 }

@@ -1,5 +1,6 @@
 /** The panel that logs each trial's showings and votes. */
 
+import { trialName } from "./console-advice.js";
 import { badge, button, row, section, table, textList } from "./console-parts.js";
 import { element, keyedList, setText } from "./dom.js";
 
@@ -18,12 +19,14 @@ function describe({ time, pictures, fault }) {
 
 /**
  * @param {TrialRow} trial
+ * @param {ConsoleView} view
  * @returns {[string, import("./console-parts.js").Tone]}
  */
-function verdict({ status, faulty }) {
+function verdict({ status, faulty }, { state, phase }) {
+  if (status === "current" && state === "running" && phase !== "vote") return ["Showing", "idle"];
   if (status === "again") return ["To be shown again", "warning"];
   if (faulty) return ["Faulty", "fault"];
-  return status === "done" ? ["Sound", "good"] : ["Current", "idle"];
+  return status === "done" ? ["Kept time", "good"] : ["Current", "idle"];
 }
 
 /** @type {import("./console-parts.js").Panel} */
@@ -34,18 +37,18 @@ export function trialsPanel(send) {
 
   /** @param {TrialRow} trial */
   function trialRow({ index, kind, source, condition }) {
-    const name = element("div", {}, `${source} / ${condition} `, element("span", { class: "muted" }, kind === "test" ? "" : kind));
+    const name = element("div", {}, `${source} / ${condition} `, element("span", { class: "muted" }, kind === "dummy" ? "(dummy)" : ""));
     const showings = textList("muted");
     const state = badge();
     const votes = element("span");
     const again = button("Show again", () => send({ type: "repeat", trial: index }));
-    again.ariaLabel = `Show again: trial ${index + 1}`;
-    const node = row(String(index + 1), element("div", {}, name, showings.node), state.node, votes, again);
+    again.ariaLabel = `Show again: ${trialName(view, index)}`;
+    const node = row(trialName(view, index), element("div", {}, name, showings.node), state.node, votes, again);
 
     /** @param {TrialRow} trial */
     function update(trial) {
       showings.show(trial.showings.map(describe));
-      state.set(...verdict(trial));
+      state.set(...verdict(trial, view));
       setText(votes, trial.missed ? `${trial.votes}, ${trial.missed} missed` : String(trial.votes));
       votes.classList.toggle("warning", trial.missed > 0);
       again.hidden = trial.status !== "done" || !view.actions.includes("repeat");
@@ -55,7 +58,7 @@ export function trialsPanel(send) {
   }
 
   const show = keyedList(body, ({ index }) => `${view.session} ${index}`, trialRow);
-  const log = table(["No.", "Source / condition", "Playout", "Votes", ""], body);
+  const log = table(["Trial", "Source / condition", "Playout", "Votes", ""], body);
   const empty = element("p", { class: "muted" }, "Each trial is listed here once it has been shown.");
   const node = section("Trials", log, empty);
   node.id = "trials";
