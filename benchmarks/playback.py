@@ -1,4 +1,4 @@
-"""Which formats keep time on the stage, beside a bare <video> playing the same file; and memory over a session.
+"""Which formats keep time on the stage, beside a bare <video>; and memory over a session.
 
     python benchmarks/playback.py CLIP
 
@@ -86,9 +86,7 @@ def main(clip):
         folder = Path(name)
         write_formats(clip, folder)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        print(
-            f"Chromium {browser.version}, headless, {os.cpu_count()} cores. Frames and time: worst run / clip."
-        )
+        print(f"Chromium {browser.version}, {os.cpu_count()} cores. Worst run / clip: frames, time.")
         with prepared_site(folder) as (address, prepared):
             print("format    MB/s   sound    stage          bare video     load")
             for _, height, rate in FORMATS:

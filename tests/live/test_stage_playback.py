@@ -87,6 +87,21 @@ def test_each_frame_and_grey_has_its_time_and_grey_follows_the_last(stage, media
     cdp.detach()
 
 
+def test_a_sound_loop_is_not_faulted_for_the_picture_behind(stage, media):
+    def check():
+        stage.begin([media["pal"], media["pal"]], "switch")
+        stage.last("phase")
+        for side in (1, 0):
+            stage.show(side=side)
+            stage.page.wait_for_timeout(400)
+        stage.show(showing=stage.view["showing"] | {"decided": True})
+        outcome = stage.last("played", "failed")
+        assert fault(outcome) is None
+        assert outcome["pictures"][0]["frames_presented"] > 12
+
+    attempts(check)
+
+
 def test_a_starved_player_is_reported(stage, media):
     starved = media["noise"] | {"url": "/slow" + media["noise"]["url"]}
     assert "ran slow" in fault(stage.play([starved], "first"))

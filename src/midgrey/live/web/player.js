@@ -16,6 +16,8 @@ import { element } from "./dom.js";
 const STALE_MS = 8000;
 const LOAD_MS = 20_000;
 const STALL_MS = 3000;
+/** A loop holds its last frame while it rewinds. Any longer than this counts as running slow. */
+const REWIND_MS = 250;
 /**
  * How far into a refresh a clip's clock is started. The browser chooses frames two refreshes ahead, so a clock
  * started at once cuts the first frame short and, where each frame has one refresh, skips the second.
@@ -212,7 +214,7 @@ export async function play(clip, seconds, now, signal) {
 
 /**
  * Loops two cued clips in step until the observer has decided. Both run throughout, so a switch is instant.
- * Each pass counts as the worse of the two played it.
+ * Each pass counts as the worse of the two played it, unless neither was on the screen.
  * @param {Clip[]} clips
  * @param {{side: () => number | null, decided: () => boolean}} observer a null side shows neither picture
  * @param {AbortSignal} signal
@@ -224,20 +226,26 @@ export async function loop(clips, observer, signal) {
   try {
     do {
       await Promise.all(clips.map((clip) => clip.cue(signal)));
-      const began = (now = await nextRefresh(signal));
+      const began = await nextRefresh(signal);
+      const held = now ? Math.max(0, began - now - REWIND_MS) / 1000 : 0;
+      let seen = false;
+      now = began;
       for (const clip of clips) clip.start(now);
       do {
         clips.forEach((clip, side) => clip.show(side === observer.side()));
+        seen ||= observer.side() !== null;
         now = await nextRefresh(signal);
       } while (!observer.decided() && clips.map((clip) => clip.isOver(now, Infinity)).includes(false));
       const passes = clips.map((clip) => clip.stop(now, (now - began) / 1000, true));
+      if (!seen) continue;
       const frames = Math.max(...passes.map((pass) => pass.frames_expected));
       const lost = Math.max(...passes.map((pass) => pass.frames_expected - pass.frames_presented));
       const seconds = Math.max(...passes.map((pass) => pass.seconds_expected));
+      const late = Math.max(...passes.map((pass) => pass.seconds_taken - pass.seconds_expected));
       total.frames_expected += frames;
       total.frames_presented += frames - lost;
       total.seconds_expected += seconds;
-      total.seconds_taken += seconds + Math.max(...passes.map((pass) => pass.seconds_taken - pass.seconds_expected));
+      total.seconds_taken += seconds + late + held;
     } while (!observer.decided());
   } finally {
     for (const clip of clips) clip.hide();

@@ -133,12 +133,13 @@ function draw() {
   byId("ballot").hidden = !voting;
   setText(byId("position"), positionPhrase(words, waiting ? null : view.position));
   setText(byId("heading"), heading(view));
-  setText(byId("instructions"), state === "ready" ? words.instructions : switcher.marking ? phrase(words, "switch") : "");
+  setText(byId("instructions"), state === "ready" ? words.instructions : "");
   setText(byId("start"), phrase(words, state === "ready" ? "start" : "continue"));
   byId("start").hidden = !(live && view.can_start);
   setText(byId("fullscreen"), phrase(words, "fullscreen"));
   byId("fullscreen").hidden = !waiting || display.fullscreen || !document.fullscreenEnabled;
-  setText(byId("status"), phrase(words, connection === "closed" ? "offline" : watching ? "" : (voter.status ?? "")));
+  const status = watching ? "" : (voter.status ?? (switcher.marking ? "switch" : ""));
+  setText(byId("status"), phrase(words, connection === "closed" ? "offline" : status));
   drawWarnings(state === "ready" || state === "paused" ? warnings(view.formats) : []);
 }
 

@@ -2,7 +2,6 @@
 
 import { display } from "./display.js";
 import { byId, setText } from "./dom.js";
-import { phrase } from "./words.js";
 
 /** @import { StageView } from "./protocol.js" */
 
