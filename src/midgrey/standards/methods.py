@@ -5,7 +5,15 @@ from enum import Enum, auto
 from typing import Literal
 
 from midgrey.errors import MidgreyError, suggest
-from midgrey.standards.scales import CONTINUOUS_QUALITY, DIFFERENCE, IMPAIRMENT, QUALITY, Scale
+from midgrey.standards.scales import (
+    CHOICE,
+    COMPARISON,
+    CONTINUOUS_QUALITY,
+    DIFFERENCE,
+    IMPAIRMENT,
+    QUALITY,
+    Scale,
+)
 
 
 class Pairing(Enum):
@@ -14,6 +22,7 @@ class Pairing(Enum):
     ALONE = auto()  # the test picture only
     REFERENCE_FIRST = auto()
     REFERENCE_HIDDEN = auto()  # the reference is first or second, unannounced
+    TWO_CONDITIONS = auto()  # any two conditions of one source
 
 
 class Scoring(Enum):
@@ -22,6 +31,7 @@ class Scoring(Enum):
     MARK = auto()  # the one mark as given
     DIFFERENCE = auto()  # the reference's mark minus the test's; larger is worse
     HIDDEN_REFERENCE = auto()  # the mark, minus the observer's mark for the reference, plus the top grade
+    PREFERENCE = auto()  # how far the second picture was preferred; conditions are scaled from many pairs
 
 
 @dataclass(frozen=True)
@@ -122,6 +132,20 @@ _ACR = Method(
     "was. Judge the picture, not its subject. There are no wrong answers.",
     grades_reference=False,
 )
+_PAIR = Method(
+    name="pair",
+    variant=1,
+    title="Paired comparison, forced choice",
+    scale=CHOICE,
+    pairing=Pairing.TWO_CONDITIONS,
+    scoring=Scoring.PREFERENCE,
+    timeline=_pairs(1),
+    vote_seconds=5,
+    question="Which picture had the better quality?",
+    instructions="You will see two pictures, A and B. Watch both to the end, then choose the one with the "
+    "better quality. If you are not sure, follow your first impression. There are no wrong answers.",
+    grades_reference=False,
+)
 
 # The first record of each name is its default variant.
 METHODS: tuple[Method, ...] = (
@@ -152,6 +176,17 @@ METHODS: tuple[Method, ...] = (
         title="Absolute category rating with hidden reference (ACR-HR)",
         scoring=Scoring.HIDDEN_REFERENCE,
         grades_reference=True,
+    ),
+    _PAIR,
+    replace(
+        _PAIR,
+        name="comparison",
+        title="Paired comparison on the seven-grade scale",
+        scale=COMPARISON,
+        vote_seconds=7,
+        question="How was the quality of B, compared with A?",
+        instructions="You will see two pictures, A and B. Watch both to the end, then say how much better or "
+        "worse B was than A. There are no wrong answers.",
     ),
 )
 METHOD_NAMES = tuple(dict.fromkeys(method.name for method in METHODS))

@@ -38,3 +38,11 @@ QUALITY = Scale("quality", 1, 5, _QUALITY_WORDS)
 CONTINUOUS_QUALITY = Scale("continuous quality", 0, 100, _QUALITY_WORDS, continuous=True)
 # Reference minus test. The five words describe marks, so a difference has none.
 DIFFERENCE = Scale("difference", -100, 100, continuous=True)
+# Both say how the second picture of a pair compares with the first.
+CHOICE = Scale("choice", -1, 1, ("B", "No difference", "A"))
+COMPARISON = Scale(
+    "comparison",
+    -3,
+    3,
+    ("Much better", "Better", "Slightly better", "The same", "Slightly worse", "Worse", "Much worse"),
+)

@@ -29,6 +29,10 @@ class Votes:
 
     Where known it has `source` and `condition` (String; the unimpaired condition is called `reference`),
     `repetition` (Int64, from 1), `bitrate` (Float64, bit/s achieved) and `codec` (String).
+    A paired comparison has `first` and `second` (String: the conditions, in the order or on the sides shown),
+    and `source` where there are several. Its `stimulus` names the pair. Its score says how far the second was
+    preferred: -1, 0 (a tie) or 1 for a choice, and -3 to 3 on the comparison scale.
+    A continuous evaluation has `time` (Float64, seconds into the stimulus), and one sample a row.
     Any other column, such as `seat`, `session` or `laboratory`, is a factor to group or compare by.
     """
 
