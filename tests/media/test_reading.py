@@ -132,3 +132,10 @@ def test_real_footage_is_described(reference_data):
     assert probe(reference_data / "video/Sparks_540p_500k.mp4").describe() == (
         "960x540, 59.94 frames/s, 10-bit 4:2:0, BT.709, limited range, hevc, 5.005 s"
     )
+
+
+def test_a_recording_that_starts_within_a_gop_is_read_from_its_first_whole_picture(tmp_path):
+    path = write_coded(tmp_path / "a.ts", moving_planes(40), crf="10", g="10", bf="0", sc_threshold="0")
+    whole = frames_of(path)
+    path.write_bytes(path.read_bytes()[188 * 8 :])
+    assert same(frames_of(path), whole[10:])

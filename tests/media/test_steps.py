@@ -99,3 +99,13 @@ def test_an_option_reaches_the_encoder(run, codec, options):
 def test_a_wrong_step_is_explained(step, words):
     with pytest.raises(ValueError, match=words):
         parse_step(step)
+
+
+@pytest.mark.parametrize("codec", CODECS)
+def test_every_format_listed_for_a_codec_can_be_coded(run, codec):
+    frames = moving_planes(2, across=1, down=1, depth=12)
+    for chroma in CODECS[codec].chromas:
+        for depth in CODECS[codec].depths:
+            step = {"encode": codec, "quantiser": 2, "pixel_format": f"{chroma}p{depth}"}
+            clip = run(frames, step, chroma="444", depth=12)
+            assert psnr(luma(clip.frames()) / 2 ** (depth - 8), luma(frames) / 16) > 35

@@ -81,7 +81,7 @@ CODECS = {
         "libvpx-vp9",
         "libvpxvp9 libvpx",
         ("420", "422", "444"),
-        (8, 10, 12),
+        (8,),  # PyAV's libvpx is built without high bit depths
         quantisers=range(64),
         by_quantiser={"qmin": "{}", "qmax": "{}", "crf": "{}", "b": "0"},
         crfs=range(64),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 import av
@@ -47,6 +47,26 @@ def open_video(path: Path, keys: FileKeys) -> Iterator[tuple[InputContainer, av.
         ) from error
 
 
+def decoded_packets(
+    container: InputContainer, stream: av.VideoStream
+) -> "Iterator[tuple[av.Packet[av.VideoStream], list[av.VideoFrame]]]":
+    """Each packet and the frames it completes. A recording may open on packets that cannot be decoded."""
+    started = False
+    for packet in container.demux(stream):
+        try:
+            frames = packet.decode()
+        except av.InvalidDataError:
+            if started or container.format.name.startswith(_FRAME_PER_PACKET):
+                raise
+            continue
+        started = started or bool(frames)
+        yield packet, frames
+
+
+def decoded_frames(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
+    return (frame for _, frames in decoded_packets(container, stream) for frame in frames)
+
+
 @dataclass(frozen=True)
 class Index:
     frames: int
@@ -56,8 +76,8 @@ class Index:
     sizes: Sequence[int] = ()  # each frame's bytes, where it is compressed
 
 
-def read_index(path: Path, keys: FileKeys, *, interlaced: bool) -> Index:
-    """Count frames, without decoding where the container allows."""
+def read_index(path: Path, keys: FileKeys, *, interlaced: bool, first: int | None) -> Index:
+    """Count frames, without decoding where the container allows. `first` is the first frame's time."""
     with open_video(path, keys) as (container, stream):
         kind = container.format.name.split(",")[0]
         stated = stream.guessed_rate or stream.average_rate
@@ -65,19 +85,18 @@ def read_index(path: Path, keys: FileKeys, *, interlaced: bool) -> Index:
             packet = next(container.demux(stream))
             frames = _uncompressed_frames(path, packet.size, headed=kind != "rawvideo")
             return Index(frames, stated and exact_rate(stated), times=range(frames))
-        by_packet = kind in _FRAME_PER_PACKET and not interlaced
-        stream.thread_type = "AUTO"
+        # The pictures that open a stream cut at an open GOP are in the file, but cannot be decoded.
+        by_packet = kind in _FRAME_PER_PACKET and not interlaced and _opens_with(path, keys, first)
         times, sizes, packets, frames = array("q"), array("q"), 0, 0
-        for packet in container.demux(stream):
-            if packet.size:
-                if packet.is_corrupt and kind in _FRAME_PER_PACKET:
-                    raise MidgreyError(path, f"is cut short or damaged after {packets} frames.", REMAKE)
-                by_packet &= packets > 0 or packet.is_keyframe
-                packets += 1
-            if by_packet:
+        undecoded = ((packet, None) for packet in container.demux(stream))
+        for packet, decoded in undecoded if by_packet else decoded_packets(container, stream):
+            if packet.is_corrupt and kind in _FRAME_PER_PACKET:
+                raise MidgreyError(path, f"is cut short or damaged after {packets} frames.", REMAKE)
+            packets += bool(packet.size)
+            if decoded is None:
                 stamps = [packet.pts] if packet.size and not packet.is_discard else []
             else:
-                stamps = [frame.pts for frame in packet.decode()]
+                stamps = [frame.pts for frame in decoded]
             frames += len(stamps)
             times.extend(stamp for stamp in stamps if stamp is not None)
             if packet.size and not packet.is_discard:
@@ -91,6 +110,13 @@ def read_index(path: Path, keys: FileKeys, *, interlaced: bool) -> Index:
             _check_duration(path, stream.metadata.get("DURATION", ""), float(times[-1] * tick + 3 / rate))
         compressed = stream.codec_context.name not in ("rawvideo", "v210")
         return Index(frames, rate, variable, times if by_packet else (), sizes if compressed else ())
+
+
+def _opens_with(path: Path, keys: FileKeys, time: int | None) -> bool:
+    """Whether the earliest packet is the one with this time stamp."""
+    with open_video(path, keys) as (container, stream):
+        packets = islice((packet for packet in container.demux(stream) if not packet.is_discard), 32)
+        return min((packet.pts for packet in packets if packet.pts is not None), default=None) == time
 
 
 def _uncompressed_frames(path: Path, frame_bytes: int, *, headed: bool) -> int:
@@ -126,9 +152,9 @@ def _measured_rate(
     if len(times) < 2 or times[-1] == times[0]:
         return stated and exact_rate(stated), False
     gap = Fraction(times[-1] - times[0], len(times) - 1)
-    variable = any(
-        abs(later - earlier - gap) > max(gap / 4, Fraction(1)) for earlier, later in pairwise(times)
-    )
-    if stated and abs((len(times) - 1) * (gap * tick * stated - 1)) < Fraction(1, 4):
+    variable = any(abs(later - earlier - gap) > gap / 4 for earlier, later in pairwise(times))
+    # A few dropped frames do not make another rate; otherwise allow a quarter of a frame over the clip.
+    tolerance = Fraction(1, 50) if variable else Fraction(1, 4 * (len(times) - 1))
+    if stated and abs(gap * tick * stated - 1) < tolerance:
         return exact_rate(stated), variable
     return exact_rate(1 / (gap * tick)), variable

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import av
@@ -132,11 +133,15 @@ def _encode(clip: Clip, step: Encode, bitrate: int | None, bench: Bench) -> Bits
             assert isinstance(stream, av.VideoStream)
             declare(stream.codec_context, format)
             _open(stream.codec_context, step, bench)
-            for index, frame in enumerate(frames):
-                frame.pts, frame.time_base = index, 1 / format.rate
-                size += _store(stream.encode(frame), file)
-                bench.tick()
-            size += _store(stream.encode(None), file)
+            for index, frame in enumerate(chain(frames, [None])):
+                if frame:
+                    frame.pts, frame.time_base = index, 1 / format.rate
+                # Packet by packet, so that emptying the look-ahead at the end can be cancelled too.
+                for packet in stream.codec_context.encode_lazy(frame):
+                    size += packet.size
+                    packet.stream = stream
+                    file.mux(packet)
+                    bench.tick()
     except av.FFmpegError as error:
         raise MidgreyError(
             bench.place,
@@ -172,12 +177,6 @@ def _logged_warnings() -> Iterator[list[tuple[int, str, str]]]:
         finally:
             av.logging.set_level(level)
             av.logging.set_skip_repeated(skip)
-
-
-def _store(packets: "list[av.Packet[av.VideoStream]]", file: av.container.OutputContainer) -> int:
-    size = sum(packet.size for packet in packets)
-    file.mux(packets)
-    return size
 
 
 def _decode(path: Path, expected: int, bench: Bench) -> Iterator[Frame]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import av
 
 from midgrey.errors import MidgreyError, suggest
-from midgrey.media.container import REMAKE, Index, open_video, read_index
+from midgrey.media.container import REMAKE, Index, decoded_frames, open_video, read_index
 from midgrey.media.formats import (
     MATRICES,
     STILL_RATE,
@@ -121,11 +121,11 @@ def _check_raw(path: Path, keys: FileKeys, size: int) -> None:
 @lru_cache(maxsize=256)
 def _probe(path: Path, keys: FileKeys, like: PictureFormat | None, _version: object) -> ClipInfo:
     with open_video(path, keys) as (container, stream):
-        frame = next(container.decode(stream), None)
+        frame = next(decoded_frames(container, stream), None)
         if frame is None:
             raise MidgreyError(path, "holds no frames.", REMAKE)
         codec, y4m = stream.codec_context.codec.canonical_name, container.format.name == "yuv4mpegpipe"
-        layout, orientation = layout_of(frame.format), orientation_of(frame)
+        layout, orientation, first = layout_of(frame.format), orientation_of(frame), frame.pts
         if is_raw(path) and planar_layout(frame.format.name) and planes_of(frame)[0].max() >> layout.depth:
             raise MidgreyError(path, f"has samples beyond {layout.depth} bits.", "Check pixel_format.")
         like = like if like and like.matrix != "rgb" else None
@@ -149,7 +149,7 @@ def _probe(path: Path, keys: FileKeys, like: PictureFormat | None, _version: obj
             primaries=_tag(frame.color_primaries, like.primaries if like else UNSPECIFIED),
             transfer=_tag(frame.color_trc, like.transfer if like else UNSPECIFIED),
         )
-    index = read_index(path, keys, interlaced=frame.interlaced_frame)
+    index = read_index(path, keys, interlaced=frame.interlaced_frame, first=first)
     if not index.frames:
         raise MidgreyError(path, "holds no frames.", REMAKE)
     if index.frames == 1:

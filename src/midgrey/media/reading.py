@@ -8,7 +8,7 @@ import av
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Clip, Frame
-from midgrey.media.container import REMAKE, open_video
+from midgrey.media.container import REMAKE, decoded_frames, open_video
 from midgrey.media.convert import resample
 from midgrey.media.probe import ClipInfo
 from midgrey.media.unpack import Orientation, layout_of, unpack
@@ -79,6 +79,6 @@ def _decode(info: ClipInfo, check: Callable[[], None], seek: int | None = None) 
                 container.seek(seek, stream=stream)
             except av.FFmpegError:
                 return
-        for frame in container.decode(stream):
+        for frame in decoded_frames(container, stream):
             check()
             yield frame

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from pathlib import Path
 
+import av
 from pydantic import TypeAdapter
 
+from midgrey.errors import MidgreyError
 from midgrey.files import PARTIAL_PREFIX, checksum, write_text
 from midgrey.media.clip import Bench
 from midgrey.media.formats import Rendition
@@ -51,6 +53,10 @@ class Job:
     start: Excerpt  # the original, or the user's own file
     recipe: Recipe
     rendition: Rendition
+
+    @property
+    def place(self) -> str:
+        return f'{self.study.path}, condition "{self.condition.name}" on source "{self.source.name}"'
 
     @property
     def file(self) -> str:
@@ -98,6 +104,17 @@ class Job:
 
 def make(job: Job, watch: Watch) -> Stimulus:
     watch.check()
+    try:
+        return _make(job, watch)
+    except (av.FFmpegError, OSError, MemoryError) as error:
+        raise MidgreyError(
+            job.place,
+            f"could not be made ({getattr(error, 'strerror', None) or 'out of memory'}).",
+            "Check the sizes that it scales to, and that there is room on the disk and in memory.",
+        ) from error
+
+
+def _make(job: Job, watch: Watch) -> Stimulus:
     info, picture = job.original.info, job.study.picture
     clip = read_clip(job.start.info, job.start.span, watch.check)
     if job.condition.files:
@@ -107,8 +124,7 @@ def make(job: Job, watch: Watch) -> Stimulus:
     with tempfile.TemporaryDirectory(
         prefix=PARTIAL_PREFIX, dir=job.path.parent, ignore_cleanup_errors=True
     ) as scratch:
-        place = f'{job.study.path}, condition "{job.condition.name}" on source "{job.source.name}"'
-        bench = Bench(info.format, Path(scratch), place, picture.scaler, picture.deinterlacer, watch.tick)
+        bench = Bench(info.format, Path(scratch), job.place, picture.scaler, picture.deinterlacer, watch.tick)
         for step in job.condition.steps:
             clip = step.apply(clip, bench)
         clip = for_screen(clip, job.size, bench)

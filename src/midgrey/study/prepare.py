@@ -24,7 +24,7 @@ from midgrey.study.recipes import all_conditions, recipes
 from midgrey.study.sources import condition_excerpt, source_excerpt
 from midgrey.units import format_bytes
 
-TYPICAL_COMPRESSION = 0.4  # of the raw size; noisy footage needs more, animation less
+TYPICAL_COMPRESSION = 0.5  # of the raw size; noisy footage needs more, animation less
 MOST_JOBS = 8  # unless asked for more: an encoder can hold a gigabyte of frames
 _OURS = re.compile(r"[0-9a-f]{20}\.\w+")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from midgrey.errors import MidgreyError
 from midgrey.media.formats import PictureFormat
 from midgrey.media.probe import ClipInfo, probe
+from midgrey.media.raw import is_raw
 from midgrey.study.manifest import length_of
 from midgrey.study.material import Condition, Source
 from midgrey.study.model import Study
@@ -42,6 +43,12 @@ def study_path(study: Study, written: str) -> Path:
 
 
 def condition_path(study: Study, source: Source, files: str) -> Path:
+    if "{source}" not in files and len(study.sources) > 1:
+        raise MidgreyError(
+            f'{study.path}, files = "{files}"',
+            "names one file for every source.",
+            'Put {source} where the source\'s name goes, as in "vendor/{source}.mp4".',
+        )
     return study_path(study, files.replace("{source}", source.name))
 
 
@@ -88,21 +95,21 @@ def condition_excerpt(study: Study, source: Source, condition: Condition) -> Exc
     like = original.info.format
     info = probe(condition_path(study, source, condition.files), condition, like=like)
     # An interlaced source may have come back de-interlaced, with a frame for each field.
-    for factor in (1, 2) if like.interlaced and not info.interlaced else (1,):
-        for frames, first in ((original.info.frames, original.span.start), (len(original.span), 0)):
-            if info.frames == frames * factor:
-                span = range(first * factor, (first + len(original.span)) * factor)
-                scan = "progressive" if factor == 2 or not like.interlaced else like.scan
-                scan = info.stored.scan if info.interlaced and like.interlaced else scan
-                timed = replace(info, stored=replace(info.stored, rate=like.rate * factor, scan=scan))
-                return Excerpt(timed, span, _differences(info, timed.format, like))
+    factor = 2 if like.interlaced and not info.interlaced and round(info.rate / like.rate) == 2 else 1
+    for frames, first in ((original.info.frames, original.span.start), (len(original.span), 0)):
+        if info.frames == frames * factor:
+            span = range(first * factor, (first + len(original.span)) * factor)
+            scan = info.stored.scan if factor == 2 or (info.interlaced and like.interlaced) else like.scan
+            timed = replace(info, stored=replace(info.stored, rate=like.rate * factor, scan=scan))
+            return Excerpt(timed, span, _differences(info, timed.format, like))
     expected = f"{original.info.frames}"
     if len(original.span) < original.info.frames:
         expected += f" (its excerpt has {len(original.span)})"
     raise MidgreyError(
         info.path,
         f'has {info.frames} frames, but source "{source.name}" has {expected}.',
-        "Make it again from the same frames, at the same frame rate: reference and test must match.",
+        "Make it again from the same frames, at the same frame rate: reference and test must match."
+        + (" For raw YUV, check size and pixel_format too." if is_raw(info.path) else ""),
     )
 
 
