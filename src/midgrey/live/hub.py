@@ -21,6 +21,7 @@ from midgrey.study.records import PlayedPicture
 
 TICK_SECONDS = 0.02
 MAX_PAGES_A_TOKEN = 8
+CONSOLE_REST_SECONDS = 0.05  # its view counts the session's votes, which must not delay a burst of new ones
 _POLICY_VIOLATION, _TRY_LATER = 1008, 1013
 _BY_TYPE = Field(discriminator="type")
 _COMMANDS: dict[str, TypeAdapter[protocol.Command]] = {
@@ -125,6 +126,8 @@ class Hub:
             if (view := json.dumps(self._view(page))) != sent:
                 await page.socket.send_text(view)
                 sent, sent_at = view, time.monotonic()
+            if page.role == "console":
+                await asyncio.sleep(CONSOLE_REST_SECONDS)
             while not page.stale.is_set():
                 try:
                     async with asyncio.timeout(sent_at + protocol.PING_SECONDS - time.monotonic()):
