@@ -104,6 +104,7 @@ def test_report_equals_the_votes_cast(browser, reference_data, tmp_path, method,
         assert list(map(float, printed)) == pytest.approx(summary(scores), abs=rounding)
 
 
+@pytest.mark.realtime
 def test_lone_observer_starts_switches_and_votes_on_the_stage(browser, tmp_path):
     folder = tiny_study(tmp_path, method="dscqs", seats=1, more="variant = 1")
     with Server(folder) as server, room(browser, server) as pages:

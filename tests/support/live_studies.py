@@ -76,7 +76,8 @@ def write_study(folder, clips, *, method="dsis", seats=2, seconds=0.2, timing=""
     )
     (folder / "study.toml").write_text(
         f"method = '{method}'\n{more}\n[panel]\nobservers = {seats}\nseats = {seats}\n"
-        f"[plan]\ndummies = 0\ntraining = 0\n[timing]\ngrey = 0.05\nvote = 0.05\n{timing}\n{sources}{conditions}",
+        f"[plan]\ndummies = 0\ntraining = 0\n"
+        f"[timing]\ngrey = 0.05\nvote = 0.05\n{timing}\n{sources}{conditions}",
         "utf-8",
     )
     return folder
