@@ -70,3 +70,14 @@ def test_command_without_a_link_is_reported_as_not_done(browser):
         server.skip(1.5)
         expect(server.page.locator("#offline")).to_be_hidden()
         assert not server.heard
+
+
+def test_ending_early_asks_first(browser):
+    with scripted(browser, "console", console_view(state="running", trial=0, actions=["end"])) as server:
+        end = server.page.get_by_role("button", name="End session")
+        end.press("Enter")
+        server.page.keyboard.press("Enter")
+        end.click()
+        assert not server.heard
+        server.page.get_by_role("button", name="End now").click()
+        assert server.next() == {"type": "end"}

@@ -135,3 +135,12 @@ def test_every_word_is_the_studys_and_stays_text(browser):
         expect(server.page.locator("h1")).to_have_text("<!-- ؟ -->")
         expect(server.page.locator("html")).to_have_attribute("dir", "rtl")
         assert not any(letter.isascii() and letter.isalpha() for letter in server.page.inner_text("body"))
+
+
+def test_lone_observer_starts_and_switches_pictures(browser):
+    with phone(browser, "dscqs", state="ready", ballot=None, can_start=True) as server:
+        server.page.get_by_role("button", name="Start").tap()
+        assert server.next() == {"type": "start"}
+        server.show(**handset_view("dscqs", side=0))
+        server.page.get_by_role("button", name="B", exact=True, pressed=False).tap()
+        assert server.next() == {"type": "switch", "side": 1}

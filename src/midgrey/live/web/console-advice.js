@@ -45,16 +45,23 @@ export function nextSession({ sessions, session }) {
 }
 
 /**
+ * The taken seats that still need a handset. A lone observer needs none: they can vote on the stage.
+ * @param {ConsoleView} view
+ */
+export function seatsToJoin(view) {
+  const seats = takenSeats(view);
+  return seats.length > 1 ? seats.filter(({ connected }) => !connected) : [];
+}
+
+/**
  * What stands in the way of a showing, if anything does.
  * @param {ConsoleView} view
  */
 export function obstacle(view) {
-  const seats = takenSeats(view);
-  const away = seats.filter(({ connected }) => !connected);
+  const away = seatsToJoin(view);
   if (!view.stage.connected) return "Open the stage on the display under test.";
-  if (!seats.length) return "Give at least one observer a seat.";
-  // A lone observer can vote on the stage.
-  if (seats.length > 1 && away.length) return `No handset yet for ${named(away)}. Show each their QR code, or mark them absent.`;
+  if (!takenSeats(view).length) return "Give at least one observer a seat.";
+  if (away.length) return `No handset for ${named(away)}. Show them their QR code, or mark them absent.`;
   return null;
 }
 

@@ -1,6 +1,6 @@
 /** The panel in which observers get their codes, seats and handsets. */
 
-import { takenSeats } from "./console-advice.js";
+import { seatsToJoin, takenSeats } from "./console-advice.js";
 import { badge, button, newTabLink, row, section, table } from "./console-parts.js";
 import { element, keyedList, setText } from "./dom.js";
 
@@ -102,12 +102,14 @@ export function observersPanel(send) {
       if (seats.value !== value) seats.value = value;
       seats.disabled = !view.actions.includes("seat");
       qr.hidden = !seat;
+      const settingUp = view.stage.connected && !running && view.state !== "finished";
+      qr.classList.toggle("primary", settingUp && seatsToJoin(view)[0] === seat);
       qr.ariaLabel = `QR code for seat ${value}`;
       if (!seat) handset.set("", "idle");
       else if (seat.connected) handset.set("Connected", "good");
       else if (takenSeats(view).length === 1) handset.set("Votes on the stage", "idle");
       else handset.set("Not connected", running ? "warning" : "idle");
-      if (!seat || !running) vote.set("", "idle");
+      if (!seat || !(running || view.state === "paused")) vote.set("", "idle");
       else if (seat.voted) vote.set("Voted", "good");
       else vote.set(view.overdue ? "Overdue" : "Not yet", view.overdue ? "warning" : "idle");
     }

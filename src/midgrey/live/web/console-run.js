@@ -31,18 +31,24 @@ function progressText(view) {
   if (!session) return "";
   const left = session.minutes * (1 - session.done / Math.max(1, session.trials));
   const time = left < 1 ? "under a minute left" : `about ${Math.round(left)} min left`;
-  const done = `${session.done} of ${counted(session.trials, "trial")} done`;
+  const practice = view.trials.some(({ kind }) => kind === "training") ? ", counting practice" : "";
+  const done = `${session.done} of ${counted(session.trials, "trial")} done${practice}`;
   return left > 0 ? `${done} · ${time}` : done;
 }
 
 /** @param {ConsoleView} view */
+function faultyTrials(view) {
+  return view.trials.filter(({ faulty, status }) => faulty && status === "done");
+}
+
+/** @param {ConsoleView} view */
 function warnings(view) {
-  const faulty = view.trials.filter(({ faulty, status }) => faulty && status === "done").length;
+  const faulty = faultyTrials(view).length;
   return [
     view.state === "paused" && view.reason,
     view.phase === "vote" && view.trials[view.trial ?? -1]?.faulty && "This showing was faulty. Show the trial again for fresh votes.",
     view.stage.connected && view.stage.screen?.warnings.length && "The stage has a warning: see the Stage panel.",
-    faulty && `${counted(faulty, "trial")} had a faulty showing, and can be shown again from the list of trials.`,
+    faulty && `${counted(faulty, "trial")} had a faulty showing: see the Trials panel.`,
   ].filter((line) => typeof line === "string");
 }
 
@@ -63,13 +69,14 @@ export function runPanel(send) {
   const go = button("", () => send({ type: view.state === "running" ? "pause" : "start" }));
   const skip = button("Go on without the missing votes", () => send({ type: "skip" }));
   const again = button("Show this trial again", () => view.trial !== null && send({ type: "repeat", trial: view.trial }));
+  const mend = button("", () => send({ type: "repeat", trial: faultyTrials(view)[0].index }));
   const end = button("End session…", () => dialog.showModal());
   end.classList.add("apart");
 
   const node = section(
     "Session",
     element("div", { class: "now", "aria-live": "polite" }, headline, detail),
-    element("div", { class: "actions" }, stage, next, go, again, skip, end),
+    element("div", { class: "actions" }, stage, next, go, again, skip, mend, end),
     notes.node,
     element("div", { class: "progress" }, bar, progress),
     dialog,
@@ -100,7 +107,10 @@ export function runPanel(send) {
     setText(go, GO[state]);
     go.hidden = complete;
     go.disabled = !actions.includes(state === "running" ? "pause" : "start");
-    again.hidden = state !== "running" || !current || !actions.includes("repeat");
+    again.hidden = !current || !(state === "running" || current.showings.length);
+    const [faulty] = state === "running" ? [] : faultyTrials(view);
+    mend.hidden = !faulty;
+    if (faulty) setText(mend, `Show ${trialName(view, faulty.index).toLowerCase()} again`);
     skip.hidden = !actions.includes("skip") || !(view.overdue || view.phase === "switch");
     end.hidden = !actions.includes("end");
 

@@ -49,7 +49,7 @@ export function trialsPanel(send) {
     function update(trial) {
       showings.show(trial.showings.map(describe));
       state.set(...verdict(trial, view));
-      setText(votes, trial.missed ? `${trial.votes}, ${trial.missed} missed` : String(trial.votes));
+      setText(votes, trial.missed ? `${trial.votes} (${trial.missed} missed)` : String(trial.votes));
       votes.classList.toggle("warning", trial.missed > 0);
       again.hidden = trial.status !== "done" || !view.actions.includes("repeat");
       node.classList.toggle("faulty", trial.faulty && trial.status !== "again");
