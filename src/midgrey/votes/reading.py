@@ -1,18 +1,31 @@
 """Reading the vote table back from an export."""
 
-from pathlib import Path
+import os
+from typing import Any, Protocol
 
 import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.files import FORMULA_START
 from midgrey.standards.methods import find_method
+from midgrey.votes.options import ReadOptions
 from midgrey.votes.table import Votes
 
 _TYPES = {"score": pl.Float64, "bitrate": pl.Float64, "repetition": pl.Int64}
 
 
-def read_votes(path: Path) -> Votes:
+class DataFrame(Protocol):
+    """A pandas or polars frame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+VoteSource = str | os.PathLike[str] | DataFrame
+_NO_OPTIONS = ReadOptions()
+
+
+def read_votes(path: Any, options: ReadOptions = _NO_OPTIONS) -> Votes:
     """Read a CSV file that `write_votes` wrote."""
     try:
         frame = pl.read_csv(path, infer_schema=False)

@@ -42,6 +42,7 @@ class Votes:
     simulated: bool = False
     origin: str = "votes"  # the place to name in errors
     notes: tuple[str, ...] = ()  # how the input was understood, and what was left out
+    anonymous: bool = False  # `observer` only numbers the votes on a stimulus, so it must not be screened on
 
     def coded(self, column: str) -> Coded:
         """A column's values as text, coded in order of first appearance. Null becomes ""."""
