@@ -13,15 +13,16 @@ from midgrey.analysis.scoring import join, score_group
 from midgrey.analysis.screening import RULES, Verdicts
 from midgrey.analysis.settings import Options, Settings
 from midgrey.errors import MidgreyError, suggest
+from midgrey.progress import SILENT, Progress
 from midgrey.standards.bt500 import MIN_OBSERVERS, REFERENCE
 from midgrey.votes.table import Votes
 
 _MANY_REJECTED = 0.2  # share of a panel
 
 
-def analyse_votes(votes: Votes, options: Options) -> Analysis:
+def analyse_votes(votes: Votes, options: Options, progress: Progress = SILENT) -> Analysis:
     """Screen the observers, and score the votes both with and without those rejected."""
-    settings = _settle(votes, options)
+    settings = settle(votes, options)
     if np.isnan(votes.scores).all():
         raise MidgreyError(
             votes.origin,
@@ -52,7 +53,7 @@ def analyse_votes(votes: Votes, options: Options) -> Analysis:
     )
 
 
-def _settle(votes: Votes, options: Options) -> Settings:
+def settle(votes: Votes, options: Options) -> Settings:
     checked = replace(
         options,
         screening=_choose("screening", options.screening, RULES),

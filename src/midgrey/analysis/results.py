@@ -1,9 +1,12 @@
 """The results of an analysis. Field names are JSON keys; a figure that does not exist is None."""
 
-from dataclasses import dataclass, field, fields, is_dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from midgrey.analysis.settings import Settings
+from midgrey.analysis.outcome import Result, Rows
+
+_MOST_NAMED = 12  # observers in one sentence
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +65,7 @@ class SourceScore(Score):
 
 @dataclass(frozen=True, kw_only=True)
 class ObserverResult:
-    """One observer's verdict. A count that the screening rule does not make is None."""
+    """One observer's verdict. A figure that the rule or the model does not give is None."""
 
     observer: str
     group: str | None
@@ -72,6 +75,11 @@ class ObserverResult:
     missed: int
     above: int | None = None  # BT.500's P
     below: int | None = None  # BT.500's Q
+    pearson: float | None = None  # with the panel's means
+    spearman: float | None = None
+    would_reject: bool | None = None  # by kurtosis screening, where no rule was named
+    bias: float | None = None
+    inconsistency: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,15 +92,12 @@ class Scores:
     grand_means: tuple[Score, ...]  # one for each group
 
 
-@dataclass(frozen=True, kw_only=True)
-class Analysis(Scores):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(Result, Scores):
     """Scores after screening, the same before it, and the verdict on each observer."""
 
-    settings: Settings
-    simulated: bool
-    observers: tuple[ObserverResult, ...] = field(repr=False)
-    before_screening: Scores = field(repr=False)
-    warnings: tuple[str, ...]
+    observers: tuple[ObserverResult, ...]
+    before_screening: Scores
 
     @property
     def groups(self) -> tuple[str | None, ...]:
@@ -103,24 +108,56 @@ class Analysis(Scores):
     def rejected(self) -> tuple[ObserverResult, ...]:
         return tuple(observer for observer in self.observers if observer.rejected)
 
-    def to_dict(self) -> dict[str, Any]:
-        """Plain dicts and lists, as `analyse --format json` prints them."""
-        return {"settings": None, "simulated": None} | _plain_record(self)
+    def notes(self) -> Iterator[str]:
+        rule = self.settings.screening
+        if rule != "none":
+            yield f"Scores are after {rule} screening, which rejected {self._named(self.rejected)}."
+            return
+        yield "Scores are of all observers, without screening."
+        if any(observer.would_reject is not None for observer in self.observers):
+            flagged = [observer for observer in self.observers if observer.would_reject]
+            remedy = " To leave them out, give --screening kurtosis." if flagged else ""
+            yield f"BT.500's kurtosis screening would reject {self._named(flagged)}.{remedy}"
 
+    def _named(self, chosen: Sequence[ObserverResult]) -> str:
+        if not chosen:
+            return "nobody"
+        by = self.settings.by
+        names = [o.observer + (f" ({by} {o.group or '(blank)'})" if by else "") for o in chosen[:_MOST_NAMED]]
+        more = f" and {len(chosen) - len(names):,} more" if len(chosen) > len(names) else ""
+        return f"{len(chosen):,} of {len(self.observers):,} observers: {', '.join(names)}{more}"
 
-def as_row(result: Score | ObserverResult) -> dict[str, Any]:
-    """A result's fields, with the name of what it describes first."""
-    row = vars(result)
-    return next(({key: None} for key in ("stimulus", "condition", "source") if key in row), {}) | row
+    def tables(self) -> Iterator[tuple[str, Rows]]:
+        """Only the columns that say something, with the widest view last, nearest the prompt."""
+        before, screened = self.before_screening, self.settings.screening != "none"
+        after = ", after screening" if screened else ""
+        yield f"Stimuli{after}", self._score_rows("stimulus", self.stimuli, before.stimuli)
+        modelled = any(observer.bias is not None for observer in self.observers)
+        if screened or modelled:
+            yield (
+                "Observers",
+                [
+                    {"observer": o.observer, **self._group(o.group), "votes": o.votes}
+                    | ({"bias": o.bias, "inconsistency": o.inconsistency} if modelled else {})
+                    | ({"verdict": o.reason} if screened else {})
+                    for o in self.observers
+                ],
+            )
+        if self.sources:
+            yield f"Sources{after}", self._score_rows("source", self.sources, before.sources)
+        if self.conditions:
+            yield f"Conditions{after}", self._score_rows("condition", self.conditions, before.conditions)
+        yield f"Grand mean{after}", self._score_rows("of", self.grand_means, before.grand_means)
 
+    def _group(self, name: str | None) -> dict[str, Any]:
+        return {} if self.settings.by is None else {"group": name}
 
-def _plain_record(record: Any) -> dict[str, Any]:
-    return {item.name: _plain(getattr(record, item.name)) for item in fields(record)}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Score | ObserverResult):
-        return as_row(value)
-    if isinstance(value, tuple):
-        return [_plain(item) for item in value]
-    return _plain_record(value) if is_dataclass(value) else value
+    def _score_rows(self, heading: str, rows: Sequence[Score], unscreened: Sequence[Score]) -> Rows:
+        has_mos, any_rejected = any(row.mos is not None for row in rows), bool(self.rejected)
+        return [
+            {heading: row.name, **self._group(row.group), "n": row.n}
+            | {key: getattr(row, key) for key in ("score", "sd", "ci_low", "ci_high")}
+            | ({"mos": row.mos} if has_mos else {})
+            | ({"unscreened": old.score} if any_rejected else {})
+            for row, old in zip(rows, unscreened, strict=True)
+        ]

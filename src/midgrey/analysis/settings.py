@@ -1,8 +1,9 @@
 """What an analysis is asked to do. Imports nothing heavy, so that the command line can read the defaults."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-DEFAULT_SCREENING = "kurtosis"
+DEFAULT_SCREENING = "none"
 
 
 @dataclass(frozen=True)
@@ -10,9 +11,12 @@ class Options:
     """The user's choices."""
 
     screening: str = DEFAULT_SCREENING  # a key of `screening.RULES`
+    min_correlation: float | None = None  # a fixed Pearson threshold, in place of BT.500's
+    screening_advice: bool = False  # no rule was named: say whom the usual one would reject
     model: str = "mean"  # a key of `models.MODELS`
     interval: str = "standard"  # a key of `models.INTERVALS`
     by: str | None = None  # a column whose groups are analysed apart
+    reading: Mapping[str, object] = field(default_factory=dict, hash=False)  # kept for the record only
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from midgrey.analysis.pipeline import analyse_votes
-from midgrey.analysis.results import Analysis
+from midgrey.analysis.outcome import Result
 from midgrey.analysis.settings import DEFAULT_SCREENING, Options
+from midgrey.api.kinds import kind_of
 from midgrey.api.loading import load
 from midgrey.errors import MidgreyError
 from midgrey.files import write_text
@@ -19,7 +19,7 @@ def analyse(
     screening: str = DEFAULT_SCREENING,
     by: str | None = None,
     progress: Progress = SILENT,
-) -> Analysis:
+) -> Result:
     """Score the votes of a study, or of a votes file.
 
     `screening` is "kurtosis" or "none". `by` names a column, such as "seat", whose groups are analysed apart.
@@ -35,15 +35,11 @@ def report(
     by: str | None = None,
     study: str | os.PathLike[str] | None = None,
     progress: Progress = SILENT,
-) -> Analysis:
+) -> Result:
     """Write one self-contained HTML file, and return the analysis that it shows.
 
     The options are those of `analyse`. `study` supplies the set-up and material for a votes file.
     """
-    # matplotlib takes longer to import than most analyses take to run.
-    from midgrey.report.page import render
-    from midgrey.report.subject import Subject
-
     target = Path(output)
     if target.suffix.lower() not in (".html", ".htm"):  # which also keeps a slip from overwriting the votes
         raise MidgreyError(
@@ -53,14 +49,16 @@ def report(
         )
     loaded = load(Path(source), study=None if study is None else Path(study))
     analysis = _analyse(loaded.votes, Options(screening=screening, by=by), progress)
-    write_text(target, render(Subject(analysis, loaded.votes, loaded.record), progress))
+    write_text(target, kind_of(loaded.votes).render(analysis, loaded.votes, loaded.record, progress))
     return analysis
 
 
-def _analyse(votes: Votes, options: Options, progress: Progress) -> Analysis:
+def _analyse(votes: Votes, options: Options, progress: Progress) -> Result:
     for note in votes.notes:
         progress.note(note)
-    analysis = analyse_votes(votes, options)
+    analysis: Result = kind_of(votes).analyse(votes, options, progress)
+    for note in analysis.notes():
+        progress.note(note)
     if analysis.simulated:
         progress.warn("These votes are simulated: no one watched these pictures.")
     for warning in analysis.warnings:

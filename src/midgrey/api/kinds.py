@@ -1,0 +1,51 @@
+"""The kinds of result, by a method's rule of scoring: how each is analysed and how it is reported.
+
+What a kind prints is its result's own `notes`, `tables` and `rows`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from midgrey.analysis.outcome import Result
+from midgrey.analysis.pipeline import analyse_votes
+from midgrey.analysis.results import Analysis
+from midgrey.analysis.settings import Options
+from midgrey.progress import Progress
+from midgrey.standards.methods import Scoring
+from midgrey.votes.table import Votes
+
+if TYPE_CHECKING:
+    from midgrey.study.record import StudyRecord
+
+R = TypeVar("R", bound=Result)
+
+
+@dataclass(frozen=True)
+class Kind(Generic[R]):
+    analyse: Callable[[Votes, Options, Progress], R]
+    # Each imports its sections when called: matplotlib takes longer to load than most analyses to run.
+    render: Callable[[R, Votes, "StudyRecord | None", Progress], str]
+
+
+def _render_ratings(
+    analysis: Analysis, votes: Votes, record: "StudyRecord | None", progress: Progress
+) -> str:
+    from midgrey.report.page import render
+    from midgrey.report.subject import Subject
+
+    return render(Subject(analysis, votes, record), progress)
+
+
+_RATINGS = Kind(analyse_votes, _render_ratings)
+
+KINDS: dict[Scoring, Kind[Any]] = {
+    Scoring.MARK: _RATINGS,
+    Scoring.DIFFERENCE: _RATINGS,
+    Scoring.HIDDEN_REFERENCE: _RATINGS,
+}
+
+
+def kind_of(votes: Votes) -> Kind[Any]:
+    """Votes that name no method are taken as plain marks."""
+    return KINDS[votes.method.scoring if votes.method else Scoring.MARK]
