@@ -1,16 +1,20 @@
 """The report as one HTML page."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from midgrey.progress import SILENT, Progress
 from midgrey.report.blocks import Block, Chart
-from midgrey.report.figures.style import to_svg
+from midgrey.report.figures.style import save, to_svg
 from midgrey.report.sections import charts, findings, material, panel, playout, scores, screening, setup
 from midgrey.report.subject import Subject
+
+Sections = Mapping[str, Callable[[Any], Iterable[Block]]]  # each takes the report's subject
 
 # In order. A section that yields nothing is left out.
 SECTIONS: dict[str, Callable[[Subject], Iterable[Block]]] = {
@@ -25,15 +29,22 @@ SECTIONS: dict[str, Callable[[Subject], Iterable[Block]]] = {
 }
 
 
-def render(subject: Subject, progress: Progress = SILENT) -> str:
-    """The whole report. It loads nothing and runs no script."""
-    sections = {title: blocks for title, build in SECTIONS.items() if (blocks := list(build(subject)))}
-    progress.begin(
-        "Drawing figures", sum(isinstance(b, Chart) for blocks in sections.values() for b in blocks)
-    )
+def render(
+    subject: Subject, progress: Progress = SILENT, sections: Sections = SECTIONS, figures: Path | None = None
+) -> str:
+    """The whole report. It loads nothing and runs no script.
+
+    Each figure is also saved in the folder `figures`, as SVG and PDF, under its number in the report.
+    """
+    built = {title: blocks for title, build in sections.items() if (blocks := list(build(subject)))}
+    progress.begin("Drawing figures", sum(isinstance(b, Chart) for blocks in built.values() for b in blocks))
 
     def draw(chart: Chart, number: int) -> Markup:
-        svg = to_svg(chart.draw(), f"figure-{number}")
+        figure = chart.draw()
+        if figures is not None:
+            for suffix in ("svg", "pdf"):
+                save(figure, figures / f"figure-{number:02}.{suffix}")
+        svg = to_svg(figure, f"figure-{number}")
         progress.advance()
         return Markup(svg)  # matplotlib has escaped the text
 
@@ -51,6 +62,6 @@ def render(subject: Subject, progress: Progress = SILENT) -> str:
         simulated=subject.analysis.simulated,
         version=subject.analysis.settings.version,
         today=date.today().isoformat(),
-        sections=sections,
+        sections=built,
         draw=draw,
     )

@@ -6,6 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import matplotlib.style
@@ -15,6 +16,7 @@ from matplotlib.figure import Figure
 
 from midgrey.analysis.ratings import Floats
 from midgrey.analysis.results import Score
+from midgrey.files import whole_file
 from midgrey.report.words import Measure
 
 WIDTH = 7.0  # inches: the text width of the printed page
@@ -42,6 +44,7 @@ _STYLE: dict[str, Any] = {
     "lines.linewidth": 1.1,
     "lines.markersize": 4.5,
     "svg.fonttype": "none",  # the browser draws the text, with fonts for every script
+    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
 }
 
 
@@ -126,8 +129,20 @@ def score_upwards(axes: Axes, limits: tuple[float, float]) -> None:
 def to_svg(figure: Figure, name: str) -> str:
     """An `<svg>` element whose ids do not clash with those of a figure with another name."""
     text = io.StringIO()
-    with matplotlib.style.context(["default", _STYLE, {"svg.hashsalt": name}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with _saving(name):
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
     return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a figure in the format that the path's suffix names."""
+    with _saving(path.stem), whole_file(path) as partial:
+        figure.savefig(partial)
+
+
+@contextmanager
+def _saving(name: str) -> Iterator[None]:
+    with matplotlib.style.context(["default", _STYLE, {"svg.hashsalt": name}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
