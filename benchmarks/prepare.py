@@ -5,7 +5,6 @@
 Each makes a lossless RGB reference and an H.264 condition of a 640x360 clip, on one thread.
 """
 
-import subprocess
 import sys
 import tempfile
 import time

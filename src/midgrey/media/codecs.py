@@ -21,6 +21,8 @@ class Codec:
     crfs: range = range(0)
     by_crf: dict[str, str] = field(default_factory=lambda: {"crf": "{}"})
     by_bitrate: dict[str, str] = field(default_factory=lambda: {"b": "{}"})
+    # Where the encoder's rate control fails on short clips: a fine quantiser, searched to give the rate.
+    by_lambda: dict[str, str] = field(default_factory=dict)
     presets: tuple[str, ...] = ()
     preset: str | None = None  # the default
     preset_option: str = "preset"
@@ -41,7 +43,8 @@ CODECS = {
         (8,),
         quantisers=range(1, 32),
         by_quantiser={"qmin": "{}", "qmax": "{}"},
-        by_bitrate={"b": "{}", "bt": "{}"},  # stray from the rate by no more than a second's worth
+        # Slight masking varies the quantiser within a picture, so that the rate follows lambda without steps.
+        by_lambda={"lmin": "{}", "lmax": "{}", "mblmin": "118", "scplx_mask": "0.1"},
         fields=True,
         full_range=False,
         # "strict" admits frame rates outside the standard's list.

@@ -5,7 +5,7 @@ import os
 import secrets
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
@@ -24,6 +24,7 @@ from midgrey.units import format_bitrate
 CLOSE_ENOUGH = 0.05  # of the bit rate asked for
 FAR_OFF = 0.10
 ATTEMPTS = 4
+LAMBDA = 118  # FFmpeg's lambda for one step of the quantiser
 
 os.environ.setdefault("SVT_LOG", "0")  # SVT-AV1 has no other way to be kept off the terminal
 _OPENING = threading.Lock()  # x265 and SVT-AV1 fill global tables as they open
@@ -44,9 +45,12 @@ def encode_and_decode(clip: Clip, step: Encode, bench: Bench) -> Clip:
     if step.bitrate:
         stream = _encode_at_rate(padded, step, step.bitrate, bench)
         setting = f"{format_bitrate(step.bitrate)} asked"
+    elif step.crf is None:
+        stream = _encode(padded, step, _filled(codec.by_quantiser, step.quantiser), bench)
+        setting = f"quantiser {step.quantiser}"
     else:
-        stream = _encode(padded, step, None, bench)
-        setting = f"quantiser {step.quantiser}" if step.crf is None else f"CRF {step.crf}"
+        stream = _encode(padded, step, _filled(codec.by_crf, step.crf), bench)
+        setting = f"CRF {step.crf}"
     details = {
         "preset": step.preset or codec.preset,
         "GOP": step.gop,
@@ -65,8 +69,9 @@ def encode_and_decode(clip: Clip, step: Encode, bench: Bench) -> Clip:
     ).noting(f"{codec.label} ({words}), {setting}, {achieved} achieved")
     if step.bitrate and abs(stream.bitrate / step.bitrate - 1) > FAR_OFF:
         decoded = decoded.warning(
-            f"{codec.label} gave {achieved} for {format_bitrate(step.bitrate)}: the clip is too short for its "
-            "rate control, or the rate is beyond its reach at this size. The rate achieved is the one recorded."
+            f"{codec.label} gave {achieved} for {format_bitrate(step.bitrate)}: the clip is too short "
+            "for its rate control, or the rate is beyond its reach at this size. "
+            "The rate achieved is the one recorded."
         )
     return reframe(decoded, clip.format.size)
 
@@ -84,34 +89,37 @@ def _codable(clip: Clip, step: Encode, bench: Bench) -> Clip:
 
 
 def _encode_at_rate(clip: Clip, step: Encode, target: int, bench: Bench) -> Bitstream:
-    """Rate control has no time to settle in a short clip, so correct the request by what it gave."""
-    tried: list[tuple[float, float, Bitstream]] = []  # log of the request, log of the miss
-    request = math.log(target)
+    """Rate control has no time to settle in a short clip, so correct its setting by what it gave."""
+    codec = step.codec
+    # The setting is searched for as `request`: its logarithm, signed so that more gives more bits.
+    if codec.by_lambda and "bufsize" not in step.options:
+        control, sign, request, attempts = codec.by_lambda, -1, -math.log(8 * LAMBDA), 2 * ATTEMPTS
+        lowest, highest = -math.log(codec.quantisers[-1] * LAMBDA), -math.log(codec.quantisers[0] * LAMBDA)
+    else:
+        control, sign, request, attempts = codec.by_bitrate, 1, math.log(target), ATTEMPTS
+        lowest, highest = math.log(2000), math.log(2e9)
+    tried: list[tuple[float, float, Bitstream]] = []  # the request, and the logarithm of the miss
     while True:
-        stream = _encode(clip, step, round(math.exp(request)), bench)
+        stream = _encode(clip, step, _filled(control, round(math.exp(sign * request))), bench)
         miss, slope = math.log(stream.bitrate / target), 1.0
         if tried:
             slope = (miss - tried[-1][1]) / (request - tried[-1][0])
         tried.append((request, miss, stream))
         stuck = abs(slope) < 0.05 and abs(miss) > 2 * FAR_OFF  # at the end of the encoder's quantisers
-        following = request - min(max(miss / max(slope, 0.3), -1.5), 1.5)
-        following = min(max(following, math.log(2000)), math.log(2e9))
+        following = min(max(request - min(max(miss / max(slope, 0.3), -1.5), 1.5), lowest), highest)
         close = abs(stream.bitrate / target - 1) <= CLOSE_ENOUGH
-        if close or stuck or following == request or len(tried) == ATTEMPTS:
+        if close or stuck or following == request or len(tried) == attempts:
             return min(tried, key=lambda attempt: abs(attempt[1]))[2]
         request = following
 
 
-def encoder_options(step: Encode, bitrate: int | None, format: PictureFormat) -> dict[str, str]:
+def _filled(control: dict[str, str], value: int | None) -> dict[str, str]:
+    return {key: text.format(value) for key, text in control.items()}
+
+
+def _options(step: Encode, control: dict[str, str], format: PictureFormat) -> dict[str, str]:
     codec = step.codec
-    control, value = (
-        (codec.by_bitrate, bitrate)
-        if bitrate
-        else (codec.by_quantiser, step.quantiser)
-        if step.crf is None
-        else (codec.by_crf, step.crf)
-    )
-    options = codec.always | {key: text.format(value) for key, text in control.items()}
+    options = codec.always | control
     chosen = {codec.preset_option: step.preset or codec.preset, "g": step.gop, "bf": step.b_frames}
     options |= {key: str(value) for key, value in chosen.items() if value is not None}
     if format.interlaced:
@@ -121,7 +129,7 @@ def encoder_options(step: Encode, bitrate: int | None, format: PictureFormat) ->
     return options | ({codec.parameters: own} if codec.parameters and own else {})
 
 
-def _encode(clip: Clip, step: Encode, bitrate: int | None, bench: Bench) -> Bitstream:
+def _encode(clip: Clip, step: Encode, control: dict[str, str], bench: Bench) -> Bitstream:
     format, size = clip.format, 0
     path = bench.scratch.absolute() / f"{secrets.token_hex(4)}.nut"
     frames: Iterator[av.VideoFrame] = (video_frame(planes, format.pixel_format) for planes in clip.frames())
@@ -129,7 +137,7 @@ def _encode(clip: Clip, step: Encode, bitrate: int | None, bench: Bench) -> Bits
         frames = filtered(frames, [("setfield", format.scan)], format.rate)
     try:
         with av.open(str(path), "w") as file:
-            stream = file.add_stream(step.codec.encoder, format.rate, encoder_options(step, bitrate, format))
+            stream = file.add_stream(step.codec.encoder, format.rate, _options(step, control, format))
             assert isinstance(stream, av.VideoStream)
             declare(stream.codec_context, format)
             _open(stream.codec_context, step, bench)
@@ -153,7 +161,8 @@ def _encode(clip: Clip, step: Encode, bitrate: int | None, bench: Bench) -> Bits
 
 def _open(encoder: av.VideoCodecContext, step: Encode, bench: Bench) -> None:
     """An option that was ignored would leave the condition other than the study says, so it is an error."""
-    with _OPENING, _logged_warnings() if step.options else nullcontext([]) as logged:
+    with _OPENING, ExitStack() as stack:
+        logged = stack.enter_context(_logged_warnings()) if step.options else []
         encoder.open()
     ignored = [f"Unknown option: {key}." for key in encoder.options]
     ignored += [text.strip() for _, _, text in logged if text.startswith(("Unknown option", "Invalid value"))]
