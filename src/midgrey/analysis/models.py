@@ -1,11 +1,14 @@
 """From votes to each stimulus's score, and from those to the score of a set of stimuli."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from midgrey.analysis.ratings import Codes, Floats, Ratings, mean, pair_up, ratio, total
+from midgrey.analysis.bias import Solution, solve
+from midgrey.analysis.jackknife import Jackknife, jackknife
+from midgrey.analysis.ratings import Codes, Flags, Floats, Ratings, mean, pair_up, ratio, total
+from midgrey.progress import SILENT, Progress
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Estimates:
     score: Floats
     sd: Floats
     error: Floats  # the standard error of the score
+    freedom: Codes  # the degrees of freedom of that error
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,9 @@ class Fit:
 
     stimuli: Estimates
     cells: Ratings  # one value for each observer and stimulus
-    influence: Floats  # of each cell; over a stimulus, the squares sum to its squared standard error
+    influence: Floats  # of each cell; over a stimulus, the squares sum to the variance of its plain mean
+    solution: Solution | None = None  # of the bias and inconsistency model
+    resampled: Jackknife | None = None
 
 
 def fit_means(ratings: Ratings) -> Fit:
@@ -35,7 +41,50 @@ def fit_means(ratings: Ratings) -> Fit:
     deviation = cells.value - score[cells.stimulus]
     sd = np.sqrt(ratio(total(cells.stimulus, deviation * deviation, cells.stimuli), n - 1))
     influence = ratio(deviation, np.sqrt(n * (n - 1.0))[cells.stimulus])
-    return Fit(Estimates(n, score, sd, ratio(sd, np.sqrt(n))), cells, influence)
+    return Fit(Estimates(n, score, sd, ratio(sd, np.sqrt(n)), n - 1), cells, influence)
+
+
+def fit_bias(
+    ratings: Ratings, exact: Flags | None = None, resample: bool = False, progress: Progress = SILENT
+) -> Fit:
+    """Scores free of each observer's bias, weighted by consistency. A repeated vote counts as one more.
+
+    Stimuli flagged in `exact` score the same for everyone by definition, so they stay out of the model.
+    """
+    means = fit_means(ratings)
+    if exact is not None:
+        ratings = ratings.where(~exact[ratings.stimulus])
+    solution, size = solve(ratings), ratings.stimuli
+    residual = ratings.value - solution.score[ratings.stimulus] - solution.bias[ratings.observer]
+    residual -= mean(ratings.stimulus, residual, size)[ratings.stimulus]
+    votes = np.bincount(ratings.stimulus, minlength=size)
+    sd = np.sqrt(ratio(total(ratings.stimulus, residual * residual, size), votes))
+    telling = ~np.isnan(solution.inconsistency)[means.cells.observer]  # a single vote leaves no residual
+    sd[total(means.cells.stimulus, telling, size) < 2] = np.nan
+    stimuli = replace(
+        means.stimuli,
+        score=np.where(votes > 0, solution.score, means.stimuli.score),
+        sd=np.where(votes > 0, sd, means.stimuli.sd),
+        error=np.where(votes > 0, ratio(sd, np.sqrt(votes)), means.stimuli.error),
+    )
+    if not resample or not votes.any():
+        return replace(means, stimuli=stimuli, solution=solution)
+    resampled = jackknife(ratings, solution.score, progress)
+    stimuli = _resampled(replace(stimuli, error=means.stimuli.error), resampled, np.arange(size), votes > 0)
+    return replace(means, stimuli=stimuli, solution=solution, resampled=resampled)
+
+
+def _resampled(estimates: Estimates, resampled: Jackknife, member: Codes, rated: Flags) -> Estimates:
+    """The jackknife's errors wherever it gives one, and otherwise those of `estimates`."""
+    size = len(estimates.n)
+    shift, freedom = resampled.spread(member, size)
+    error = ratio(shift, np.bincount(member[rated], minlength=size))
+    found = np.isfinite(error) & (freedom > 0)
+    return replace(
+        estimates,
+        error=np.where(found, error, estimates.error),
+        freedom=np.where(found, freedom, estimates.freedom),
+    )
 
 
 def pool(fit: Fit, member: Codes, size: int) -> Estimates:
@@ -54,7 +103,8 @@ def pool(fit: Fit, member: Codes, size: int) -> Estimates:
     n = np.bincount(pair_set, minlength=size)
     error = ratio(np.sqrt(total(pair_set, by_observer**2, size)), np.bincount(member[rated], minlength=size))
     error[n < 2] = np.nan
-    return Estimates(n, score, error * np.sqrt(n), error)
+    pooled = Estimates(n, score, error * np.sqrt(n), error, n - 1)
+    return _resampled(pooled, fit.resampled, member, rated) if fit.resampled else pooled
 
 
 def standard_margin(estimates: Estimates) -> Floats:
@@ -62,5 +112,32 @@ def standard_margin(estimates: Estimates) -> Floats:
     return 1.96 * estimates.error
 
 
-MODELS: dict[str, Callable[[Ratings], Fit]] = {"mean": fit_means}
-INTERVALS: dict[str, Callable[[Estimates], Floats]] = {"standard": standard_margin}
+def calibrated_margin(estimates: Estimates) -> Floats:
+    """Half the width of a 95 % interval that allows for the error being estimated too: Student's t."""
+    from scipy.special import stdtrit  # slow to import, and the standard interval does without it
+
+    freedom, which = np.unique(estimates.freedom, return_inverse=True)
+    margin: Floats = stdtrit(freedom.astype(np.float64), 0.975)[which] * estimates.error
+    return margin
+
+
+@dataclass(frozen=True)
+class Interval:
+    margin: Callable[[Estimates], Floats]
+    resamples: bool  # whether a model's own standard error gives way to the jackknife's
+
+
+@dataclass(frozen=True)
+class Model:
+    fit: Callable[[Ratings, Flags | None, bool, Progress], Fit]  # the arguments are those of `fit_bias`
+    follows_observers: bool
+
+
+MODELS = {
+    "mean": Model(lambda ratings, *_: fit_means(ratings), follows_observers=False),
+    "bias-inconsistency": Model(fit_bias, follows_observers=True),
+}
+INTERVALS = {
+    "standard": Interval(standard_margin, resamples=False),
+    "calibrated": Interval(calibrated_margin, resamples=True),
+}

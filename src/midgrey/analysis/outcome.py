@@ -118,4 +118,5 @@ def _html_table(title: str, rows: Rows) -> str:
         f"<tr>{''.join(f'<td>{cell(row.get(name))}</td>' for name in rows[0])}</tr>"
         for row in rows[:_MOST_SHOWN]
     )
-    return f"<table><caption>{escape(title)}</caption><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    caption = f"<caption>{escape(title)}</caption>"
+    return f"<table>{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"

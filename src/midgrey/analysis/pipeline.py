@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
 from midgrey import __version__
+from midgrey.analysis.bias import MOST_ROUNDS, Solution
 from midgrey.analysis.groups import Group, find_column, split
 from midgrey.analysis.models import INTERVALS, MODELS
+from midgrey.analysis.ratings import optional
 from midgrey.analysis.results import Analysis, ObserverResult, Scores
-from midgrey.analysis.scoring import join, score_group
-from midgrey.analysis.screening import RULES, Verdicts
+from midgrey.analysis.scoring import fit_group, join, score_group
+from midgrey.analysis.screening import RULES, USUAL_RULE, Threshold, Verdicts
 from midgrey.analysis.settings import Options, Settings
 from midgrey.errors import MidgreyError, suggest
 from midgrey.progress import SILENT, Progress
@@ -34,15 +37,24 @@ def analyse_votes(votes: Votes, options: Options, progress: Progress = SILENT) -
     observers: list[ObserverResult] = []
     warnings: list[str] = []
     for group in split(votes, settings.by):
-        verdicts = RULES[settings.screening].judge(group.marks)
-        before.append(score_group(group, np.zeros_like(verdicts.rejected), settings))
-        after.append(
-            score_group(group, verdicts.rejected, settings) if verdicts.rejected.any() else before[-1]
-        )
-        judged = list(_observers(group, verdicts))
+        verdicts = judge(group, settings)
+        nobody = np.zeros_like(verdicts.rejected)
+        fit = fit_group(group, nobody, settings, progress)
+        scores = score_group(group, nobody, fit, settings)
+        before.append(scores)
+        if verdicts.rejected.any():
+            fit = fit_group(group, verdicts.rejected, settings, progress)
+            scores = score_group(group, verdicts.rejected, fit, settings)
+        after.append(scores)
+        judged = list(_observers(group, verdicts, fit.solution))
         observers += judged
         place = "" if settings.by is None else f"{settings.by} {group.name or '(blank)'}: "
-        warnings += [place + warning for warning in _warnings(judged, after[-1])]
+        warnings += [place + text for text in (*_warnings(judged, scores), *_model_warnings(fit.solution))]
+    if votes.anonymous:
+        warnings.append(
+            "The votes do not say who cast them, so the intervals of conditions, sources and the grand mean "
+            "cannot allow for shared observers, and may be too narrow."
+        )
     return Analysis(
         **vars(join(after)),
         settings=settings,
@@ -53,7 +65,29 @@ def analyse_votes(votes: Votes, options: Options, progress: Progress = SILENT) -
     )
 
 
+def judge(group: Group, settings: Settings) -> Verdicts:
+    """The chosen rule's verdicts. As advice, the usual rule gives its reasons but rejects nobody."""
+    threshold = Threshold(settings.correlation_ceiling or Threshold.ceiling, settings.min_correlation)
+    if not settings.screening_advice:
+        return RULES[settings.screening].judge(group.marks, threshold)
+    advice = RULES[USUAL_RULE].judge(group.marks, threshold)
+    opening = {
+        True: f"would be rejected by {USUAL_RULE} screening",
+        False: f"would pass {USUAL_RULE} screening",
+    }
+    flags = advice.rejected.tolist()
+    return Verdicts(
+        np.zeros_like(advice.rejected),
+        [
+            f"Kept, and {opening[flag]}:{reason.partition(':')[2]}"
+            for flag, reason in zip(flags, advice.reasons, strict=True)
+        ],
+        {**advice.evidence, "would_reject": flags},
+    )
+
+
 def settle(votes: Votes, options: Options) -> Settings:
+    """The options checked and spelt the standard way, with what the votes say about themselves."""
     checked = replace(
         options,
         screening=_choose("screening", options.screening, RULES),
@@ -61,8 +95,31 @@ def settle(votes: Votes, options: Options) -> Settings:
         interval=_choose("interval", options.interval, INTERVALS),
         by=None if options.by is None else find_column(votes, options.by),
     )
+    if checked.min_correlation is not None:
+        if not -1 <= checked.min_correlation <= 1:
+            raise MidgreyError(
+                "--min-correlation",
+                f"{checked.min_correlation:g} is not a correlation.",
+                "Give a number from -1 to 1, such as 0.75.",
+            )
+        if checked.screening != "correlation":
+            raise MidgreyError(
+                "--min-correlation",
+                f"has no meaning with --screening {checked.screening}.",
+                "Give --screening correlation, or leave one of the two out.",
+            )
+    if votes.anonymous and (checked.screening != "none" or MODELS[checked.model].follows_observers):
+        raise MidgreyError(
+            votes.origin,
+            "does not say who cast each vote, so observers can be neither screened nor modelled.",
+            "Leave out --screening, --min-correlation and --model, or give a file that names the observers.",
+        )
+    advises = checked.screening_advice and checked.screening == "none" and not votes.anonymous
+    ceiling = votes.method.min_correlation if votes.method else Threshold.ceiling
+    uses_ceiling = checked.screening == "correlation" and checked.min_correlation is None
     return Settings(
-        **asdict(checked),
+        **asdict(replace(checked, screening_advice=advises)),
+        correlation_ceiling=ceiling if uses_ceiling else None,
         method=votes.method.name if votes.method else None,
         variant=votes.method.variant if votes.method else None,
         scale=(votes.scale.low, votes.scale.high),
@@ -77,7 +134,10 @@ def _choose(option: str, word: str, choices: Collection[str]) -> str:
     return choice
 
 
-def _observers(group: Group, verdicts: Verdicts) -> Iterator[ObserverResult]:
+def _observers(group: Group, verdicts: Verdicts, solution: Solution | None) -> Iterator[ObserverResult]:
+    evidence: dict[str, list[Any]] = dict(verdicts.evidence)
+    if solution:
+        evidence |= {"bias": optional(solution.bias), "inconsistency": optional(solution.inconsistency)}
     cast = np.bincount(group.marks.observer, minlength=len(group.observers))
     for code, name in enumerate(group.observers):
         yield ObserverResult(
@@ -87,7 +147,20 @@ def _observers(group: Group, verdicts: Verdicts) -> Iterator[ObserverResult]:
             reason=verdicts.reasons[code] if cast[code] else "Cast no votes.",
             votes=int(cast[code]),
             missed=int(group.missed[code]),
-            **{key: values[code] for key, values in verdicts.evidence.items()},
+            **{key: values[code] for key, values in evidence.items()},
+        )
+
+
+def _model_warnings(solution: Solution | None) -> Iterator[str]:
+    if solution and solution.limited:
+        yield (
+            f"The model limited the weight of {solution.limited:,} of the observers, whose votes are too "
+            "few, too alike or too close to the panel's to show how consistent they are."
+        )
+    if solution and not solution.settled:
+        yield (
+            f"The model had not settled after {MOST_ROUNDS} rounds, as when parts of a panel share few "
+            "stimuli. Compare its scores with those of --model mean."
         )
 
 

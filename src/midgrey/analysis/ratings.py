@@ -1,5 +1,6 @@
 """Votes as integer codes, and sums over them whose cost follows the number of votes."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -31,6 +32,11 @@ def mean(codes: Codes, values: Floats, size: int) -> Floats:
     return ratio(total(codes, values, size), np.bincount(codes, minlength=size))
 
 
+def optional(values: Floats) -> list[float | None]:
+    """Python's numbers, with None for NaN."""
+    return [value if math.isfinite(value) else None for value in values.tolist()]
+
+
 def pair_up(first: Codes, second: Codes) -> tuple[Codes, Codes, Codes]:
     """A code for each row's pair of codes, then the first and second member of each pair that occurs."""
     width = int(second.max(initial=0)) + 1
@@ -55,14 +61,15 @@ class Ratings:
     stimuli: int
 
     def where(self, keep: Flags) -> Self:
-        if keep.all():
-            return self
+        return self if keep.all() else self.take(keep)
+
+    def take(self, rows: Flags | Codes) -> Self:
         return replace(
             self,
-            observer=self.observer[keep],
-            stimulus=self.stimulus[keep],
-            repetition=self.repetition[keep],
-            value=self.value[keep],
+            observer=self.observer[rows],
+            stimulus=self.stimulus[rows],
+            repetition=self.repetition[rows],
+            value=self.value[rows],
         )
 
     def without(self, rejected: Flags) -> Self:

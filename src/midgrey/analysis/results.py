@@ -109,6 +109,8 @@ class Analysis(Result, Scores):
         return tuple(observer for observer in self.observers if observer.rejected)
 
     def notes(self) -> Iterator[str]:
+        if any(observer.bias is not None for observer in self.observers):
+            yield "Scores allow for each observer's bias, and weigh consistent observers more."
         rule = self.settings.screening
         if rule != "none":
             yield f"Scores are after {rule} screening, which rejected {self._named(self.rejected)}."

@@ -1,32 +1,43 @@
 """The scores of one group's stimuli, conditions and sources, as result records."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from midgrey.analysis.groups import Group
-from midgrey.analysis.models import INTERVALS, MODELS, Estimates, fit_means, pool
-from midgrey.analysis.ratings import Flags, Floats
+from midgrey.analysis.models import INTERVALS, MODELS, Estimates, Fit, fit_means, pool
+from midgrey.analysis.ratings import Flags, optional
 from midgrey.analysis.results import ConditionScore, Score, Scores, SourceScore, StimulusScore
 from midgrey.analysis.settings import Options
+from midgrey.progress import SILENT, Progress
+from midgrey.standards.bt500 import REFERENCE
 
 
-def score_group(group: Group, rejected: Flags, options: Options) -> Scores:
-    """Scores from the observers who are not flagged in `rejected`."""
-    fit = MODELS[options.model]((group.relative or group.marks).without(rejected))
+def fit_group(group: Group, rejected: Flags, options: Options, progress: Progress = SILENT) -> Fit:
+    """The chosen model, on the votes of the observers who are not flagged in `rejected`."""
+    references = np.array([name == REFERENCE for name in group.described["condition"]])
+    return MODELS[options.model].fit(
+        (group.relative or group.marks).without(rejected),
+        references if group.relative else None,
+        INTERVALS[options.interval].resamples,
+        progress,
+    )
+
+
+def score_group(group: Group, rejected: Flags, fit: Fit, options: Options) -> Scores:
+    """The records of what `fit_group` gave for these arguments."""
     plain = fit_means(group.marks.without(rejected)) if group.relative else None
 
     def rows(estimates: Estimates, mos: Estimates | None) -> list[dict[str, Any]]:
-        margin = INTERVALS[options.interval](estimates)
+        margin = INTERVALS[options.interval].margin(estimates)
         columns: dict[str, list[Any]] = {
             "n": estimates.n.tolist(),
-            "score": _optional(estimates.score),
-            "sd": _optional(estimates.sd),
-            "ci_low": _optional(estimates.score - margin),
-            "ci_high": _optional(estimates.score + margin),
-            "mos": _optional(mos.score) if mos else [None] * len(margin),
+            "score": optional(estimates.score),
+            "sd": optional(estimates.sd),
+            "ci_low": optional(estimates.score - margin),
+            "ci_high": optional(estimates.score + margin),
+            "mos": optional(mos.score) if mos else [None] * len(margin),
         }
         return [{"group": group.name, **row} for row in _transposed(columns)]
 
@@ -60,10 +71,6 @@ def join(parts: list[Scores]) -> Scores:
         sources=tuple(row for part in parts for row in part.sources),
         grand_means=tuple(row for part in parts for row in part.grand_means),
     )
-
-
-def _optional(values: Floats) -> list[float | None]:
-    return [value if math.isfinite(value) else None for value in values.tolist()]
 
 
 def _transposed(columns: dict[str, list[Any]]) -> Iterable[dict[str, Any]]:

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from midgrey.analysis.ratings import Flags, Ratings, mean, ratio, total
+from midgrey.analysis.correlation import correlations
+from midgrey.analysis.ratings import Flags, Ratings, mean, optional, ratio, total
+from midgrey.standards.methods import Method
 
 # Whole-number votes often land exactly on a limit, where rounding must not decide.
 _ROUNDING = 1e-9
@@ -16,6 +18,7 @@ NORMAL_KURTOSIS = (2, 4)
 NORMAL_LIMIT, OTHER_LIMIT = 2, math.sqrt(20)  # in standard deviations
 MOST_OUTLYING = 0.05  # share of an observer's votes
 ONE_SIDED = 0.3  # |P - Q| / (P + Q)
+USUAL_RULE = "kurtosis"  # whose verdicts are given as advice where no rule is named
 
 
 @dataclass(frozen=True)
@@ -28,10 +31,18 @@ class Verdicts:
 
 
 @dataclass(frozen=True)
+class Threshold:
+    """What correlation screening holds observers to."""
+
+    ceiling: float = Method.min_correlation  # BT.500's MCT
+    fixed: float | None = None  # a Pearson correlation, in place of BT.500's rule
+
+
+@dataclass(frozen=True)
 class Rule:
     title: str
     explanation: str
-    judge: Callable[[Ratings], Verdicts]
+    judge: Callable[[Ratings, Threshold], Verdicts]
 
 
 def keep_all(ratings: Ratings) -> Verdicts:
@@ -86,8 +97,46 @@ def kurtosis_verdict(above: int, below: int, votes: int) -> tuple[bool, str]:
     return True, f"Rejected: {counts}: over {limit}, on both sides."
 
 
+def screen_by_correlation(ratings: Ratings, threshold: Threshold) -> Verdicts:
+    """BT.500's rule: reject observers whose votes follow the panel's means too loosely."""
+    pearson, spearman, constant = correlations(ratings)
+    if threshold.fixed is not None:
+        r, limit, measure, basis = pearson, threshold.fixed, "Pearson correlation", "fixed threshold"
+    else:
+        r, limit, measure, basis = (
+            np.minimum(pearson, spearman),
+            threshold.ceiling,
+            "correlation",
+            "threshold",
+        )
+        known = r[~np.isnan(r)]
+        if len(known) > 1:
+            limit = min(limit, float(known.mean() - known.std(ddof=1)))
+    rejected = constant | (r < limit - _ROUNDING)
+
+    def reason(value: float, is_rejected: bool) -> str:
+        if math.isnan(value) and is_rejected:
+            return "Rejected: gave the same vote to stimuli that the panel told apart."
+        if math.isnan(value):
+            return "Kept: a correlation needs votes on three stimuli, and a panel that tells them apart."
+        verdict, side = ("Rejected", "below") if is_rejected else ("Kept", "not below")
+        digits = 3 if abs(value - limit) > 1e-3 else 6
+        against = f"{side} the {basis} of {limit:.{digits}f}"
+        return f"{verdict}: {measure} with the panel {value:.{digits}f}, {against}."
+
+    return Verdicts(
+        rejected,
+        [reason(*pair) for pair in zip(r.tolist(), rejected.tolist(), strict=True)],
+        {"pearson": optional(pearson), "spearman": optional(spearman)},
+    )
+
+
 RULES: dict[str, Rule] = {
-    "none": Rule("no screening", "Observers were not screened: every vote counts.", keep_all),
+    "none": Rule(
+        "no screening",
+        "Observers were not screened: every vote counts.",
+        lambda ratings, _: keep_all(ratings),
+    ),
     "kurtosis": Rule(
         "kurtosis screening",
         "Observers were screened once, by the kurtosis rule of ITU-R BT.500. A vote is far from the panel "
@@ -95,6 +144,14 @@ RULES: dict[str, Rule] = {
         "votes are not normally distributed (kurtosis outside 2 to 4). An observer is rejected if over 5 % "
         "of their votes are far, and those fall on both sides: |above − below| is under 0.3 of their sum. "
         "An observer who is only harsh or only lenient is kept.",
-        screen_by_kurtosis,
+        lambda ratings, _: screen_by_kurtosis(ratings),
+    ),
+    "correlation": Rule(
+        "correlation screening",
+        "Observers were screened once, by the correlation rule of ITU-R BT.500. An observer's correlation is "
+        "the smaller of the Pearson and Spearman correlations of their votes with the panel's means. The "
+        "threshold is one standard deviation below the panel's mean correlation, up to a ceiling set for the "
+        "method. An observer below it is rejected, as is one whose votes are all the same.",
+        screen_by_correlation,
     ),
 }

@@ -26,4 +26,5 @@ class Settings(Options):
     method: str | None
     variant: int | None
     scale: tuple[float, float]  # the lowest and highest vote possible
+    correlation_ceiling: float | None = None  # BT.500's MCT, where correlation screening used it
     version: str

@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from midgrey.analysis.settings import DEFAULT_SCREENING
+from midgrey.analysis.settings import Options
+from midgrey.cli import reading
 from midgrey.cli.output import Format, FormatOption, OutputOption, print_json, print_rows, reporting
 
 Source = Annotated[
@@ -17,12 +18,43 @@ Source = Annotated[
 
 def _analysis_options(
     screening: Annotated[
-        str, typer.Option(metavar="none|kurtosis", help="The rule for leaving out erratic observers.")
-    ] = DEFAULT_SCREENING,
+        str | None,
+        typer.Option(
+            metavar="RULE",
+            help="Leave out erratic observers: none, kurtosis or correlation. "
+            "Without it every vote counts, and you are told whom kurtosis would reject.",
+        ),
+    ] = None,
+    min_correlation: Annotated[
+        float | None,
+        typer.Option(
+            metavar="R", help="Leave out observers whose Pearson correlation with the panel is below R."
+        ),
+    ] = None,
+    model: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="mean, or bias-inconsistency to weigh each observer by their consistency."
+        ),
+    ] = Options.model,
+    interval: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="standard is BT.500's; calibrated is wider, and covers 95 % in a small panel.",
+        ),
+    ] = Options.interval,
     by: Annotated[
         str | None,
         typer.Option(metavar="COLUMN", help="Analyse apart each group in a column, such as seat."),
     ] = None,
+    method: reading.MethodOption = None,
+    columns: reading.ColumnOption = None,
+    sheet: reading.SheetOption = None,
+    missing: reading.MissingOption = None,
+    scale: reading.ScaleOption = None,
+    layout: reading.LayoutOption = None,
+    metadata: reading.MetadataOption = None,
 ) -> None:
     """Declares the options that both commands take. Each is passed to the library by name."""
 
