@@ -34,9 +34,9 @@ def test_observers_are_told_nothing_of_sources_conditions_or_dummies(store, meth
         urls += [media["url"] for media in views.stage()["showing"]["media"]]
         told.append(views.stage())
         rig.play()
-        rig.vote(1, *[3] * len(method.marks))
+        rig.vote(1, *[method.scale.high] * len(method.marks))
         told += [views.stage(), views.handset(1)]
-        rig.wait(11)
+        rig.wait(60)
     assert views.stage()["state"] == "finished"
     assert len(set(urls)) == len(urls)
     assert not [word for word in ("harbour", "starved", "reference", "dummy") if word in json.dumps(told)]
