@@ -75,7 +75,7 @@ CODECS = {
         crfs=range(52),
         presets=_X26X_PRESETS,
         preset="medium",
-        smallest=64,
+        smallest=72,  # on a picture one 64-pixel block wide, x265's output varies from run to run
         parameters="x265-params",
         always={":log-level": "none", ":pools": "none", ":frame-threads": "1", ":info": "0"},
     ),
