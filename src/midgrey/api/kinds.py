@@ -16,6 +16,7 @@ from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
 
 if TYPE_CHECKING:
+    from midgrey.analysis.pairs.results import PairAnalysis
     from midgrey.study.record import StudyRecord
 
 R = TypeVar("R", bound=Result)
@@ -37,12 +38,29 @@ def _render_ratings(
     return render(Subject(analysis, votes, record), progress)
 
 
+def _analyse_pairs(votes: Votes, options: Options, progress: Progress) -> "PairAnalysis":
+    from midgrey.analysis.pairs.pipeline import analyse_pairs  # brings in scipy, which plain means can spare
+
+    return analyse_pairs(votes, options, progress)
+
+
+def _render_pairs(
+    analysis: "PairAnalysis", votes: Votes, record: "StudyRecord | None", progress: Progress
+) -> str:
+    from midgrey.report.page import render
+    from midgrey.report.pairs.page import SECTIONS
+    from midgrey.report.pairs.subject import PairSubject
+
+    return render(PairSubject(analysis, votes, record), progress, SECTIONS)
+
+
 _RATINGS = Kind(analyse_votes, _render_ratings)
 
 KINDS: dict[Scoring, Kind[Any]] = {
     Scoring.MARK: _RATINGS,
     Scoring.DIFFERENCE: _RATINGS,
     Scoring.HIDDEN_REFERENCE: _RATINGS,
+    Scoring.PREFERENCE: Kind(_analyse_pairs, _render_pairs),
 }
 
 

@@ -1,0 +1,136 @@
+"""The whole analysis of a paired comparison."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from midgrey.analysis.pairs.consistency import agreement
+from midgrey.analysis.pairs.observers import judge_observers, side_habit
+from midgrey.analysis.pairs.ranking import condition_values, pair_counts
+from midgrey.analysis.pairs.results import (
+    ConditionValue,
+    DesignPart,
+    PairAnalysis,
+    PairObserver,
+    PairSettings,
+    PanelSides,
+)
+from midgrey.analysis.pairs.scaling import RESAMPLES, SEED, Part
+from midgrey.analysis.pairs.sides import side_bias
+from midgrey.analysis.pairs.trials import Trials, code_trials, rows_by
+from midgrey.analysis.pipeline import settle
+from midgrey.analysis.settings import Options
+from midgrey.errors import MidgreyError
+from midgrey.progress import SILENT, Progress
+from midgrey.standards.bt500 import MIN_OBSERVERS
+from midgrey.votes.table import Votes
+
+_MOST_NAMED = 5
+_LONG_WORK = 2_000  # squared sizes of the parts, summed, above which progress is worth showing
+
+
+def analyse_pairs(votes: Votes, options: Options, progress: Progress = SILENT) -> PairAnalysis:
+    """Scale the conditions, and describe each observer, in each group of `options.by` or over all votes."""
+    settings = _settle(votes, options)
+    groups = [(name, group, code_trials(group)) for name, group in _split(votes, settings.by)]
+    designs = [[Part(part, votes.origin) for part in trials.parts()] for *_, trials in groups]
+    sizes = [len(part.names) for parts in designs for part in parts]
+    if not sizes:
+        raise MidgreyError(
+            votes.origin,
+            "holds no vote that compares two different conditions.",
+            "Check which columns name the pair: --column first=NAME --column second=NAME.",
+        )
+    progress = progress if sum(size**2 for size in sizes) > _LONG_WORK else SILENT
+    progress.begin("Resampling observers", 2 * len(sizes))
+    graded = votes.scale.high > 1
+    found: dict[str, list[Any]] = {}
+    for (name, group, trials), parts in zip(groups, designs, strict=True):
+        values = condition_values(trials, parts, name, graded, progress)
+        sides = side_bias(trials, np.array([row.score for row in values], float))
+        missed = np.bincount(
+            group.coded("observer").codes[np.isnan(group.scores)], minlength=len(trials.observers)
+        )
+        observers = list(judge_observers(trials, sides.observers, missed, name))
+        warnings = [*_design_warnings(trials, parts, values), *_panel_warnings(observers, sides.known)]
+        place = "" if settings.by is None else f"{settings.by} {name or '(blank)'}: "
+        for key, rows in {
+            "stimuli": values,
+            "observers": observers,
+            "agreement": list(agreement(trials, name)),
+            "parts": [
+                DesignPart(group=name, part=number, anchor=part.anchor, conditions=part.names)
+                for number, part in enumerate(parts, 1)
+            ],
+            "pairs": list(pair_counts(trials, name, graded)),
+            "side_bias": [PanelSides(group=name, **vars(sides.panel))],
+            "warnings": [place + warning for warning in warnings],
+        }.items():
+            found.setdefault(key, []).extend(rows)
+    progress.advance()  # sums of fractions may fall just short of the total
+    return PairAnalysis(
+        settings=settings, simulated=votes.simulated, **{key: tuple(rows) for key, rows in found.items()}
+    )
+
+
+def _settle(votes: Votes, options: Options) -> PairSettings:
+    asked, usual = settle(votes, options), Options()
+    if asked.screening != "none" or asked.min_correlation is not None:
+        raise MidgreyError(
+            "--screening" if asked.min_correlation is None else "--min-correlation",
+            "screens ratings, and does not apply to a paired comparison.",
+            "Leave it out. Each observer's circular triads and side bias are reported instead.",
+        )
+    if asked.model != usual.model:
+        raise MidgreyError(
+            "--model",
+            f'"{asked.model}" is a model of ratings, and does not apply to a paired comparison.',
+            "Leave it out. Pairs are scaled by both Thurstone case V and Bradley-Terry.",
+        )
+    in_force = replace(asked, model="thurstone", interval="bootstrap", screening_advice=False)
+    return PairSettings(**vars(in_force), resamples=RESAMPLES, seed=SEED)
+
+
+def _split(votes: Votes, by: str | None) -> list[tuple[str | None, Votes]]:
+    if by is None:
+        return [(None, votes)]
+    coded = votes.coded(by)
+    return [
+        (name, replace(votes, frame=votes.frame[rows]))
+        for name, rows in zip(coded.names, rows_by(coded.codes), strict=True)
+    ]
+
+
+def _some(names: list[str] | tuple[str, ...], separator: str = ", ") -> str:
+    more = len(names) - _MOST_NAMED
+    return separator.join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _design_warnings(trials: Trials, parts: list[Part], values: list[ConditionValue]) -> Iterator[str]:
+    if len(parts) > 1:
+        named = [f"part {number} ({_some(part.names)})" for number, part in enumerate(parts, 1)]
+        yield (
+            f"The design is in {len(parts)} unconnected parts: {_some(named, '; ')}. "
+            "Each has its own scale and ranks, and scores do not compare across them."
+        )
+    if unscored := [row.stimulus for row in values if row.score is None]:
+        yield f"There is no score for {_some(unscored)}, for lack of a vote against another condition."
+    if same := len(trials.score) - len(trials.compared.score):
+        yield f"Votes that set a condition against itself ({same}) count only towards side bias."
+
+
+def _panel_warnings(observers: list[PairObserver], sides_known: bool) -> Iterator[str]:
+    if (voters := sum(observer.votes > 0 for observer in observers)) < MIN_OBSERVERS:
+        yield (
+            f"The test is informal: BT.500 asks for at least {MIN_OBSERVERS} observers, "
+            f"and these scores rest on {voters}."
+        )
+    if not sides_known:
+        yield (
+            "Every choice went to the same side. The pairs seem to be listed by winner or always one way "
+            "round, so side bias cannot be judged."
+        )
+    if biased := [f"{o.observer} {side_habit(o.side_bias)}" for o in observers if o.side_bias.favours]:
+        yield f"Side bias: {_some(biased, '; ')}. Their votes are counted."

@@ -1,0 +1,80 @@
+"""Whether observers favour the first or the second picture, whatever it shows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import bdtr, ndtr, stdtr
+
+from midgrey.analysis.pairs.fitting import JOD_SPREAD
+from midgrey.analysis.pairs.results import Sides
+from midgrey.analysis.pairs.trials import Trials
+from midgrey.analysis.ratings import Floats
+
+# Each of a panel is tested, so the bar is high; lower for one who never chose the other side.
+BIAS_LEVEL, ALWAYS_LEVEL, PANEL_LEVEL = 0.01, 0.07, 0.05
+
+
+@dataclass(frozen=True)
+class SideBias:
+    observers: list[Sides]
+    panel: Sides
+    known: bool  # false where the table seems to be laid out by winner
+
+
+def side_bias(trials: Trials, jod: Floats) -> SideBias:
+    """Choices of each side, against what the scale predicts for the pairs as they were shown.
+
+    So a design that mostly puts the better picture second does not make sound observers look biased.
+    """
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(trials.observer, values, len(trials.observers)).astype(float)
+
+    sign = np.sign(trials.score)
+    chance = ndtr(np.nan_to_num(jod[trials.second] - jod[trials.first]) / JOD_SPREAD)
+    first, ties, second = (total((sign == side) * 1.0) for side in (-1, 0, 1))
+    expected = total(chance * np.abs(sign))
+    chose = first + second > 0
+    known = chose.sum() < 2 or bool(first.any() and second.any())
+    observers = [
+        _sides(a, tied, b, e, _binomial(b, a + b, e) if known and a + b else None, _level(a, b))
+        for a, tied, b, e in zip(first, ties, second, expected, strict=True)
+    ]
+    p = _mean_is_zero((second - expected)[chose] / (first + second)[chose]) if known else None
+    return SideBias(
+        observers, _sides(first.sum(), ties.sum(), second.sum(), expected.sum(), p, PANEL_LEVEL), known
+    )
+
+
+def _level(first: float, second: float) -> float:
+    return BIAS_LEVEL if first and second else ALWAYS_LEVEL
+
+
+def _sides(first: float, ties: float, second: float, expected: float, p: float | None, level: float) -> Sides:
+    choices, favours = first + second, None
+    if p is not None and p < level and (second - expected) * (second - first) > 0:
+        favours = "second" if second > first else "first"
+    return Sides(
+        first=int(first),
+        second=int(second),
+        ties=int(ties),
+        second_share=float(second / choices) if choices else None,
+        expected_share=float(expected / choices) if choices else None,
+        p=p,
+        favours=favours,
+    )
+
+
+def _binomial(count: float, trials: float, expected: float) -> float:
+    """Two-sided. Treating every trial as having the mean chance errs on the observer's side."""
+    chance = min(expected / trials, 1)
+    tails = bdtr(count, int(trials), chance), bdtr(trials - count, int(trials), 1 - chance)
+    return min(1.0, 2 * float(min(tails)))
+
+
+def _mean_is_zero(values: Floats) -> float | None:
+    """Student's two-sided test."""
+    if len(values) < 2 or (spread := values.std(ddof=1)) < 1e-12:
+        return None
+    return float(2 * stdtr(len(values) - 1, -abs(values.mean()) / spread * math.sqrt(len(values))))

@@ -1,0 +1,66 @@
+"""How unlike each other the conditions of a test are, from the way their scores vary."""
+
+from collections.abc import Collection
+
+import numpy as np
+import polars as pl
+
+from midgrey.analysis.mds import Dissimilarities, check_size, profile_distances
+from midgrey.analysis.pairs.fitting import THURSTONE
+from midgrey.analysis.pairs.scaling import Part
+from midgrey.analysis.pairs.trials import code_trials, rows_by
+from midgrey.analysis.ratings import Floats
+from midgrey.errors import MidgreyError
+from midgrey.standards.methods import Scoring
+from midgrey.votes.table import Votes
+
+
+def score_profiles(votes: Votes, leave_out: Collection[str] = ()) -> Dissimilarities:
+    """Each condition's scores over the sources; or, short of two sources, over the observers.
+
+    `leave_out` names observers. Votes that name no conditions give the profiles of their stimuli.
+    """
+    frame = votes.frame.filter(~pl.col("observer").is_in(list(leave_out)), pl.col("score").is_finite())
+    votes = Votes(frame, votes.scale, votes.method, votes.simulated, votes.origin)
+
+    def varies(column: str) -> bool:
+        return column in frame.columns and not frame[column].has_nulls() and frame[column].n_unique() > 1
+
+    if votes.method and votes.method.scoring is Scoring.PREFERENCE:
+        over = "source" if varies("source") else "observer"
+        (names, profiles), what, unit = _scales(votes, over), "conditions' scale values", "JOD"
+    else:
+        kind = "condition" if varies("condition") else "stimulus"
+        over = "source" if kind == "condition" and varies("source") else "observer"
+        names, profiles = _means(votes, kind, over)
+        what, unit = "conditions' scores" if kind == "condition" else "stimuli's scores", "scale points"
+    if not varies(over):
+        raise MidgreyError(
+            votes.origin,
+            "has one source and one observer, so there are no profiles to compare.",
+            '"midgrey analyse" gives the scores.',
+        )
+    basis = f"the root-mean-square difference between two {what}, over the {over}s"
+    return Dissimilarities(names, profile_distances(profiles), basis, unit, votes.origin, votes.simulated)
+
+
+def _means(votes: Votes, kind: str, over: str) -> tuple[tuple[str, ...], Floats]:
+    row, column = votes.coded(kind), votes.coded(over)
+    check_size(len(row.names), votes.origin)
+    shape = len(row.names), len(column.names)
+    cell = np.ravel_multi_index((row.codes, column.codes), shape)
+    total, count = (np.bincount(cell, weights, shape[0] * shape[1]) for weights in (votes.scores, None))
+    return row.names, (total / np.where(count > 0, count, np.nan)).reshape(shape)
+
+
+def _scales(votes: Votes, over: str) -> tuple[list[str], Floats]:
+    """Each connected part is a column of its own, since only differences within one mean anything."""
+    trials = code_trials(votes).compared
+    placed = np.flatnonzero(trials.part >= 0)
+    check_size(len(placed), votes.origin)
+    columns = []
+    for rows in rows_by(trials.source if over == "source" else trials.observer):
+        for part in (Part(linked, votes.origin) for linked in trials.where(rows).parts()):
+            columns.append(np.full(len(trials.conditions), np.nan))
+            columns[-1][part.members] = part.scale(THURSTONE)
+    return [trials.conditions[code] for code in placed], np.column_stack(columns)[placed]

@@ -1,0 +1,38 @@
+"""The sections of the report of a paired comparison."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from midgrey.analysis.pairs.scaling import RESAMPLES
+from midgrey.report.blocks import Block, Facts
+from midgrey.report.page import Sections
+from midgrey.report.pairs import findings, observers, scores
+from midgrey.report.pairs.subject import PairSubject
+from midgrey.report.sections import material, panel, playout, profile_map, setup
+
+
+def _setup(subject: PairSubject) -> Iterator[Block]:
+    by = subject.analysis.settings.by
+    analysis = (
+        "Thurstone case V and Bradley-Terry by maximum likelihood, with a weak prior; a tie counts half to "
+        f"each side; intervals from {RESAMPLES:,} resamples of the observers; no screening"
+        + (f"; each {by} apart" if by else "")
+    )
+    for block in setup.blocks(subject):
+        if isinstance(block, Facts):
+            block = replace(block, rows=[(k, analysis if k == "Analysis" else v) for k, v in block.rows])
+        yield block
+
+
+SECTIONS: Sections = {
+    "Findings": findings.blocks,
+    "Ranking": scores.ranking,
+    "Wins": scores.wins,
+    "Consistency": observers.consistency,
+    "Side bias": observers.side_bias,
+    "Map": profile_map.blocks,
+    "Set-up": _setup,
+    "Material": lambda subject: material.blocks(subject) if subject.record else (),
+    "Panel": panel.blocks,
+    "Playout": playout.blocks,
+}

@@ -1,0 +1,43 @@
+"""Which conditions behave alike from source to source (BT.1129 Note 1)."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from midgrey.analysis.mds import make_map
+from midgrey.analysis.profiles import score_profiles
+from midgrey.errors import MidgreyError
+from midgrey.report.blocks import Block, Chart, Paragraph
+from midgrey.report.figures.mds import draw_map, is_numbered
+from midgrey.report.subject import Subject
+
+MOST_DRAWN = 60
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    """Nothing, unless several sources share several conditions."""
+    frame = subject.votes.frame
+    if not {"condition", "first"} & set(frame.columns) or "source" not in frame.columns:
+        return
+    if frame["source"].n_unique() < 2:
+        return
+    rejected = {observer.observer for observer in subject.analysis.observers if observer.rejected}
+    try:
+        profiles = score_profiles(subject.votes, rejected)
+        if len(profiles.names) > MOST_DRAWN:
+            return
+        found = make_map(profiles)
+    except MidgreyError:  # a design that allows no map; "midgrey map" says why
+        return
+    yield Paragraph(
+        f"Distance on the map stands for {found.basis}"
+        f"{', with all groups together' if subject.analysis.settings.by else ''}. "
+        "Near neighbours fared alike on every source. The first dimension mostly follows overall quality, "
+        "and the second separates conditions that suit different material."
+    )
+    key = "; ".join(f"{number} {point.name}" for number, point in enumerate(found.points, 1))
+    yield Chart(
+        f"Multidimensional scaling of the conditions. Stress is {found.stress:.3f}, where 0 is a perfect fit."
+        + (f" Key: {key}." if is_numbered(found) else ""),
+        partial(draw_map, found),
+    )
+    yield from map(Paragraph, found.warnings)
