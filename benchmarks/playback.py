@@ -27,7 +27,7 @@ FORMATS = [
     (1920, 1080, 25),
     (1920, 1080, 30),
 ]
-SECONDS, RUNS, SHOWINGS = 3, 3, 60
+SECONDS, RUNS, SHOWINGS = 3, 3, 100
 BARE_VIDEO = """async ({url}) => {
     const video = Object.assign(document.createElement("video"), {src: url, muted: true});
     video.style.position = "fixed";
@@ -71,12 +71,12 @@ def time_format(browser, address, media):
 
 
 def memory(browser, address, media):
-    """The browser's private memory, as each third of a run of showings ends."""
+    """The browser's private memory, as each fifth of a run of showings ends."""
     with open_stage(browser, address) as stage:
         for number in range(1, SHOWINGS + 1):
             pair = [media | {"url": f"{media['url']}?{number}{side}"} for side in "ab"]
             stage.play(pair, "first", "grey", "second", seconds=0)
-            if number % (SHOWINGS // 3) == 0:
+            if number % (SHOWINGS // 5) == 0:
                 processes = [child for child in psutil.Process().children(True) if "chrom" in child.name()]
                 yield f"{sum(p.memory_full_info().uss for p in processes) / 1e6:.0f} MB after {number}"
 
