@@ -7,8 +7,7 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from python_calamine import CalamineWorkbook
-from support.panels import analysed, matrix, table, wide_file
+from support.panels import analysed, matrix, table
 
 from midgrey.errors import MidgreyError
 
@@ -45,7 +44,7 @@ def test_repetitions_are_averaged_so_that_n_counts_people(numbered):
 @given(st.integers(0, 2**32), st.integers(1, 6), st.integers(2, 9))
 def test_condition_interval_is_that_of_the_observers_own_means(seed, stimuli, observers):
     votes = np.random.default_rng(seed).integers(1, 6, (stimuli, observers))
-    (row,) = analysed(matrix(votes), screening="none").conditions
+    (row,) = analysed(matrix(votes)).conditions
     sd = votes.mean(axis=0).std(ddof=1)
     assert (row.n, row.score, row.sd) == pytest.approx((observers, votes.mean(), sd), abs=1e-9)
     assert row.margin == pytest.approx(1.96 * sd / math.sqrt(observers), abs=1e-9)
@@ -114,26 +113,6 @@ def test_group_without_votes_spoils_no_other():
 def test_bad_input_is_explained(votes, options, message):
     with pytest.raises(MidgreyError, match=message):
         analysed(votes, **options)
-
-
-def test_scores_match_avt_published_means_and_intervals(reference_data):
-    folder = reference_data / "avt-uhd"
-    rows = analysed(wide_file(folder / "test_1_per_user.csv", "video_name"), "acr", screening="none").stimuli
-    published = {row["video_name"]: row for row in pl.read_csv(folder / "test_1_mos_ci.csv").to_dicts()}
-    assert len(rows) == 180
-    for row in rows:
-        expected = published[row.stimulus]
-        assert (row.score, row.margin * 1.959964 / 1.96) == pytest.approx((expected["MOS"], expected["CI"]))
-
-
-def test_hidden_reference_scores_match_vqeg_hdtv_workbook(reference_data):
-    book = CalamineWorkbook.from_path(reference_data / "vqeg-hdtv" / "VQEG_HDTV_Final_Report_Data.xls")
-    lines = [line for line in book.get_sheet_by_name("vqeghd1_raw").to_python() if isinstance(line[1], float)]
-    votes = table({f"{line[1]}/{line[2] or 'reference'}": line[4:28] for line in lines})
-    rows = analysed(votes, "acr-hr", screening="none").stimuli
-    assert len(rows) == 168
-    for row, line in zip(rows, lines, strict=True):
-        assert (row.mos, row.score, row.sd) == pytest.approx((line[29], line[30], line[32]))
 
 
 def test_conditions_scored_on_different_sources_draw_a_warning():

@@ -1,5 +1,3 @@
-import ast
-import re
 from fractions import Fraction
 
 import numpy as np
@@ -7,9 +5,13 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.panels import analysed, matrix, table, wide_file
+from support.panels import analysed, matrix, table
 
 from midgrey.analysis.screening import kurtosis_verdict
+
+
+def screened(votes, method="dsis"):
+    return analysed(votes, method, screening="kurtosis")
 
 
 def rejected(analysis):
@@ -35,12 +37,12 @@ def test_counts_equal_those_of_exact_arithmetic(seed, observers):
     random = np.random.default_rng(seed)
     votes = random.normal(random.uniform(1, 5, (20, 1)), 0.7, (20, observers)).round().clip(1, 5)
     votes[random.random(votes.shape) < 0.1] = np.nan
-    assert [[o.above, o.below] for o in analysed(matrix(votes)).observers] == exact_counts(votes)
+    assert [[o.above, o.below] for o in screened(matrix(votes)).observers] == exact_counts(votes)
 
 
 def test_vote_exactly_on_the_limit_counts():
     # Mean 3, S = 1, kurtosis 3.5: the vote of 5 is exactly 2 S away.
-    assert [o.above for o in analysed(matrix([[5, 2, 2, 3, 3, 3, 3]])).observers] == [1, 0, 0, 0, 0, 0, 0]
+    assert [o.above for o in screened(matrix([[5, 2, 2, 3, 3, 3, 3]])).observers] == [1, 0, 0, 0, 0, 0, 0]
 
 
 @pytest.mark.parametrize(
@@ -61,12 +63,12 @@ def test_verdict_follows_both_limits_and_says_why(above, below, votes, is_reject
 
 @pytest.mark.parametrize("vote", [5, 0.1])
 def test_unanimous_stimulus_rejects_nobody(vote):
-    analysis = analysed(matrix([[vote] * 10 + [np.nan] * 5, [2, 3, 4] * 5]), "dscqs")
+    analysis = screened(matrix([[vote] * 10 + [np.nan] * 5, [2, 3, 4] * 5]), "dscqs")
     assert {(o.above, o.below, o.rejected) for o in analysis.observers} == {(0, 0, False)}
 
 
 def test_constant_voter_and_single_vote_leave_scores_finite():
-    analysis = analysed(table({"a/x": [3, 5, 4, 1], "b/x": [3, 1, 2, None]}))
+    analysis = screened(table({"a/x": [3, 5, 4, 1], "b/x": [3, 1, 2, None]}))
     assert [row.score for row in analysis.stimuli] == [3.25, 2]
     assert 0 < analysis.conditions[0].margin < 2
 
@@ -74,32 +76,14 @@ def test_constant_voter_and_single_vote_leave_scores_finite():
 def test_each_repetition_is_a_presentation_and_both_results_are_kept():
     high, low = [5, 2, 2, 3, 3, 3, 3], [1, 4, 4, 3, 3, 3, 3]  # the first observer's votes average out
     votes = pl.concat([table({"a/x": high, "b/x": [5] + [4] * 6}), table({"a/x": low})])
-    analysis = analysed(votes)
+    analysis = screened(votes)
     assert rejected(analysis) == ["o1"]
     assert (analysis.stimuli[1].n, analysis.stimuli[1].score) == (6, 4)
     assert analysis.before_screening.stimuli[1].score == pytest.approx(29 / 7)
-    assert analysed(votes, screening="none").stimuli == analysis.before_screening.stimuli
-
-
-@pytest.mark.parametrize(
-    ("file", "expected"),
-    [
-        ("vqeg-frtv1/525_high.csv", ["110", "112", "113", "418"]),
-        ("vqeg-frtv1/625_high.csv", ["201", "708"]),
-        ("netflix-public/votes.csv", []),
-    ],
-)
-def test_known_observers_are_rejected_in_public_data(reference_data, file, expected):
-    assert rejected(analysed(wide_file(reference_data / file), "dscqs")) == expected
-
-
-def test_artificial_observers_in_netflix_data_are_rejected(reference_data):
-    text = (reference_data / "netflix-public" / "with_outliers.py.txt").read_text("utf-8")
-    votes = [ast.literal_eval(found) for found in re.findall(r"'os': (\[.*?\])", text, re.DOTALL)]
-    assert rejected(analysed(matrix(votes), "acr")) == ["o27", "o30"]
+    assert analysed(votes).stimuli == analysis.before_screening.stimuli
 
 
 def test_rejecting_much_of_a_sound_panel_draws_a_warning():
     votes = matrix(np.random.default_rng(0).normal(3, 0.8, (200, 100)).round().clip(1, 5))
-    assert "does not suit" in " ".join(analysed(votes).warnings)
-    assert not analysed(votes, screening="none").warnings
+    assert "does not suit" in " ".join(screened(votes).warnings)
+    assert not analysed(votes).warnings

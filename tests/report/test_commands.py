@@ -43,7 +43,7 @@ def test_json_keeps_the_inputs_order_and_spelling_and_states_its_settings(votes)
         ("02", False),
     ]
     assert (found["settings"]["screening"], found["settings"]["method"], found["simulated"]) == (
-        "kurtosis",
+        "none",
         "dsis",
         False,
     )
@@ -62,13 +62,13 @@ def test_csv_has_a_row_for_each_stimulus_in_each_group(votes):
 
 
 def test_table_says_whether_its_scores_are_screened(votes):
-    assert "after screening" in run(analyse, votes).stdout
+    assert "after screening" in run(analyse, votes, "--screening", "kurtosis").stdout
     assert "without screening" in run(analyse, votes, "--screening", "none").stderr
 
 
 def test_report_takes_the_options_of_analyse(votes, tmp_path):
-    run(report, votes, "-o", tmp_path / "report.html", "--screening", "none")
-    assert "Observers were not screened" in (tmp_path / "report.html").read_text("utf-8")
+    run(report, votes, "-o", tmp_path / "report.html", "--min-correlation", "0.6")
+    assert "means is below 0.6" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_report_never_overwrites_the_votes(votes):

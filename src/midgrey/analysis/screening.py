@@ -139,7 +139,7 @@ RULES: dict[str, Rule] = {
     ),
     "kurtosis": Rule(
         "kurtosis screening",
-        "Observers were screened once, by the kurtosis rule of ITU-R BT.500. A vote is far from the panel "
+        "Screening is applied once, by the kurtosis rule of ITU-R BT.500. A vote is far from the panel "
         "if it lies at least 2 standard deviations from the mean of its presentation, or √20 where the "
         "votes are not normally distributed (kurtosis outside 2 to 4). An observer is rejected if over 5 % "
         "of their votes are far, and those fall on both sides: |above − below| is under 0.3 of their sum. "
@@ -148,7 +148,7 @@ RULES: dict[str, Rule] = {
     ),
     "correlation": Rule(
         "correlation screening",
-        "Observers were screened once, by the correlation rule of ITU-R BT.500. An observer's correlation is "
+        "Screening is applied once, by the correlation rule of ITU-R BT.500. An observer's correlation is "
         "the smaller of the Pearson and Spearman correlations of their votes with the panel's means. The "
         "threshold is one standard deviation below the panel's mean correlation, up to a ceiling set for the "
         "method. An observer below it is rejected, as is one whose votes are all the same.",
