@@ -15,6 +15,8 @@ from midgrey.cli.app import app
 from midgrey.live.phrases import PHRASES
 from midgrey.study.store import Store
 
+SCORE_ROWS = "table:has(th:text-is('SD')) tr"
+
 
 def midgrey(*arguments):
     done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
@@ -96,7 +98,9 @@ def test_report_equals_the_votes_cast(browser, reference_data, tmp_path, method,
     midgrey("report", folder, "-o", folder / "report.html")
     with browser.new_page() as page:
         page.goto((folder / "report.html").as_uri())
-        table = page.eval_on_selector_all("tr", "rows => rows.map(r => [...r.cells].map(c => c.textContent))")
+        table = page.eval_on_selector_all(
+            SCORE_ROWS, "rows => rows.map(r => [...r.cells].map(c => c.textContent))"
+        )
     for name, scores in (cast | pooled(cast, 0) | pooled(cast, 1)).items():
         cells = next(row[1:] for row in table if row[0] == name)
         printed = re.findall(r"-?[\d.]+", " ".join(cells).replace("−", "-"))
