@@ -71,7 +71,7 @@ def test_demo_writes_a_report_marked_as_simulated(tmp_path):
     assert run("demo", tmp_path, "--no-serve").status == 0
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "simulated" in page.lower()
-    assert "mpeg2-600k" in page
+    assert "hevc-300k" in page
 
 
 def test_demo_leaves_another_study_alone(study):

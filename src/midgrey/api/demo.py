@@ -17,12 +17,12 @@ from midgrey.study.load import STUDY_FILE
 _SCENES = ("hills", "water", "confetti", "captions")  # the last is for training
 _MARK = "# Made by `midgrey demo`."
 _STUDY = f"""{_MARK} A real test has longer clips, more of them, and the default timing.
-title = "Demo: H.264 against MPEG-2"
+title = "Demo: H.264 against HEVC"
 method = "dsis"
 seed = 7
 
 [panel]
-observers = 15
+observers = 18
 seats = 1  # a lone observer can vote on the stage
 
 [plan]
@@ -38,9 +38,10 @@ def _study_text() -> str:
     sources = [f'[[source]]\nname = "{name}"\nfile = "clips/{name}.mp4"\n' for name in _SCENES]
     sources[-1] += "training = true\n"
     conditions = [
-        f'[[condition]]\nname = "{codec}-{rate}"\nsteps = [{{ encode = "{codec}", bitrate = "{rate}" }}]\n'
-        for codec, rates in (("h264", ("250k", "600k", "1500k")), ("mpeg2", ("600k", "1200k", "2400k")))
-        for rate in rates
+        f'[[condition]]\nname = "{codec}-{rate}"\n'
+        f'steps = [{{ encode = "{codec}", bitrate = "{rate}", preset = "veryfast" }}]\n'
+        for codec in ("h264", "hevc")
+        for rate in ("120k", "300k", "750k")
     ]
     return "\n".join([_STUDY, *sources, *conditions])
 
@@ -57,7 +58,7 @@ def demo(folder: str | os.PathLike[str], *, progress: Progress = SILENT) -> Path
     def draw(name: str) -> None:
         clip = home / "clips" / f"{name}.mp4"
         if not clip.exists():
-            write_scene(name, clip, 640, 360, Fraction(30), seconds=3)
+            write_scene(name, clip, 512, 288, Fraction(30), seconds=3)
 
     progress.begin("Drawing the sources", len(_SCENES))
     with ThreadPoolExecutor() as workers:
