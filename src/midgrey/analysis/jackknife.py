@@ -55,6 +55,6 @@ def jackknife(ratings: Ratings, score: Floats, progress: Progress = SILENT) -> J
         progress.advance()
     _, rated, _ = pair_up(ratings.stimulus, batch)
     present = np.bincount(rated, minlength=ratings.stimuli)
-    shifts *= np.sqrt(ratio(present - 1.0, present))
+    shifts *= np.sqrt(ratio(present.astype(np.float64) - 1, present))
     shifts[:, present == 0] = 0
     return Jackknife(shifts, batch, ratings.stimulus)

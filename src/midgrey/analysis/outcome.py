@@ -43,9 +43,12 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """Plain dicts and lists, as `analyse --format json` prints them."""
         whole = {item.name: plain(getattr(self, item.name)) for item in fields(self)}
-        reading = whole["settings"].pop("reading")
-        whole["settings"] |= {key: value for key, value in reading.items() if key not in whole["settings"]}
-        return {"settings": None, "simulated": None} | whole
+        return {"settings": None, "simulated": None} | whole | {"settings": self._flat_settings()}
+
+    def _flat_settings(self) -> dict[str, Any]:
+        settings: dict[str, Any] = plain(self.settings)
+        reading: dict[str, Any] = settings.pop("reading")
+        return settings | reading
 
     def rows(self, table: str = "stimuli") -> Rows:
         """One of the lists of `to_dict`, such as "stimuli" or "observers"."""
@@ -64,7 +67,7 @@ class Result(ABC):
         except ImportError as error:
             raise MidgreyError("to_pandas", "needs pandas.", "Install it, or use to_polars.") from error
         frame = pandas.DataFrame(self._marked_rows(table))
-        frame.attrs["settings"] = self.to_dict()["settings"]
+        frame.attrs["settings"] = self._flat_settings()
         return frame
 
     def _marked_rows(self, table: str) -> Rows:
@@ -103,7 +106,9 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if not is_dataclass(value):
         return value
-    row = {key: item if type(item) in _PLAIN else plain(item) for key, item in vars(value).items()}
+    row = vars(value)
+    if not _PLAIN.issuperset(map(type, row.values())):
+        row = plain(row)
     return next(({key: None} for key in _NAMES if key in row), {}) | row
 
 

@@ -1,7 +1,9 @@
 """The commands that turn votes into scores: analyse and report."""
 
 import inspect
-from collections.abc import Callable
+import json
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,11 +11,12 @@ import typer
 
 from midgrey.analysis.settings import Options
 from midgrey.cli import reading
-from midgrey.cli.output import Format, FormatOption, OutputOption, print_json, print_rows, reporting
+from midgrey.cli.output import Format, FormatOption, OutputOption, print_rows, reporting
 
 Source = Annotated[
     Path, typer.Argument(metavar="STUDY|FILE", help="A study, or a file of votes.", show_default=False)
 ]
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def _analysis_options(
@@ -78,7 +81,8 @@ def analyse(source: Source, format: FormatOption = Format.TABLE, **options: Any)
     with reporting() as progress:
         analysis = results.analyse(source, progress=progress, **options)
     if format is Format.JSON:
-        print_json(analysis.to_dict())
+        sys.stdout.writelines(_json(analysis.to_dict()))
+        print()
     elif format is Format.CSV:
         print_rows([row | {"simulated": analysis.simulated} for row in analysis.rows()], format)
     else:
@@ -101,3 +105,19 @@ def report(
     with reporting() as progress:
         results.report(source, output, study=study, progress=progress, **options)
         progress.note(f"Wrote {output}.")
+
+
+def _json(value: object, margin: str = "") -> Iterator[str]:
+    """JSON with one row of results on a line, which is three times as quick to write as indenting it all."""
+    inner = margin + "  "
+    if isinstance(value, dict) and value:
+        for index, (key, item) in enumerate(value.items()):
+            yield f"{',' if index else '{'}\n{inner}{_encode(str(key))}: "
+            yield from _json(item, inner)
+        yield f"\n{margin}}}"
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        for index, row in enumerate(value):
+            yield f"{',' if index else '['}\n{inner}{_encode(row)}"
+        yield f"\n{margin}]"
+    else:
+        yield _encode(value)

@@ -41,6 +41,9 @@ def _advice(subject: Subject) -> Iterator[Block]:
         f"Screening would reject {_names(subject, screened)}"
         + ("; this section gives the scores after it." if screened.rejected else ", and so change no score."),
     )
+    for warning in screened.warnings:
+        if warning not in analysis.warnings:
+            yield Finding("Caution, after screening.", warning, caution=True)
     yield Paragraph(_unbroken(RULES[USUAL_RULE].explanation))
     yield _verdicts(subject, screened, "Each observer's votes, and the verdict that screening would give.")
     if not screened.rejected:
