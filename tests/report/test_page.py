@@ -30,7 +30,18 @@ def rehearsal():
 def test_report_gives_findings_first_then_set_up_material_and_every_faulty_showing():
     page = render(study_subject())
     assert re.findall(r"</span>([^<]*)</h2>", page) == [
-        *("Findings", "Figures", "Scores", "Set-up", "Material", "Panel", "Screening", "Playout")
+        *(
+            "Findings",
+            "Differences",
+            "Figures",
+            "Bit rate saved",
+            "Observers needed",
+            "Scores",
+            "Set-up",
+            "Material",
+            "Panel",
+            "Playout",
+        )
     ]
     text = text_of(page)
     for expected in (
@@ -49,7 +60,7 @@ def test_report_gives_findings_first_then_set_up_material_and_every_faulty_showi
 
 def test_tables_give_scores_after_and_before_screening():
     votes = table({"a/x": [5, 2, 2, 3, 3, 3, 3], "b/x": [1, 4, 4, 3, 3, 3, 3], "c/x": [None] * 7})
-    text = text_of(render(subject_of(votes_of(votes))))
+    text = text_of(render(subject_of(votes_of(votes), screening="kurtosis")))
     # Without o1: mean 16/6, S = 0.516, margin 0.413. With: mean 3, S = 1, margin 0.741.
     assert "a/x 6 2.67 0.52 2.25 to 3.08 3.00 2.26 to 3.74" in text
     assert "c/x 0 – – – – –" in text

@@ -32,6 +32,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: Collection[int] = (0,)  # the others hold numbers
     marked: Collection[int] = ()  # rows to draw the eye to
+    strong: Collection[int] = ()  # rows in bold
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,20 @@ from markupsafe import Markup
 from midgrey.progress import SILENT, Progress
 from midgrey.report.blocks import Block, Chart
 from midgrey.report.figures.style import save, to_svg
-from midgrey.report.sections import charts, findings, material, panel, playout, scores, screening, setup
+from midgrey.report.questions import VIEWING
+from midgrey.report.sections import (
+    charts,
+    differences,
+    findings,
+    material,
+    panel,
+    planning,
+    playout,
+    savings,
+    scores,
+    screening,
+    setup,
+)
 from midgrey.report.subject import Subject
 
 Sections = Mapping[str, Callable[[Any], Iterable[Block]]]  # each takes the report's subject
@@ -19,7 +33,11 @@ Sections = Mapping[str, Callable[[Any], Iterable[Block]]]  # each takes the repo
 # In order. A section that yields nothing is left out.
 SECTIONS: dict[str, Callable[[Subject], Iterable[Block]]] = {
     "Findings": findings.blocks,
+    "Differences": differences.blocks,
     "Figures": charts.blocks,
+    "Bit rate saved": savings.blocks,
+    **{title: partial(differences.viewing_blocks, word) for title, word in VIEWING.items()},
+    "Observers needed": planning.blocks,
     "Scores": scores.blocks,
     "Set-up": setup.blocks,
     "Material": material.blocks,
@@ -36,7 +54,12 @@ def render(
 
     Each figure is also saved in the folder `figures`, as SVG and PDF, under its number in the report.
     """
-    built = {title: blocks for title, build in sections.items() if (blocks := list(build(subject)))}
+    progress.begin("Writing sections", len(sections))
+    built = {}
+    for title, build in sections.items():
+        if blocks := list(build(subject)):
+            built[title] = blocks
+        progress.advance()
     progress.begin("Drawing figures", sum(isinstance(b, Chart) for blocks in built.values() for b in blocks))
 
     def draw(chart: Chart, number: int) -> Markup:

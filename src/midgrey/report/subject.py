@@ -1,11 +1,15 @@
 """What a report is about."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
 
+from midgrey.analysis.differences_results import Difference, Differences
 from midgrey.analysis.results import Analysis, Score
+from midgrey.analysis.savings import Savings, bitrate_savings
+from midgrey.errors import MidgreyError
+from midgrey.report.questions import compared
 from midgrey.report.words import Measure, measure_of
 from midgrey.study.record import StudyRecord
 from midgrey.votes.table import Votes
@@ -16,6 +20,7 @@ class Subject:
     analysis: Analysis
     votes: Votes
     record: StudyRecord | None  # None for votes that come without their study
+    _compared: dict[tuple[str, ...], Differences | None] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def title(self) -> str:
@@ -25,10 +30,39 @@ class Subject:
     def measure(self) -> Measure:
         return measure_of(self.votes.method, self.votes.scale)
 
+    def compared(self, *columns: str) -> Differences | None:
+        """Tests between the values of the first column, within each of the others'."""
+        if columns not in self._compared:
+            self._compared[columns] = compared(self.votes, self.analysis, *columns)
+        return self._compared[columns]
+
+    @property
+    def differences(self) -> Differences | None:
+        """Between the conditions, or between the stimuli where the votes name no conditions."""
+        return self.compared("condition" if self.analysis.conditions else "stimulus")
+
+    @cached_property
+    def savings(self) -> Savings | None:
+        """None unless the votes give bit rates for two codecs."""
+        try:
+            return bitrate_savings(self.votes, self.analysis)
+        except MidgreyError:
+            return None
+
     @property
     def stage(self) -> str:
         """Which scores are shown, to end a caption."""
         return "without screening" if self.analysis.settings.screening == "none" else "after screening"
+
+    def verdict(self, pair: Difference | None) -> tuple[str, str] | None:
+        """The better level and the worse, where the test shows a difference.
+
+        In an incomplete design this can run against the order of their overall scores.
+        """
+        if pair is None or not pair.differs:
+            return None
+        first_is_better = ((pair.difference or 0) > 0) == self.measure.larger_is_better
+        return (pair.first, pair.second) if first_is_better else (pair.second, pair.first)
 
     def group_name(self, group: str | None) -> str:
         """Such as "seat 2"; empty where the votes are not grouped."""

@@ -72,6 +72,14 @@ def count(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
+def per_cent(value: float | None) -> str:
+    return ABSENT if value is None else f"{value:z.0f}\N{NO-BREAK SPACE}%".replace("-", "−")
+
+
+def probability(p: float | None) -> str:
+    return ABSENT if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
 def listed(names: Sequence[str], most: int = 8) -> str:
     """
     >>> listed(["a", "b", "c"]), listed(["a", "b", "c", "d"], most=2)

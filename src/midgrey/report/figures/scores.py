@@ -33,21 +33,24 @@ def _scores(subject: Subject, rows: Sequence[Score], group: str | None, kind: st
     ranked = subject.ranked(rows, group)
     limits = style.score_limits(rows, subject.measure)  # of all groups, so that their figures compare
     return (
-        _named(subject, ranked, limits)
+        named(subject, ranked, limits)
         if len(ranked) <= MOST_NAMED
         else _unnamed(subject, ranked, limits, kind)
     )
 
 
-def _named(subject: Subject, rows: Sequence[Score], limits: tuple[float, float]) -> Figure:
+def named(
+    subject: Subject, rows: Sequence[Score], limits: tuple[float, float], right: float = 0.35
+) -> Figure:
+    """A row for each score, with `right` inches left free beside them."""
     measure = subject.measure
-    names = [style.fitted(row.name, 2.9) for row in rows]
-    grades = {value: f"{value:g}\n{textwrap.fill(word, 16)}" for value, word in measure.grades}
+    names = [style.fitted(row.name, min(2.9, 4 - right)) for row in rows]
+    grades = {value: f"{value:g}\n{textwrap.fill(word, 13)}" for value, word in measure.grades}
     bottom = 0.45 + 0.12 * max((label.count("\n") for label in grades.values()), default=0)
     height = 0.22 + bottom + _ROW_INCHES * (len(rows) + 1)
     with style.styled_figure(height, simulated=subject.analysis.simulated) as figure:
         left = max([1.0, *map(style.text_width, names)]) + 0.15
-        style.set_margins(figure, left=left, right=0.35, top=0.22, bottom=bottom)
+        style.set_margins(figure, left=left, right=right, top=0.22, bottom=bottom)
         axes = figure.add_subplot()
         scores, margins = style.points(rows)
         axes.errorbar(scores, range(len(rows)), xerr=margins, fmt="o", color=style.ACCENT, capsize=2.5)

@@ -5,6 +5,7 @@ from functools import partial
 
 from midgrey.report.blocks import Block, Chart, Paragraph
 from midgrey.report.figures.bitrate import MOST_PANELS, coded_sources, score_against_bitrate
+from midgrey.report.figures.differences import fits_tie_bars
 from midgrey.report.figures.scores import score_by_condition, score_by_source, score_by_stimulus
 from midgrey.report.subject import Subject
 
@@ -22,10 +23,17 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield from _charts(subject, group)
 
 
+def _drawn_with_ties(subject: Subject, factor: str) -> bool:
+    """Whether the section on differences shows the same scores."""
+    found = subject.differences
+    plain = subject.analysis.settings.model == "mean"
+    return bool(plain and found and found.factor == factor and all(map(fits_tie_bars, found.families)))
+
+
 def _charts(subject: Subject, group: str | None) -> Iterator[Block]:
     analysis = subject.analysis
     ending = f"{subject.within(group)}, {subject.stage}. Bars are 95 % confidence intervals."
-    if subject.ranked(analysis.conditions, group):
+    if subject.ranked(analysis.conditions, group) and not _drawn_with_ties(subject, "condition"):
         yield Chart(f"Each condition over all sources{ending}", partial(score_by_condition, subject, group))
     sources = coded_sources(subject, group)
     for start in range(0, min(len(sources), MOST_SOURCES), MOST_PANELS):
@@ -37,6 +45,6 @@ def _charts(subject: Subject, group: str | None) -> Iterator[Block]:
     if len(sources) > MOST_SOURCES:
         yield Paragraph(f"The first {MOST_SOURCES} of {len(sources)} sources are drawn against bit rate.")
     if len(subject.ranked(analysis.sources, group)) > 1:
-        yield Chart(f"Each source over all conditions{ending}", partial(score_by_source, subject, group))
-    if subject.ranked(analysis.stimuli, group):
+        yield Chart(f"Each source over all its stimuli{ending}", partial(score_by_source, subject, group))
+    if subject.ranked(analysis.stimuli, group) and not _drawn_with_ties(subject, "stimulus"):
         yield Chart(f"Each stimulus{ending}", partial(score_by_stimulus, subject, group))

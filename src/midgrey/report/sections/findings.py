@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from midgrey.analysis.differences_results import Difference
 from midgrey.analysis.results import Score
 from midgrey.report.blocks import Block, Finding, Paragraph
+from midgrey.report.questions import VIEWING, viewing_factors
+from midgrey.report.sections import differences, savings
 from midgrey.report.sections.playout import faulty_tests
 from midgrey.report.subject import Subject
 from midgrey.report.words import count, listed
@@ -30,6 +33,10 @@ def blocks(subject: Subject) -> Iterator[Block]:
         )
     for group in analysis.groups:
         yield from _outcome(subject, group)
+    yield from savings.verdicts(subject)
+    for factor in (factor for word in VIEWING.values() for factor in viewing_factors(subject.votes, word)):
+        if found := subject.compared(factor):
+            yield from differences.verdicts(subject, found)
     yield from _screening(subject)
     for warning in analysis.warnings:
         yield Finding("Caution.", warning, caution=True)
@@ -46,63 +53,85 @@ def _outcome(subject: Subject, group: str | None) -> Iterator[Finding]:
     conditions = subject.ranked(analysis.conditions, group)
     tested = [row for row in conditions if row.name != REFERENCE]
     if tested:
-        yield from _extremes(subject, tested, "condition", within)
+        yield from _extremes(subject, tested, "condition", group)
     else:
-        yield from _extremes(subject, subject.ranked(analysis.stimuli, group), "stimulus", within)
+        yield from _extremes(subject, subject.ranked(analysis.stimuli, group), "stimulus", group)
     for row in conditions:
         if row.name == REFERENCE and row.mos is None:
             yield Finding(f"The unimpaired reference{within} scored", f"{phrase(row)}.")
         elif row.name == REFERENCE:
             yield Finding(f"The hidden reference{within} had a MOS of", f"{subject.measure.number(row.mos)}.")
-    sources = subject.ranked(analysis.sources, group)
-    if len(sources) > 1 and (_overlap(sources[0], sources[-1]) or _tied(sources[0], sources[-1])):
-        low, high = sorted(row.score or 0 for row in (sources[0], sources[-1]))
-        number = subject.measure.number
-        yield Finding(f"The sources{within} scored much alike:", f"from {number(low)} to {number(high)}.")
-    elif len(sources) > 1:
-        yield Finding(
-            f"Of the sources{within}, {_with_ties(sources, sources[-1])} fared worst:",
-            f"{phrase(sources[-1])}. The best was {_with_ties(sources, sources[0])}: {phrase(sources[0])}.",
-        )
+    yield from _sources(subject, group)
     for row in subject.ranked(analysis.grand_means, group):
         yield Finding(f"The grand mean{within} was", f"{phrase(row)}.")
 
 
-def _extremes(subject: Subject, ranked: Sequence[Score], kind: str, within: str) -> Iterator[Finding]:
+def _sources(subject: Subject, group: str | None) -> Iterator[Finding]:
+    sources, within = subject.ranked(subject.analysis.sources, group), subject.within(group)
+    if len(sources) < 2:
+        return
+    best, worst, measure = sources[0], sources[-1], subject.measure
+    pair = _pairs(subject, "source", group, best).get(worst.name)
+    if subject.verdict(pair) == (best.name, worst.name):
+        yield Finding(
+            f"Of the sources{within}, {worst.name} fared worse than {best.name}.",
+            f"They had the worst and the best score: {measure.phrase(worst)}, and {measure.phrase(best)}.",
+        )
+    else:
+        low, high = sorted(row.score or 0 for row in (best, worst))
+        verdict = (
+            " The two extremes were not shown to differ." if pair and pair.test and not pair.differs else ""
+        )
+        yield Finding(
+            f"The sources{within} scored", f"from {measure.number(low)} to {measure.number(high)}.{verdict}"
+        )
+
+
+def _pairs(subject: Subject, factor: str, group: str | None, row: Score) -> dict[str, Difference]:
+    found = subject.compared(factor)
+    for family in found.families if found else ():
+        if list(family.within.values()) == ([] if group is None else [group]):
+            return family.pairs_of(row.name)
+    return {}
+
+
+def _extremes(subject: Subject, ranked: Sequence[Score], kind: str, group: str | None) -> Iterator[Finding]:
     if not ranked:
         return
-    phrase, best, worst = subject.measure.phrase, ranked[0], ranked[-1]
+    phrase, within, best, worst = subject.measure.phrase, subject.within(group), ranked[0], ranked[-1]
     if _tied(best, worst):
         yield Finding(f"{listed([row.name for row in ranked], 3)}{within} scored", f"{phrase(best)}.")
         return
-    close = [row.name for row in ranked if not _tied(row, best) and _overlap(row, best)]
-    caveat = (
-        f" Its interval overlaps that of {listed(close, 3)}, so the order may be chance." if close else ""
-    )
-    yield Finding(
-        f"The best-rated {kind}{within} was {_with_ties(ranked, best)}:", f"{phrase(best)}.{caveat}"
-    )
-    yield Finding(f"The worst-rated {kind}{within} was {_with_ties(ranked, worst)}:", f"{phrase(worst)}.")
+    for word, than, step in (("best", "better", 1), ("worst", "worse", -1)):
+        order = ranked[::step]
+        end, pairs = order[0], _pairs(subject, kind, group, order[0])
+        close = [
+            row.name
+            for row in order[1:]
+            if subject.verdict(pairs.get(row.name)) != (end.name, row.name)[::step]
+        ]
+        if not any(pair.test for pair in pairs.values()):
+            verdict = "It was not tested against the others, so the order may be chance."
+        elif close:
+            rivals = listed(close, 3) if len(" ".join(close[:3])) < 90 else count(len(close), "other")
+            verdict = f"It was not shown to be {than} than {rivals}, so the order may be chance."
+        else:
+            verdict = f"The tests show it {than} than every other {kind} under test."
+        yield Finding(f"The {word}-rated {kind}{within} was {end.name}:", f"{phrase(end)}. {verdict}")
 
 
 def _tied(one: Score, other: Score) -> bool:
     return abs((one.score or 0) - (other.score or 0)) < _SAME
 
 
-def _with_ties(rows: Sequence[Score], chosen: Score) -> str:
-    level = [row.name for row in rows if row is not chosen and _tied(row, chosen)]
-    return chosen.name + (f" (level with {listed(level, 2)})" if level else "")
-
-
-def _overlap(one: Score, other: Score) -> bool:
-    if one.margin is None or other.margin is None:
-        return False
-    return abs((one.score or 0) - (other.score or 0)) <= one.margin + other.margin
-
-
 def _screening(subject: Subject) -> Iterator[Finding]:
     analysis = subject.analysis
     if analysis.settings.screening == "none":
+        if flagged := [o.observer + subject.within(o.group) for o in analysis.observers if o.would_reject]:
+            yield Finding(
+                "Every observer is counted.",
+                f"BT.500's kurtosis screening would reject {len(flagged)}: {listed(flagged)}.",
+            )
         return
     if not analysis.rejected:
         yield Finding("Screening rejected nobody,", "so the scores are the same before and after it.")

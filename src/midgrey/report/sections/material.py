@@ -12,12 +12,6 @@ from midgrey.units import format_bitrate, format_rate
 
 def blocks(subject: Subject) -> Iterator[Block]:
     if subject.record is None:
-        coded = {row.stimulus: row for row in subject.analysis.stimuli if row.bitrate is not None}
-        if coded:
-            rates = [(name, row.codec or ABSENT(row.bitrate)) for name, row in coded.items()]
-            yield Table(
-                "Bit rates, as given with the votes.", ("Stimulus", "Codec", "Bit rate"), rates, (0, 1)
-            )
         return
     stimuli = subject.record.manifest.stimuli if subject.record.manifest else ()
     examples = {stimulus.source: stimulus for stimulus in stimuli}

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from midgrey.analysis.results import Score
+from midgrey.analysis.results import Score, StimulusScore
 from midgrey.report.blocks import Block, Paragraph, Table
+from midgrey.report.figures.scores import MOST_NAMED
 from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT
+from midgrey.units import format_bitrate
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
     after, before = subject.analysis, subject.analysis.before_screening
     yield Paragraph(
         "N counts observers; where one voted on a stimulus more than once, those votes are averaged first. "
-        "A condition's or source's score is the mean over its stimuli, and its SD and interval allow for the "
+        "A score for several stimuli is the mean over them, and its SD and interval allow for the "
         "same observers having voted on them all."
         + (" Columns headed “unscreened” include the rejected observers." if after.rejected else "")
     )
@@ -44,6 +46,16 @@ def _table(
         ("SD", [number(row.sd) for row in rows]),
         ("95 % interval", [interval(row) for row in rows]),
     ]
+    rates = [row.bitrate if isinstance(row, StimulusScore) else None for row in rows]
+    if any(rates) and subject.record is None:  # a study lists them with its material
+        columns.insert(len(names), ("Bit rate", [format_bitrate(rate) if rate else ABSENT for rate in rates]))
+    if len(rows) > MOST_NAMED * len(subject.analysis.groups):  # the figures then give ranks in place of names
+        ranks = {
+            (group, row.name): str(rank)
+            for group in subject.analysis.groups
+            for rank, row in enumerate(subject.ranked(rows, group), 1)
+        }
+        columns.append(("Rank", [ranks.get((row.group, row.name), ABSENT) for row in rows]))
     if any(row.mos is not None for row in rows):
         columns.append(("MOS", [number(row.mos) for row in rows]))
     if subject.analysis.rejected:

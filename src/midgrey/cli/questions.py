@@ -1,0 +1,106 @@
+"""The commands that ask a question of ratings: compare, savings and observers."""
+
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from midgrey.cli.output import Format, FormatOption, print_json, print_rows, reporting
+from midgrey.cli.results import Source, _with_analysis_options
+
+if TYPE_CHECKING:
+    from midgrey.analysis.outcome import Result
+
+
+def _with_vote_options(command: Callable[..., None]) -> Callable[..., None]:
+    """The options of `analyse`, less the model: these questions are put to the votes themselves."""
+    shown = inspect.signature(_with_analysis_options(command)).parameters
+    vars(command)["__signature__"] = inspect.Signature([p for p in shown.values() if p.name != "model"])
+    return command
+
+
+@_with_vote_options
+def compare(
+    source: Source,
+    factor: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help="What to compare, such as seat. By default, the conditions."),
+    ] = None,
+    within: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="Test apart within each value of a column. May be repeated."),
+    ] = None,
+    format: FormatOption = Format.TABLE,
+    **options: Any,
+) -> None:
+    """Test which conditions, seats or other levels differ, at 5 % with Holm's correction."""
+    from midgrey.api import questions
+
+    with reporting() as progress:
+        found = questions.compare(source, factor=factor, within=within or (), progress=progress, **options)
+    _print(found, format, "pairs")
+
+
+@_with_vote_options
+def savings(
+    source: Source,
+    anchor: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CODEC", help="The codec to measure the others against. By default, every pair."
+        ),
+    ] = None,
+    factor: Annotated[
+        str, typer.Option(metavar="COLUMN", help="The column that tells the encoders apart.")
+    ] = "codec",
+    format: FormatOption = Format.TABLE,
+    **options: Any,
+) -> None:
+    """Find the bit rate that one codec saves over another at equal subjective quality."""
+    from midgrey.api import questions
+
+    with reporting() as progress:
+        found = questions.savings(source, anchor=anchor, factor=factor, progress=progress, **options)
+    _print(found, format, "sources", "averages")
+
+
+@_with_vote_options
+def observers(
+    source: Source,
+    difference: Annotated[
+        list[float] | None,
+        typer.Option(metavar="SIZE", help="The difference to find, in the scale's units. May be repeated."),
+    ] = None,
+    power: Annotated[float, typer.Option(metavar="CHANCE", help="The chance of finding it.")] = 0.8,
+    comparisons: Annotated[
+        int, typer.Option(metavar="N", help="How many pairs will be tested together.")
+    ] = 1,
+    format: FormatOption = Format.TABLE,
+    **options: Any,
+) -> None:
+    """Work out from a pilot's votes how many observers a difference needs."""
+    from midgrey.api import questions
+
+    with reporting() as progress:
+        found = questions.observers(
+            source,
+            difference=difference or (),
+            power=power,
+            comparisons=comparisons,
+            progress=progress,
+            **options,
+        )
+    _print(found, format, "needs")
+
+
+def _print(result: "Result", format: Format, *in_csv: str) -> None:
+    if format is Format.JSON:
+        print_json(result.to_dict())
+    elif format is Format.CSV:
+        print_rows(
+            [row | {"simulated": result.simulated} for name in in_csv for row in result.rows(name)], format
+        )
+    else:
+        for title, rows in result.tables():
+            print_rows(rows, format, title=title + (" (simulated votes)" if result.simulated else ""))
