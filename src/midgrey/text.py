@@ -31,6 +31,14 @@ def decode(data: bytes, place: object) -> tuple[str, str]:
     raise MidgreyError(place, "is not text in any common encoding.", "Check the file, or save it as UTF-8.")
 
 
+def as_utf8(data: bytes, place: object) -> tuple[bytes, str]:
+    """As `decode`, but giving UTF-8. Plain ASCII, which most large files are, is not copied."""
+    if data.isascii() and b"\0" not in data:
+        return data, "utf-8"
+    text, encoding = decode(data, place)
+    return text.encode(), encoding
+
+
 def _candidates(data: bytes) -> Iterator[str]:
     yield from [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     head = data[:4096]

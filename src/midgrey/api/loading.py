@@ -1,13 +1,13 @@
 """Votes from wherever the user points: a study, a file, or a data frame."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from midgrey.errors import MidgreyError
 from midgrey.votes.options import ReadOptions
-from midgrey.votes.reading import VoteSource, read_votes
+from midgrey.votes.reading import VoteSource, describe, read_votes
 from midgrey.votes.table import Votes
 
 if TYPE_CHECKING:
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Loaded", "VoteSource", "load"]
 _NO_OPTIONS = ReadOptions()
+_ONLY_FILES = "Leave out the options for reading a file, or export the votes and read that."
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,15 @@ def load(source: VoteSource, options: ReadOptions = _NO_OPTIONS, *, study: Path 
     from midgrey.study import current  # brings in the media packages, which a file of votes does not need
 
     if path and is_study:
-        return Loaded(*current.stored_results(path))
+        votes, record = current.stored_results(path)
+        if replace(options, method=None, metadata=None) != _NO_OPTIONS:
+            raise MidgreyError(path, "is a study, which says itself how its votes are read.", _ONLY_FILES)
+        if options.method and options.method.name != record.study.method.name:
+            raise MidgreyError(path, f"is a study by the method {record.study.method.name}.", _ONLY_FILES)
+        return Loaded(describe(votes, options.metadata), record)
     assert study is not None
-    return Loaded(read_votes(source, options), current.planned_record(study))
+    record = current.planned_record(study)
+    votes = read_votes(source, options)
+    if votes.method is None:
+        votes = read_votes(source, replace(options, method=record.study.method))
+    return Loaded(votes, record)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from midgrey.cli import reading
 from midgrey.cli.output import OutputOption, StudyArgument, reporting, say
 
 
@@ -27,12 +28,38 @@ def simulate(
 def export(
     source: Annotated[Path, typer.Argument(metavar="STUDY|FILE", help="A study, or a file of votes.")],
     output: OutputOption,
+    form: Annotated[
+        str | None,
+        typer.Option(
+            "--as", metavar="FORM", help="long (the default), wide, or matrix (the ITU's, CSV only)."
+        ),
+    ] = None,
+    method: reading.MethodOption = None,
+    column: reading.ColumnOption = None,
+    sheet: reading.SheetOption = None,
+    missing: reading.MissingOption = None,
+    scale: reading.ScaleOption = None,
+    layout: reading.LayoutOption = None,
+    metadata: reading.MetadataOption = None,
 ) -> None:
-    """Write the raw votes to a file.
+    """Write the raw votes as .csv, .tsv, .xlsx, or .json for sureal.
 
-    Example: `midgrey export hevc-test -o votes.csv`
+    Example: `midgrey export hevc-test -o votes.xlsx --as wide`
     """
     from midgrey.api.votes import export
 
-    export(source, output)
+    with reporting() as progress:
+        export(
+            source,
+            output,
+            form=form,
+            method=method,
+            columns=column,
+            sheet=sheet,
+            missing=missing,
+            scale=scale,
+            layout=layout,
+            metadata=metadata,
+            progress=progress,
+        )
     say(f"Wrote {output}.")

@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from midgrey.standards.methods import Method
 from midgrey.standards.scales import Scale
 
+# Ends the name of a column that keeps another's values as the file spelt them, such as "750k" for a bit rate.
+AS_WRITTEN = "_as_written"
+
 
 @dataclass(frozen=True)
 class Coded:
@@ -43,11 +46,17 @@ class Votes:
     origin: str = "votes"  # the place to name in errors
     notes: tuple[str, ...] = ()  # how the input was understood, and what was left out
     anonymous: bool = False  # `observer` only numbers the votes on a stimulus, so it must not be screened on
+    observers: tuple[str, ...] = ()  # their order in the input, where gaps keep the rows from showing it
 
     def coded(self, column: str) -> Coded:
         """A column's values as text, coded in order of first appearance. Null becomes ""."""
-        values = self.frame[column].cast(pl.String).fill_null("")
+        values = self.frame[column + AS_WRITTEN if column + AS_WRITTEN in self.frame else column]
+        text = values.cast(pl.String)
+        values = (text.str.strip_suffix(".0") if values.dtype.is_float() else text).fill_null("")
         names = values.unique(maintain_order=True)
+        if column == "observer" and self.observers:
+            known = pl.Series(self.observers)
+            names = known.filter(known.is_in(names.implode())).append(names).unique(maintain_order=True)
         codes = values.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.intp)
         return Coded(tuple(names), codes)
 

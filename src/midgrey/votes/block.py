@@ -1,0 +1,242 @@
+"""Which cells of a wide table are votes, among the labels, summaries and footers around them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from midgrey.votes.grid import ROW
+from midgrey.votes.header import Table
+from midgrey.votes.marks import MarkReader
+from midgrey.votes.vocabulary import is_description, is_summary, key, mentions_summary, names_stimulus
+
+_CELLS_AT_ONCE = 2_000_000
+_MARK = pl.col("mark")
+_FRACTION = (_MARK.floor() != _MARK).mean()
+
+
+@dataclass(frozen=True)
+class Block:
+    """A wide table's columns, by letter."""
+
+    votes: list[str]
+    labels: list[str]
+    summaries: list[str]
+    numbered: bool  # whether the votes' columns are named in a series, such as s1, s2, ..., or not at all
+
+
+def filled_cells(table: Table, reader: MarkReader) -> pl.DataFrame:
+    """`row`, `column`, `text` and `mark` of each filled cell. Cost then follows votes, not the table's area."""
+    columns = list(table.names)
+    step = max(1, _CELLS_AT_ONCE // table.body.height)
+    cells = pl.concat(
+        table.body.select(ROW, *columns[start : start + step])
+        .unpivot(index=ROW, variable_name="column", value_name="text")
+        .drop_nulls("text")
+        for start in range(0, len(columns), step)
+    )
+    return cells.with_columns(mark=reader.lenient(cells["text"]))
+
+
+def numbers_in(cells: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
+    return cells.filter(pl.col("column").is_in(columns) & _MARK.is_not_nan())
+
+
+def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
+    """Drop repeated headers, and rows labelled as a summary or as a fact about the observers."""
+    texts = cells.filter(_MARK.is_null())
+    again = texts.filter(pl.col("text") == pl.col("column").replace_strict(table.names))
+    counts = again.group_by(ROW).len().join(texts.group_by(ROW).len(), on=ROW)
+    repeated = counts.filter(pl.col("len") * 2 > pl.col("len_right"))[ROW]
+    table = table.without(table.body[ROW].is_in(repeated.implode()), "the header again")
+    facts = (
+        "age",
+        "gender",
+        "sex",
+        "seat",
+        "date",
+        "session",
+        "lab",
+        "group",
+        "glasses",
+        "rejected",
+        "expert",
+    )
+    found = [text for text in texts["text"].unique() if is_summary(text) or key(text) in facts]
+    if not found:
+        return table
+    # "SD" is also a picture size, and "Max" a person: on their own they need the numbers to agree.
+    doubtful = [text for text in found if key(text) in ("sd", "max", "min", "media", "lab", "group")]
+    text = pl.col("text")
+    rows = texts.group_by(ROW).agg(
+        sure=(text.is_in(found) & ~text.is_in(doubtful)).any(),
+        first=text.first().is_in(found),
+        only=text.is_in(found).all(),
+    )
+    sure = rows.filter(pl.col("sure") & (pl.col("first") | (pl.col("sure").mean() < 0.5)))[ROW]
+    maybe = rows.filter(pl.col("only") & ~pl.col("sure"))[ROW]
+    beside = [row for row in maybe if ((sure.cast(pl.Int64) - row).abs() <= len(maybe)).any()]
+    beside = [row for row in beside if row > sure.min()]
+    return table.without(table.body[ROW].is_in([*sure, *beside]), "a summary or a note")
+
+
+def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
+    """Sort the columns into votes, labels and summaries. Those in `given` are labels."""
+    profile = cells.group_by("column").agg(
+        numeric=_MARK.is_not_null().mean(),
+        low=_MARK.fill_nan(None).min(),
+        high=_MARK.fill_nan(None).max(),
+        middle=_MARK.fill_nan(None).median(),
+        fraction=(_MARK.fill_nan(None) != _MARK.floor()).mean(),
+        counts=(_MARK.diff() == 1).all() & (pl.len() > 5),
+    )
+    stats = {row["column"]: row for row in profile.iter_rows(named=True)}
+    summaries, candidates = [], []
+    for column, name in table.names.items():
+        if column in given:
+            continue
+        if is_summary(name) or (mentions_summary(name) and not names_stimulus(name)):
+            summaries.append(column)
+        elif not _describes(table, column) and (column not in stats or stats[column]["numeric"] >= 0.5):
+            candidates.append(column)
+    shapes = {column: _shape(table, column) for column in candidates}
+    shape, count = Counter(shapes.values()).most_common(1)[0] if candidates else ("", 0)
+    numbered = count >= max(2, 0.6 * len(candidates)) and (not shape or "#" in shape)
+    voted = [column for column in candidates if column in stats and stats[column]["low"] is not None]
+    if not voted:
+        return Block([], [column for column in table.names if column not in summaries], summaries, False)
+    low, high, fraction = (
+        float(np.median([stats[c][k] for c in voted])) for k in ("low", "high", "fraction")
+    )
+    reach = (high - low) / 2 if high - low > 10 or len(table.body) < 10 else 0
+    order = {column: at for at, column in enumerate(table.names)}
+    texts = [order[c] for c in table.names if c in stats and stats[c]["numeric"] < 0.5]
+    last_label = max((at for at in texts if at < order[candidates[len(candidates) // 2]]), default=-1)
+
+    def stands_apart(column: str, leading: bool) -> bool:
+        """Whether a column at the edge of the votes is something else."""
+        if column not in voted:
+            return not table.names[column] or (numbered and shapes[column] != shape)
+        if numbered and shapes[column] == shape and table.names[column] and not _is_heading(table, column):
+            return False
+        found = stats[column]
+        odd_name = numbered and shapes[column] != shape and "#" not in shapes[column]
+        return bool(
+            found["counts"]
+            or (leading and (odd_name or order[column] < last_label))
+            or (len(table.body) > 4 and not low - reach - 1 <= found["middle"] <= high + reach + 1)
+            or (fraction == 0 and found["fraction"] > 0.3)
+        )
+
+    while len(candidates) > 1 and stands_apart(candidates[0], True):
+        candidates.pop(0)
+    while len(candidates) > 1 and stands_apart(candidates[-1], False):
+        last = candidates.pop()
+        summaries += [] if table.names[last] else [last]
+    computed = _computed(table, cells, candidates, numbered and bool(shape), shapes, shape)
+    people = [c for c in summaries if _is_person(table, cells, c, candidates, numbered)]
+    votes = sorted({*candidates, *people} - set(computed), key=order.__getitem__)
+    summaries = sorted({*summaries, *computed} - set(people), key=order.__getitem__)
+    taken = {*votes, *summaries}
+    return Block(votes, [c for c in table.names if c not in taken and c in stats], summaries, numbered)
+
+
+def _is_heading(table: Table, column: str) -> bool:
+    """Whether a name is the common heading of the unnamed columns after it, as "Subjects" may be."""
+    name = table.names[column]
+    if not name or re.search(r"\d", name):
+        return False
+    columns = list(table.names)
+    after = [table.names[c] for c in columns[columns.index(column) + 1 :][:2]]
+    heading = re.search("subject|observer|viewer|participant|result|vote|score|rating|user", key(name))
+    return bool(heading) and len(after) == 2 and set(after) <= {"", name}
+
+
+def _describes(table: Table, column: str) -> bool:
+    name = table.names[column]
+    if not is_description(name) or _is_heading(table, column):
+        return False
+    return sum(other == name for other in table.names.values()) < 3
+
+
+def _shape(table: Table, column: str) -> str:
+    """A name without its numbers: "s#" for "S12"."""
+    return "" if _is_heading(table, column) else re.sub(r"\d+", "#", key(table.names[column]))
+
+
+def _computed(
+    table: Table, cells: pl.DataFrame, votes: list[str], named: bool, shapes: dict[str, str], shape: str
+) -> list[str]:
+    """Columns at either end that hold the mean or sum of the others, and all that lie beyond those."""
+    if len(votes) < 4 or len(table.body) < 3:
+        return []
+    ends = [(at, votes[at:], votes[:at]) for at in range(max(3, len(votes) - 5), len(votes))]
+    ends += [(at, votes[: at + 1], votes[at + 1 :]) for at in range(min(3, len(votes) - 3))]
+    sample = cells.filter(pl.col(ROW).is_in(table.body[ROW].head(100).implode()))
+    for at, beyond, others in ends:
+        if named and shapes[votes[at]] == shape:
+            continue
+        rows = (
+            numbers_in(sample, others).group_by(ROW).agg(mean=_MARK.mean(), sum=_MARK.sum(), sd=_MARK.std())
+        )
+        rows = rows.join(numbers_in(sample, [votes[at]]), on=ROW).filter(pl.col("sd") > 0)
+        close = rows.select(((pl.col("mean", "sum", "sd") - _MARK).abs() < 0.051).mean())
+        if len(rows) > 2 and max(close.row(0)) > 0.9:
+            return beyond
+    return []
+
+
+def _is_person(table: Table, cells: pl.DataFrame, column: str, votes: list[str], numbered: bool) -> bool:
+    """Whether a column called Max, or with initials such as SD, holds someone's votes."""
+    name = key(table.names[column])
+    if numbered or name not in ("max", "min", "sd", "se", "ci", "mw", "n"):
+        return False
+    rows = numbers_in(cells, votes).group_by(ROW).agg(max=_MARK.max(), min=_MARK.min(), n=pl.len())
+    rows = rows.join(numbers_in(cells, [column]), on=ROW)
+    if rows.is_empty():
+        return False
+    if name in rows.columns:
+        return bool(rows.select((pl.col(name) != _MARK).mean() > 0.1).item())
+    return bool(rows.select((_FRACTION == 0) & (_MARK.min() >= pl.col("min").min())).item())
+
+
+def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels: list[str]) -> Table:
+    """Drop the rows that are plainly not votes, although no label says what they are."""
+    found = (
+        numbers_in(cells, votes)
+        .group_by(ROW)
+        .agg(n=pl.len(), fraction=_FRACTION, low=_MARK.min(), high=_MARK.max())
+    )
+    written = cells.filter(pl.col("column").is_in(votes) & _MARK.is_nan())[ROW].implode()
+    named = pl.any_horizontal(pl.col(labels).is_not_null()) if labels else pl.lit(True)
+    label = pl.concat_str(labels, ignore_nulls=True) if labels else pl.lit("")
+    rows = table.body.select(ROW, named=named, label=label).join(
+        found, on=ROW, how="left", maintain_order="left"
+    )
+    blank = pl.col("n").is_null() & ~pl.col(ROW).is_in(written)
+    whole = (pl.col("fraction") == 0).mean() > 0.6
+    computed = (whole & (pl.col("fraction") > 0.3) & (pl.col("n") > 1)).fill_null(False)
+    other = blank | computed | ~pl.col("named")
+    trailing = other.cast(pl.Int8).cum_min(reverse=True) == 1
+    gap = (trailing & ((pl.col(ROW).diff() > 1) | computed)).fill_null(False).cast(pl.Int8).cum_max() == 1
+    voted_label = pl.col("label").filter(pl.col("n").is_not_null())
+    spaces = pl.col("label").str.count_matches(r"[\s:#*]")
+    prose = spaces > voted_label.str.count_matches(r"[\s:#*]").max()
+    some_labels = pl.lit(len(labels) > 1) & pl.lit(
+        table.body.select(pl.sum_horizontal(pl.col(labels).is_not_null()) == 1).to_series()
+        if labels
+        else False
+    )
+    unlike = (
+        (pl.col("fraction") > 0)
+        | (pl.col("low") == pl.col("high"))
+        | (pl.col("low") > pl.col("high").median())
+    )
+    footer = (
+        gap
+        | (blank & (prose | some_labels | ~pl.col("named")))
+        | (~pl.col("named") & (computed | (trailing & unlike)))
+    )
+    return table.without(rows.select(footer).to_series(), "not votes")

@@ -1,0 +1,110 @@
+"""Judgements of how unlike two things are: one a row, or a square table."""
+
+from pathlib import Path
+
+import polars as pl
+
+from midgrey.errors import MidgreyError
+from midgrey.votes.grid import ROW, Grid, NoVotesError, listed
+from midgrey.votes.header import find_table
+from midgrey.votes.marks import MarkReader
+from midgrey.votes.options import ReadOptions
+from midgrey.votes.reading import _open
+from midgrey.votes.vocabulary import words
+
+_TITLES = {"dissimilarity", "dissimilarities"}
+_ALSO = {("distance",)}  # unless it stands beside votes, where it is the viewing distance
+_TITLE_ROWS = 10
+
+
+def read_dissimilarities(path: Path, options: ReadOptions) -> pl.DataFrame | None:
+    """Columns `first`, `second` and `value`, which is 0 for identical; None for a file of something else."""
+    content = _open(path)
+    if isinstance(content, dict):
+        wanted = options.sheet and options.sheet.strip().casefold()
+        sheets = {name: read() for name, read in content.items() if wanted in (None, name.strip().casefold())}
+    else:
+        sheets = {"": content} if isinstance(content, Grid) else {}
+    found = {}
+    for name, grid in sheets.items():
+        cells = _square(grid)
+        if cells is not None or (cells := _long(grid, options)) is not None:
+            found[name] = _values(grid, cells, options)
+    if len(found) > 1:
+        raise MidgreyError(path, f"has several tables to map: {listed(found)}.", "Choose one with --sheet.")
+    return next(iter(found.values()), None)
+
+
+def _square(grid: Grid) -> pl.DataFrame | None:
+    """The cells of a table whose rows and columns have the same names."""
+    columns = grid.cells.columns[1:]
+    if len(columns) < 3:
+        return None
+    side, others = columns[0], columns[1:]
+    headers = [([grid.header[column] for column in others], 0)] if grid.header else []
+    headers += [(list(row), at + 1) for at, row in enumerate(grid.cells[others].head(_TITLE_ROWS).rows())]
+    for names, start in headers:
+        body = grid.cells.slice(start, len(names))
+        spelt = {name.casefold(): name for name in names if name}
+        down = [spelt.get((name or "").casefold()) for name in body[side]]
+        if len(spelt) == len(names) and set(down) == set(names):
+            cells = body.with_columns(second=pl.Series(down)).drop(side)
+            cells = cells.unpivot(index=[ROW, "second"], variable_name="column", value_name="text")
+            return cells.with_columns(first=pl.col("column").replace(others, names))
+    return None
+
+
+def _long(grid: Grid, options: ReadOptions) -> pl.DataFrame | None:
+    try:
+        table = find_table(grid, options.columns)
+        roles = table.roles(options.columns)
+    except NoVotesError:
+        return None
+    has_votes = bool({"score", "winner"} & set(roles))
+    titled = [
+        column
+        for column, name in table.names.items()
+        if _TITLES & set(words(name)) or (words(name) in _ALSO and not has_votes)
+    ]
+    if not titled:
+        return None
+    if not {"first", "second"} <= set(roles):
+        if not _TITLES & set(words(table.names[titled[0]])):
+            return None
+        raise MidgreyError(
+            grid.place,
+            "does not say which two things each dissimilarity is between.",
+            "Name their columns with --column first=NAME --column second=NAME.",
+        )
+    cells = table.body.select(
+        ROW, first=roles["first"], second=roles["second"], text=titled[0], column=pl.lit(titled[0])
+    )
+    cells = cells.filter(pl.col("first").is_not_null() | pl.col("second").is_not_null())  # footers
+    for side in ("first", "second"):
+        if len(unnamed := cells.filter(pl.col(side).is_null())) and unnamed["text"].count():
+            place = grid.cell(roles[side], unnamed.drop_nulls("text")[ROW][0])
+            raise MidgreyError(place, "is empty.", "Name both sides of the pair, or delete the row.")
+    return cells.drop_nulls(["first", "second"])
+
+
+def _values(grid: Grid, cells: pl.DataFrame, options: ReadOptions) -> pl.DataFrame:
+    def place(index: int) -> str:
+        return grid.cell(cells["column"][index], cells[ROW][index])
+
+    values = MarkReader(options.missing).strict(cells["text"], place)
+    low, high = options.scale or (0, float("inf"))
+    differs = cells["first"] != cells["second"]
+    if len(outside := (~values.is_between(low, high) & differs).arg_true()):
+        raise MidgreyError(
+            place(outside[0]),
+            f"{values[outside[0]]:g} is outside the scale of dissimilarity.",
+            "Correct the cell, or give --scale MIN:MAX, or --missing if it stands for no judgement.",
+        )
+    own, others = values.filter(~differs).drop_nulls(), values.filter(differs).drop_nulls()
+    if len(own) and len(others) and own.to_numpy().mean() > others.to_numpy().mean():
+        raise MidgreyError(
+            grid.place,
+            "gives things a higher value with themselves than with others, so it seems to hold similarities.",
+            "Subtract each value from the top of the scale.",
+        )
+    return cells.select("first", "second", value=values - low)

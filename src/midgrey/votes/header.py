@@ -1,0 +1,181 @@
+"""Where a table begins, what its columns are called, and the role of each."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from statistics import median
+from typing import Self
+
+import polars as pl
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.votes.grid import ROW, Grid, NoVotesError, listed
+from midgrey.votes.marks import parse_mark
+from midgrey.votes.vocabulary import is_description, is_summary, key, roles_of
+
+_HEAD_ROWS = 60
+Row = dict[str, str]  # the filled cells, by column letter
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows below a header."""
+
+    grid: Grid
+    body: pl.DataFrame  # in the form of `Grid.cells`
+    names: dict[str, str]  # by column letter; "" where there is none
+    tiers: tuple[Row, ...] = ()  # the rows of the header, from the top
+
+    def title(self, column: str) -> str:
+        return self.names[column] or column
+
+    def cell(self, column: str, index: int) -> str:
+        return self.grid.cell(column, self.body[ROW][index])
+
+    def without(self, rows: pl.Series, reason: str) -> Self:
+        """Leave out the flagged rows, and say so."""
+        rows = rows.fill_null(False)
+        if not rows.any():
+            return self
+        numbers = self.body[ROW].filter(rows)
+        self.grid.notes.append(f"Left out row{'s' * (len(numbers) > 1)} {listed(numbers)}: {reason}.")
+        return replace(self, body=self.body.filter(~rows))
+
+    def roles(self, given: Mapping[str, str]) -> dict[str, str]:
+        """The likeliest column for each role. `given` holds the user's choices, by name or letter."""
+        chosen = {role: self._find(name) for role, name in given.items()}
+        ranked: dict[str, list[tuple[tuple[int, int], str]]] = {}
+        for column, name in self.names.items():
+            if column not in chosen.values():
+                for role, rank in roles_of(name).items():
+                    ranked.setdefault(role, []).append((rank, column))
+        return {role: min(found, key=lambda pair: pair[0])[1] for role, found in ranked.items()} | chosen
+
+    def _find(self, wanted: str) -> str:
+        for fold in (str, str.casefold, key):
+            for column, name in self.names.items():
+                if fold(name) == fold(wanted) != "":
+                    return column
+        if wanted in self.names:
+            return wanted
+        titles = [self.title(column) for column in self.names][:40]
+        raise NoVotesError(self.grid.place, f'has no column "{wanted}".', suggest(wanted, titles))
+
+
+def find_table(grid: Grid, given: Mapping[str, str], *, headless: bool = False) -> Table:
+    """Part the header from any title above it and the data below it."""
+    if grid.cells.is_empty():
+        raise NoVotesError(grid.place, "is empty.", "Check that it is the file of votes.")
+    columns = grid.cells.columns[1:]
+    if grid.header is not None:
+        return Table(grid, grid.cells, {column: _named(grid.header[column]) for column in columns})
+    head = grid.cells.head(_HEAD_ROWS).drop(ROW).iter_rows()
+    rows = [{column: text for column, text in zip(columns, row, strict=True) if text} for row in head]
+    top, main, start = _header_rows(rows, given, headless)
+    if top:
+        grid.notes.append(f"Left out row{'s' * (top > 1)} {listed(grid.cells[ROW][:top])}: above the table.")
+    tiers = rows[top:start]
+    by_weight = [rows[main], *reversed(tiers)] if tiers else []
+    body = grid.cells.slice(start)
+    names = {c: _named(next((tier[c] for tier in by_weight if c in tier), "")) for c in columns}
+    if body.is_empty():
+        raise NoVotesError(grid.place, "has a header but no votes.", "Check that it is the file of votes.")
+    kept = {column: name for column, name in names.items() if name or body[column].null_count() < len(body)}
+    return Table(grid, body, kept, tuple(tiers))
+
+
+def _named(name: str) -> str:
+    return "" if name.startswith("Unnamed: ") else name.removeprefix("# ")  # as pandas and numpy write them
+
+
+def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> tuple[int, int, int]:
+    """The header's first row, the row that names most columns, and the first row of data."""
+    usual = median(len(row) for row in rows)
+    wanted = {key(name) for name in given.values()}
+    numbers = [_numbers(row) for row in rows]
+    full = [at for at, row in enumerate(rows) if len(row) >= usual / 2]
+    marked = [at for at in full if len(numbers[at]) >= min(2, median(map(len, numbers))) and numbers[at]]
+    for at in [] if headless else full:
+        roles = {role for name in rows[at].values() for role in roles_of(name)}
+        named = wanted and wanted <= {key(name) for name in rows[at].values()}
+        if (named or "observer" in roles or "first" in roles) and (named or len(roles) > 2):
+            if not numbers[at] and len(rows[at]) >= usual:
+                return at, at, at + 1
+    start = next((at for at in marked if headless or not _numbers_columns(at, rows, numbers)), None)
+    if start is None:
+        return full[0], full[0], full[0] + 1
+    # A lone cell over the labels is a title; over the votes, it is their common heading.
+    first = min(rows[start], key=lambda column: (len(column), column))
+    above = [at for at in range(start) if _heads(rows[at], first, usual)]
+    if headless or not above:
+        return start, start, start
+    main = max(above, key=lambda at: (len(set(rows[at].values())), at))
+    end = main + 1
+    while end < start and _continues_header(rows[end], numbers[start]):
+        end += 1
+    top = main - 1 if main and any(column in numbers[start] for column in rows[main - 1]) else main
+    if top < main and list(rows[top]) == [first]:
+        top = main
+    return top, main, end
+
+
+def _heads(row: Row, first: str, usual: float) -> bool:
+    return len(row) >= usual / 2 or any(map(is_description, row.values())) or first not in row
+
+
+def _continues_header(row: Row, first_votes: dict[str, float]) -> bool:
+    over_votes = [text for column, text in row.items() if column in first_votes and not _is_gap(text)]
+    return len(over_votes) > len(first_votes) / 2 or all(map(is_description, row.values()))
+
+
+def _is_gap(text: str) -> bool:
+    return (mark := parse_mark(text)) is not None and math.isnan(mark)
+
+
+def _numbers(row: Row) -> dict[str, float]:
+    marks = {column: parse_mark(text) for column, text in row.items()}
+    return {column: mark for column, mark in marks.items() if mark is not None and not math.isnan(mark)}
+
+
+def _numbers_columns(at: int, rows: list[Row], numbers: list[dict[str, float]]) -> bool:
+    """Whether a row's numbers are the names of columns, such as 101, 102, ..., and not votes."""
+    values = list(numbers[at].values())
+    if not all(value.is_integer() for value in values):
+        return False
+    steps = [after - before for before, after in pairwise(values)]
+    if len(values) > 5 and all(step == 1 for step in steps):
+        return True
+    words = [text for column, text in rows[at].items() if column not in numbers[at]]
+    if any(
+        is_description(word) or (is_summary(word) and at == 0) or word.casefold() == "name" for word in words
+    ):
+        return len(words) > 1 or at == 0 or not is_summary(words[0])
+    if any(len(numbers[at].keys() & row.keys()) >= max(2, 0.8 * len(values)) for row in rows[:at]):
+        return False  # the columns have names already
+    below = [value for row in numbers[at + 1 :] for value in row.values()]
+    if not below:
+        return False
+    low, high = min(below), max(below)
+    distinct = len(set(values)) == len(values)
+    corner = len(rows[at]) < len(rows[at + 1]) and next(iter(rows[at + 1])) not in rows[at] and not words
+    return (
+        (corner and next(iter(rows[at + 1])) not in numbers[at + 1])
+        or (distinct and len(values) > 5 and high - low < len(values) - 1)
+        or (distinct and len(values) > 2 and not any(low <= value <= high for value in values))
+        or (bool(words) and len(values) > 2 and values[0] <= 1 and all(step == 1 for step in steps))
+    )
+
+
+def check_row_lengths(table: Table) -> None:
+    """Refuse a row that runs past a full header, as one does when a comma in a cell shifts the rest."""
+    *_, last = table.names
+    filled = table.body[last].is_not_null()
+    if table.tiers and not table.names[last] and filled.sum() < len(filled):
+        index = filled.arg_true()[0]
+        if parse_mark(text := table.body[last][index]) is not None and table.grid.separators is not None:
+            raise MidgreyError(
+                table.cell(last, index),
+                f'"{text}" lies beyond the last column of the header.',
+                "Put quotation marks round any cell of that row that holds the separator, or name the column.",
+            )

@@ -1,0 +1,292 @@
+"""Tables with one vote a row."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from midgrey.errors import MidgreyError
+from midgrey.standards.methods import Scoring
+from midgrey.standards.scales import CONTINUOUS_QUALITY
+from midgrey.votes.draft import Draft
+from midgrey.votes.grid import ROW, NoVotesError, listed
+from midgrey.votes.header import Table, check_row_lengths
+from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
+from midgrey.votes.marks import MarkReader
+from midgrey.votes.options import ReadOptions
+from midgrey.votes.pairs import name_pairs, preferences
+from midgrey.votes.scaling import fitted, with_ends
+from midgrey.votes.vocabulary import SURE_SCORE_RANK, is_description, is_summary, key, roles_of
+
+_LABELS = ("observer", "stimulus", "source", "condition", "first", "second", "repetition", "codec", "bitrate")
+_WARM_UP = ("training", "practice", "dummy", "warmup", "warm-up", "stabilisation", "stabilization")
+_SAMPLES_IN_A_TRACE = 3
+
+
+def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[str, str] | None:
+    """The role of each column that has one, or None if the table does not hold one vote a row."""
+    roles = table.roles(options.columns)
+    numeric = [c for c in table.names if _is_numeric(table, c, reader)] if len(table.names) < 200 else []
+
+    def drop(*names: str) -> None:
+        for name in names:
+            roles.pop(name, None)
+
+    sided = all(roles.get(role) in numeric for role in ("mark_a", "mark_b")) and "reference_side" in roles
+    if sided and "score" not in roles:
+        drop("first", "second", "reference_mark", "test_mark")
+    else:
+        drop("mark_a", "mark_b", "reference_side")
+        if not all(roles.get(role) in numeric for role in ("reference_mark", "test_mark")):
+            drop("reference_mark", "test_mark")
+    paired = {"first", "second"} <= roles.keys() and bool({"winner", "score"} & roles.keys())
+    if not paired:
+        drop("first", "second", "winner")
+    marked = bool({"reference_mark", "mark_a", "winner"} & roles.keys())
+    if "score" not in options.columns:
+        _choose_score(table, roles, numeric, marked)
+    spare = [c for c in numeric if c not in roles.values() and not is_description(table.title(c))]
+    shown = paired or bool({"stimulus", "source", "condition"} & roles.keys())
+    if shown and "observer" in roles and not marked and "score" not in roles and len(spare) == 1:
+        roles["score"] = spare[0]
+    scored = marked or "score" in roles
+    if scored and shown and "observer" in roles and ("score" in roles or paired or len(spare) < 2):
+        return roles
+    insisted = options.layout == "long" or "score" in options.columns
+    if not (insisted or paired or (scored and len(spare) < 2 and len(table.names) < 200)):
+        if not (shown and "observer" in roles and len(table.names) < 200 and _repeats(table, roles)):
+            return None
+    if scored and shown and (paired or set(table.names) <= set(roles.values())):
+        if paired or _repeats(table, roles):
+            return roles
+    lacking = "score" if not scored else "stimulus" if not shown else "observer"
+    raise NoVotesError(
+        table.grid.place,
+        f"seems to hold one vote a row, but no column is known to be the {lacking}.",
+        f"Give --column {lacking}=NAME, or --layout wide. The columns: {listed(map(table.title, table.names), 30)}.",
+    )
+
+
+def _is_numeric(table: Table, column: str, reader: MarkReader) -> bool:
+    marks = [reader.mark(text) for text in table.body[column].drop_nulls().head(200)]
+    return sum(mark is not None for mark in marks) > len(marks) * 0.5
+
+
+def _repeats(table: Table, roles: Mapping[str, str]) -> bool:
+    labels = [roles[role] for role in ("stimulus", "source", "condition") if role in roles]
+    return table.body.select(labels).n_unique() < table.body.height
+
+
+def _choose_score(table: Table, roles: dict[str, str], numeric: list[str], marked: bool) -> None:
+    """Prefer a column that holds numbers, and refuse to choose between two that are plainly scores."""
+    ranks = {c: roles_of(name)["score"] for c, name in table.names.items() if "score" in roles_of(name)}
+    found = sorted((c for c in ranks if c in numeric), key=ranks.__getitem__)
+    sure = [column for column in found if ranks[column][0] < SURE_SCORE_RANK]
+    rivals = [c for c in (sure or found)[1:] if not table.body[c].equals(table.body[found[0]])]
+    if rivals and not marked and not is_export(table):
+        raise MidgreyError(
+            table.grid.place,
+            f"has several columns that could be the votes: {listed(map(table.title, [found[0], *rivals]))}.",
+            f"Choose one, as in --column score={table.title(found[0])}.",
+        )
+    if found:
+        roles["score"] = found[0]
+    if marked and not is_export(table):
+        roles.pop("score", None)
+
+
+def read_long(table: Table, roles: dict[str, str], options: ReadOptions, reader: MarkReader) -> Draft:
+    """The votes of a table whose columns have these roles."""
+    notes, exported = table.grid.notes, is_export(table)
+    if not exported:
+        table = _without_bookkeeping(table, roles)
+    table = _without_other_rows(table, roles, reader, exported)
+    if table.body.is_empty():
+        raise NoVotesError(table.grid.place, "has a header but no votes.", "Check that it is the right file.")
+    check_row_lengths(table)
+    labels = {role: roles[role] for role in _LABELS if role in roles}
+    if "winner" in roles and "condition" in labels:
+        del labels["condition"]
+    marks = {
+        role: roles[role] for role in ("score", "winner", "reference_mark", "test_mark") if role in roles
+    }
+    timed = {"time": roles["time"]} if _is_trace(table, roles, options, exported) else {}
+    used = labels | marks | timed
+    factors = [column for column in table.names if column not in used.values()]
+    frame = label_frame(table, labels, factors)
+    for role in ("observer", "first", "second"):
+        if role in labels:
+            require(frame[role], table, labels[role], role if role == "observer" else f"{role} condition")
+    paired = "first" in labels
+    frame = name_pairs(frame, exported) if paired else name_stimuli(frame, table, options.columns)
+    shown = next(roles[role] for role in ("stimulus", "condition", "source", "first") if role in roles)
+    require(frame["stimulus"], table, shown, "stimulus")
+
+    def read(role: str) -> pl.Series:
+        return reader.strict(table.body[roles[role]], lambda index: table.cell(roles[role], index)).alias(
+            role
+        )
+
+    scoring = Scoring.PREFERENCE if paired else None
+    if "mark_a" in roles or "reference_mark" in roles:
+        scoring = Scoring.DIFFERENCE
+        both = _sided_marks(table, roles, read("mark_a"), read("mark_b")) if "mark_a" in roles else None
+        reference, test = both or (read("reference_mark"), read("test_mark"))
+        for role, given in zip(
+            ("mark_a", "mark_b") if both else ("reference_mark", "test_mark"), (reference, test), strict=True
+        ):
+            scale = with_ends(options.scale, None) if options.scale else CONTINUOUS_QUALITY
+            fitted(scale, read(role) if both else given, partial(table.cell, roles[role]))
+        frame = frame.with_columns(
+            reference_mark=reference, test_mark=test, score=(reference - test).round(9)
+        )
+    if "winner" in roles:
+        frame = frame.with_columns(score=preferences(table, roles, reader, "winner" in options.columns))
+    elif "score" in roles:
+        frame = frame.with_columns(read("score"))
+        if paired and not (exported or _is_graded(options) or (frame["score"] < 0).any()):
+            raise MidgreyError(
+                table.grid.place,
+                f"does not say whether {table.title(roles['score'])} names a winner or grades a difference.",
+                f"Give --column winner={table.title(roles['score'])}, or --method comparison.",
+            )
+    if timed:
+        unit = 1000 if key(table.title(roles["time"])).endswith("ms") else 1
+        frame = frame.with_columns(read("time") / unit)
+        require(frame["time"], table, roles["time"], "time")
+    if renamed := [
+        f"{role} = {table.title(c)}" for role, c in used.items() if key(table.title(c)) != key(role)
+    ]:
+        notes.append(f"Columns: {', '.join(renamed)}.")
+    if factors and not exported:
+        notes.append(f"Not votes, but kept for --by: {listed(map(table.title, factors))}.")
+    if "observer" not in frame:
+        frame = frame.with_columns(observer=pl.int_range(1, pl.len() + 1).over("stimulus").cast(pl.String))
+    voted = next(roles[role] for role in ("score", "winner", "test_mark", "mark_b") if role in roles)
+    # Only the row numbers are kept for naming a cell, so that the text of the votes can be freed.
+    places = replace(table, body=table.body.select(ROW), grid=replace(table.grid, cells=pl.DataFrame()))
+    kind = "one comparison a row" if paired else "one timed sample a row" if timed else "one vote a row"
+    return Draft(
+        frame,
+        table.grid.place,
+        f"a long table, {kind}",
+        partial(places.cell, voted),
+        notes,
+        scoring,
+        anonymous="observer" not in roles,
+        bitrate_name=table.title(roles["bitrate"]) if "bitrate" in roles else "bitrate",
+        exported=exported,
+    )
+
+
+def _without_bookkeeping(table: Table, roles: Mapping[str, str]) -> Table:
+    """Drop avrateNG's rows for other form fields, and trials that the file marks as practice."""
+    columns = {key(name): column for column, name in table.names.items()}
+    for name in ("kind", "phase", "trialtype", "type"):
+        if name in columns:
+            practice = table.body[columns[name]].str.to_lowercase().is_in(_WARM_UP)
+            table = table.without(practice, "training or dummy trials")
+    for name in ("training", "istraining", "practice", "ispractice", "dummy", "isdummy"):
+        if name in columns:
+            practice = table.body[columns[name]].str.to_lowercase().is_in(("1", "true", "yes"))
+            table = table.without(practice, "training or dummy trials")
+    if "ratingtype" not in columns or "score" not in roles:
+        return table
+    kinds = table.body[columns["ratingtype"]].str.to_lowercase()
+    is_vote = kinds.str.contains(r"^(acr|radio|range(_.*)?)$").fill_null(True)
+    if not is_vote.any():
+        return table
+    questions = kinds.filter(is_vote).drop_nulls().unique(maintain_order=True)
+    if len(questions) > 1:
+        table.grid.notes.append(
+            f"The votes answer several questions ({listed(questions)}). "
+            f"Give --by {table.title(columns['ratingtype'])} to keep them apart."
+        )
+    table = table.without(~is_vote, f"bookkeeping ({listed(kinds.filter(~is_vote).unique().sort(), 5)})")
+    scores = table.body[roles["score"]]
+    skipped = (scores.cast(pl.Float64, strict=False) == -1).fill_null(False)
+    if skipped.any() and not (scores.str.starts_with("-") & ~skipped).any():
+        table.grid.notes.append(f"-1 is avrateNG's mark for a skipped vote; there are {skipped.sum():,}.")
+        return replace(table, body=table.body.with_columns(scores.set(skipped, None)))
+    return table
+
+
+def _without_other_rows(table: Table, roles: Mapping[str, str], reader: MarkReader, exported: bool) -> Table:
+    """Drop repeated headers, summaries and footers, and fill in labels that are written once for a block."""
+    needed = ("observer", "first", "second") if "first" in roles else ("observer", "stimulus")
+    if "stimulus" not in roles and "first" not in roles:
+        needed += ("source", "condition")
+    labels = [roles[role] for role in needed if role in roles]
+    voted = next(roles[role] for role in ("winner", "score", "test_mark", "mark_b") if role in roles)
+    again = table.body.select(pl.all_horizontal(pl.col(c) == table.names[c] for c in (labels[0], voted)))
+    table = table.without(again.to_series(), "the header again")
+    if not exported:
+        for column in labels:
+            # A label that could be a name, such as Max or SD, is a summary's only when it stands alone.
+            names = table.body[column].drop_nulls().unique()
+            found = [name for name in names.filter(~names.str.contains(r"\d{3}|_\d")) if is_summary(name)]
+            if found:
+                alone = pl.any_horizontal(pl.col(labels).is_null())
+                sure = [name for name in found if len(key(name)) > 3 or key(name) in ("mos", "avg", "std")]
+                sure = (
+                    [name for name in sure if key(name) not in ("media", "mode")]
+                    if column == labels[0]
+                    else []
+                )
+                flags = table.body.select(pl.col(column).is_in(sure) | (pl.col(column).is_in(found) & alone))
+                table = table.without(flags.to_series(), "a summary")
+    if not any(table.body[column].null_count() for column in labels):
+        return table
+    lacking = table.body.select(pl.any_horizontal(pl.col(labels).is_null())).to_series()
+    unlabelled = table.body.select(pl.all_horizontal(pl.col(labels).is_null())).to_series()
+    marks = table.body[voted] if "winner" in roles else reader.lenient(table.body[voted]).fill_nan(None)
+    trailing = lacking.cast(pl.Int8).cum_min(reverse=True) == 1
+    apart = (trailing & (table.body[ROW].diff() > 1)).fill_null(False).cast(pl.Int8).cum_max() == 1
+    table = table.without((lacking & marks.is_null()) | (unlabelled & trailing) | apart, "not a vote")
+    for column in labels:
+        values = table.body[column]
+        written = values.drop_nulls()
+        # Merged cells: most are empty, and no label is written twice running.
+        if 0 < len(written) <= len(values) / 2 and values[0] and not (written == written.shift()).any():
+            table.grid.notes.append(f"Empty cells under {table.title(column)} take the label above them.")
+            table = replace(table, body=table.body.with_columns(values.forward_fill()))
+    return table
+
+
+def _is_trace(table: Table, roles: Mapping[str, str], options: ReadOptions, exported: bool) -> bool:
+    """Whether `time` counts into the stimulus, and is not the time of day or the time taken to vote."""
+    if (
+        "time" not in roles
+        or "time" in options.columns
+        or (exported and table.title(roles["time"]) == "time")
+    ):
+        return "time" in roles
+    keys = [roles[role] for role in ("observer", "stimulus", "source", "condition") if role in roles]
+    head = table.body.head(200_000)
+    times = MarkReader(()).lenient(head[roles["time"]])
+    if "first" in roles or times.null_count() > len(times) / 2 or (times > 10**8).any():
+        return False
+    rising = head.select(keys).with_columns(time=times).select((pl.col("time").diff() > 0).over(keys).mean())
+    shared = times.n_unique() <= len(times) / 2  # samples fall on the same instants; response times do not
+    traces = head.select(keys).n_unique()
+    return len(head) >= _SAMPLES_IN_A_TRACE * traces and (
+        (rising.item() or 0) > 0.95 or (shared and len(head) > 10 * traces)
+    )
+
+
+def _sided_marks(
+    table: Table, roles: Mapping[str, str], a: pl.Series, b: pl.Series
+) -> tuple[pl.Series, pl.Series]:
+    """The reference's and the test's marks, from those for A and B."""
+    sides = {"a": True, "1": True, "first": True, "b": False, "2": False, "second": False}
+    column = roles["reference_side"]
+    is_a = table.body[column].str.to_lowercase().replace_strict(sides, default=None, return_dtype=pl.Boolean)
+    if is_a.null_count():
+        place = table.cell(column, is_a.is_null().arg_true()[0])
+        raise MidgreyError(place, "does not say which picture was the reference.", "Write A or B.")
+    return a.zip_with(is_a, b), b.zip_with(is_a, a)
+
+
+def _is_graded(options: ReadOptions) -> bool:
+    return options.method is not None and options.method.scale.high > 1

@@ -1,0 +1,100 @@
+"""From the text of a cell to a mark."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+import polars as pl
+
+from midgrey.errors import MidgreyError
+from midgrey.standards.scales import COMPARISON, IMPAIRMENT, QUALITY, Scale
+from midgrey.votes.vocabulary import key
+
+_GAPS = frozenset(
+    (
+        "",
+        "nan",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "#na",
+        "#nv",
+        "<na>",
+        "null",
+        "none",
+        "nil",
+        "missing",
+        "skipped",
+    )
+) | {"-", "--", "---", "–", "—", ".", "?", "\\n"}
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_GRADES: dict[str, tuple[float, Scale]] = {
+    key(word): (scale.high - step, scale)
+    for scale in (QUALITY, IMPAIRMENT, COMPARISON)
+    for step, word in enumerate(scale.words)
+} | {"same": (0, COMPARISON), "aboutthesame": (0, COMPARISON), "perceptiblenotannoying": (4, IMPAIRMENT)}
+
+
+@lru_cache(maxsize=2**16)
+def parse_mark(text: str) -> float | None:
+    """A cell's mark; NaN if it stands for a gap, and None if it is something else.
+
+    >>> [parse_mark(text) for text in ("3,5", "−2", "GOOD", "4 - Good", "2 - Good", "n/a", "sparks")]
+    [3.5, -2.0, 4.0, 4.0, None, nan, None]
+    """
+    text = unicodedata.normalize("NFKC", text).strip()
+    if text.casefold() in _GAPS:
+        return math.nan
+    text = re.sub(r"^'|^=\"(.*)\"$", r"\1", text).replace("−", "-").replace("–", "-")
+    if _NUMBER.fullmatch(text):
+        return number if math.isfinite(number := float(text.replace(",", "."))) else None
+    if grade := _grade(text):
+        stated = re.search(r"-?\d+", re.sub(r"(?<=[a-zA-Z]) ?- ", " ", text))
+        if not stated or float(stated[0]) == grade[0]:
+            return float(grade[0])
+    return None
+
+
+def _grade(text: str) -> tuple[float, Scale] | None:
+    return _GRADES.get(key(text).strip("0123456789"))
+
+
+class MarkReader:
+    """Reads marks, and remembers the scale whose words it met."""
+
+    def __init__(self, missing: Iterable[str]) -> None:
+        self._missing = {value.casefold() for value in missing}
+        self._missing_numbers = [mark for value in self._missing if (mark := parse_mark(value)) is not None]
+        self.scales: set[Scale] = set()
+
+    def mark(self, text: str) -> float | None:
+        return math.nan if text.casefold() in self._missing else parse_mark(text)
+
+    def lenient(self, texts: pl.Series) -> pl.Series:
+        """Marks, with NaN for a written gap, and null for an empty cell or for other text."""
+        marks = texts.cast(pl.Float64, strict=False)
+        if marks.null_count() > texts.null_count():
+            marks = marks.fill_null(texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False))
+            others = {text: self.mark(text) for text in texts.filter(marks.is_null()).drop_nulls().unique()}
+            if others:
+                marks = marks.fill_null(texts.replace_strict(others, default=None, return_dtype=pl.Float64))
+        if self._missing_numbers:
+            marks = marks.set(marks.is_in(self._missing_numbers).fill_null(False), math.nan)
+        return marks.set(marks.is_infinite().fill_null(False), None)
+
+    def strict(self, texts: pl.Series, place: Callable[[int], str]) -> pl.Series:
+        """Marks, with null for every gap. `place` names the cell at an index."""
+        marks = self.lenient(texts)
+        if marks.null_count() > texts.null_count():
+            index = (marks.is_null() & texts.is_not_null()).arg_true()[0]
+            raise MidgreyError(
+                place(index),
+                f'"{texts[index][:60]}" is neither a number nor a grade.',
+                "Correct the cell, or give its text to --missing if it stands for no vote.",
+            )
+        worded = texts.filter(texts.cast(pl.Float64, strict=False).is_null() & marks.is_not_nan()).unique()
+        self.scales |= {grade[1] for text in worded if (grade := _grade(text))}
+        return marks.fill_nan(None)

@@ -1,0 +1,76 @@
+"""Which scale the votes are on, and whether each of them fits it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from midgrey.errors import MidgreyError
+from midgrey.standards.scales import COMPARISON, CONTINUOUS_QUALITY, DIFFERENCE, Scale
+
+_FIVE_GRADE = Scale("five-grade", 1, 5)
+# Narrowest first, each with the share of votes that may lie outside it and be taken for slips.
+_COMMON = (
+    (Scale("rating", 0, 1), None),
+    (_FIVE_GRADE, 0.1),
+    (replace(COMPARISON, words=()), 0.05),
+    (Scale("rating", 1, 7), None),
+    (Scale("rating", 1, 9), None),
+    (Scale("rating", 0, 10), 0.05),
+    (replace(CONTINUOUS_QUALITY, name="rating", words=()), 0.0),
+)
+
+
+def span(scale: Scale) -> str:
+    """
+    >>> span(COMPARISON)
+    '-3 to 3'
+    """
+    return f"{scale.low:.15g} to {scale.high:.15g}"
+
+
+def with_ends(ends: tuple[float, float], known: Scale | None) -> Scale:
+    """The scale between these ends: `known` or a common one, if it has them."""
+    alike = (known, *(scale for scale, _ in _COMMON), DIFFERENCE)
+    return next((s for s in alike if s and (s.low, s.high) == ends), Scale("rating", *ends))
+
+
+def infer_scale(scores: pl.Series) -> Scale:
+    """The narrowest common scale that holds the votes, or all but a few that look like slips or codes.
+
+    >>> span(infer_scale(pl.Series([1.0, 2, 4, 5, 55]))), span(infer_scale(pl.Series([1.0, 20, 45, 80])))
+    ('1 to 5', '0 to 100')
+    """
+    marks: NDArray[np.float64] = scores.drop_nulls().to_numpy()
+    low, high = marks.min(), marks.max()
+    for scale, share in _COMMON:
+        if (scale.low < 0 <= low) or (scale.high == 1 and low == 1):
+            continue
+        if scale.low <= low and high <= scale.high:
+            return scale
+        if share is None:
+            continue
+        outside = marks[(marks < scale.low) | (marks > scale.high)]
+        few = len(outside) <= share * len(marks) or (len(outside) == 2 and len(marks) >= 12)
+        one_code = outside.min() == outside.max() and len(outside) <= (0.9 if share else 0.5) * len(marks)
+        if few or one_code:
+            return scale
+    return DIFFERENCE if low < 0 else _COMMON[-1][0]
+
+
+def fitted(scale: Scale, scores: pl.Series, place: Callable[[int], str]) -> Scale:
+    """The scale, made continuous if the marks are. A mark outside it is an error named by `place`."""
+    outside = ((scores < scale.low - 1e-9) | (scores > scale.high + 1e-9)).arg_true()
+    if len(outside):
+        mark, others = f"{scores[outside[0]]:g}", len(outside) - 1
+        ends = f"{scale.low:g}-{scale.high:g}" if scale.low >= 0 else span(scale)
+        more = f" So {'is 1 more vote' if others == 1 else f'are {others:,} more votes'}." if others else ""
+        raise MidgreyError(
+            place(outside[0]),
+            f"{mark} is outside the {ends} {scale.name} scale.{more}",
+            f"Correct the cell, give --missing {mark} if it stands for no vote, "
+            "or give --scale MIN:MAX if the test used another.",
+        )
+    return replace(scale, continuous=True) if (scores != scores.floor()).any() else scale
