@@ -18,7 +18,7 @@ class Roster:
 
     def __init__(self, plan: Plan, store: Store) -> None:
         self._store = store
-        self.seats = range(1, max(len(session.observers) for session in plan.sessions) + 1)
+        self.seats = range(1, max(max(session.seating.values()) for session in plan.sessions) + 1)
         self.codes = {place: place for session in plan.sessions for place in session.observers}
         self.codes.update((o.place, o.code) for o in store.observers() if o.place in self.codes)
 
@@ -40,7 +40,7 @@ class Roster:
         kept = self._store.seating(session.name)
         if kept is not None and all(p in session.observers and s in self.seats for p, s in kept.items()):
             return kept
-        return dict(zip(session.observers, self.seats, strict=False))
+        return session.seating
 
     def move(self, session: Session, place: str, seat: int | None) -> dict[str, int]:
         """Swap an observer with whoever has `seat`, or mark them absent. Returns the new seating."""

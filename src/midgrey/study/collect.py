@@ -25,9 +25,13 @@ _COLUMNS = {
     "session": pl.String,
     "order": pl.Int64,
     "seat": pl.Int64,
+    "position": pl.String,
+    "distance": pl.String,
+    "display": pl.String,
     "voted_at": pl.String,
     "codec": pl.String,
     "bitrate": pl.Float64,
+    "profile": pl.String,
 }
 _ALWAYS = ("observer", "stimulus", "source", "condition", "score")
 
@@ -66,15 +70,31 @@ def vote_table(
                 **_scored(study, trial, vote.marks),
                 "session": vote.session,
                 "order": vote.trial + 1,
-                "seat": vote.seat,
+                **_seated(study, by_name[vote.session], vote.seat),
                 "voted_at": vote.time or None,
                 "codec": stimulus and stimulus.codec,
                 "bitrate": stimulus and stimulus.bitrate,
+                "profile": study.profile,
             }
         )
     frame = pl.DataFrame(rows, schema=_COLUMNS)
     frame = frame.select(c.name for c in frame if c.name in _ALWAYS or c.null_count() < len(c))
     return Votes(frame, study.method.score_scale, study.method, simulated, origin=str(study.path))
+
+
+def _seated(study: Study, session: Session, seat: int) -> dict[str, object]:
+    """Where a vote was cast. Distances are in picture heights where those are known, so that alike ones match."""
+    display = next((d for d in study.displays if d.name == session.display), study.displays[0])
+    distance = study.distance_of(seat)
+    heights = distance and distance.heights(display.height)
+    return {
+        "seat": seat,
+        "position": study.positions[seat - 1].name if seat <= len(study.positions) else None,
+        "distance": f"{round(heights, 2 if heights < 1 else 1):g}H"
+        if heights
+        else distance and str(distance),
+        "display": session.display,
+    }
 
 
 def _scored(study: Study, trial: Trial, marks: tuple[float, ...]) -> dict[str, object]:

@@ -24,8 +24,13 @@ def meaning_of(study: Study, *, pictures: bool = True) -> dict[str, str]:
         "the list of training sources": sorted(source.name for source in study.sources if source.training),
         "the list of conditions": sorted(study.graded_conditions),
     }
+    if len(study.displays) > 1:
+        facts["the list of displays"] = [display.name for display in study.displays]
+    if study.positions:  # a vote holds its seat's number, so these say what the number stands for
+        facts["the list of positions"] = [position.name for position in study.positions]
     fixed: dict[str, set[str] | None] = {
         "plan": None,
+        "panel": {"rotate", "displays"},
         "timing": {"grey", "still"},
         "playout": {"grey_level"},
         "wording": {"question", "grades"},

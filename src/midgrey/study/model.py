@@ -2,14 +2,17 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
+from midgrey.room.lengths import Distance
 from midgrey.schema import Table, as_mistake
 from midgrey.standards import bt500
 from midgrey.standards.methods import Method, find_method
 from midgrey.study.material import Condition, Picture, Source
+from midgrey.study.positions import Position
+from midgrey.study.venue import Display, Room
 
 FORMAT = 1  # the newest version of the study file that this release reads
 
@@ -17,6 +20,8 @@ FORMAT = 1  # the newest version of the study file that this release reads
 class Panel(Table):
     observers: int = Field(bt500.MIN_OBSERVERS, ge=1, le=10_000)
     seats: int = Field(1, ge=1, le=1000)  # observers who watch one showing together
+    rotate: bool = False  # every observer takes the whole test in every seat
+    displays: Literal["all", "one"] = "all"  # how many of several displays each observer sees
 
 
 class Planning(Table):
@@ -63,6 +68,9 @@ class Study(Table):
     picture: Picture = Picture()
     playout: Playout = Playout()
     wording: Wording = Wording()
+    room: Room = Room()
+    displays: tuple[Display, ...] = Field((Display(),), alias="display", min_length=1)
+    positions: tuple[Position, ...] = Field((), alias="position")
     sources: tuple[Source, ...] = Field(alias="source", min_length=1)
     conditions: tuple[Condition, ...] = Field(alias="condition", min_length=1)
 
@@ -87,12 +95,24 @@ class Study(Table):
                 find_method(info.data["method_name"], variant)
         return variant
 
+    @field_validator("displays", mode="before")
+    @classmethod
+    def _lone_display(cls, displays: object) -> object:
+        return [displays] if isinstance(displays, dict) else displays
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for table, entries in (("source", self.sources), ("condition", self.conditions)):
-            name, uses = Counter(entry.name for entry in entries).most_common(1)[0]
-            if uses > 1:
-                raise ValueError(f'{uses} {table}s are named "{name}".\nGive each a name of its own.')
+        if len(self.displays) > 1 and not all(display.name for display in self.displays):
+            raise ValueError("there are several displays, and one has no name.\nGive each a `name`.")
+        if self.positions and "seats" in self.panel.model_fields_set and self.panel.seats != self.seats:
+            raise ValueError(
+                f"`seats` under [panel] is {self.panel.seats}, and there are {self.seats} positions.\n"
+                "Give one [[position]] for each seat, or leave `seats` out."
+            )
+        for table in ("source", "condition", "display", "position"):
+            for name, uses in Counter(entry.name for entry in getattr(self, f"{table}s")).items():
+                if uses > 1:
+                    raise ValueError(f'{uses} {table}s are named "{name}".\nGive each a name of its own.')
         names = Counter(f"{s.name}/{c}" for s in self.sources for c in self.graded_conditions)
         name, uses = names.most_common(1)[0]
         if uses > 1:
@@ -120,6 +140,15 @@ class Study(Table):
     @property
     def method(self) -> Method:
         return find_method(self.method_name, self.variant)
+
+    @property
+    def seats(self) -> int:
+        return len(self.positions) or self.panel.seats
+
+    def distance_of(self, seat: int) -> Distance | None:
+        """A seat's viewing distance, if the study states it. Seats count from 1."""
+        own = self.positions[seat - 1].distance if seat <= len(self.positions) else None
+        return own or self.room.distance
 
     @property
     def graded_conditions(self) -> tuple[str, ...]:

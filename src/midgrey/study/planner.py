@@ -11,6 +11,7 @@ from midgrey.standards.bt500 import REFERENCE, SESSION_MINUTES
 from midgrey.standards.methods import Pairing
 from midgrey.study.model import Study
 from midgrey.study.ordering import lead_in, rounds
+from midgrey.study.rotation import passes
 from midgrey.study.sessions import Kind, Length, Plan, Session, Trial, timed_phases
 from midgrey.study.splitting import split
 
@@ -38,7 +39,7 @@ def _groups(study: Study, kept: Sequence[Session]) -> Iterator[tuple[int, tuple[
     begun = {session.group: session.observers for session in kept}
     taken = {place for session in kept for place in session.observers}
     free = (place for place in places(study) if place not in taken)
-    seats = 1 if study.method.one_observer else study.panel.seats
+    seats = 1 if study.method.one_observer else study.seats
     for group in count(1):
         observers = begun.get(group) or tuple(islice(free, seats))
         if observers:
@@ -70,47 +71,58 @@ class _Planner:
 
     def sessions(self, group: int, observers: tuple[str, ...]) -> list[Session]:
         random = Random(f"{self.study.seed}/{group}")
+        sessions: list[Session] = []
+        for number, (display, shift) in enumerate(passes(self.study, group)):
+            seated = sorted(((index + shift) % self.study.seats + 1, o) for index, o in enumerate(observers))
+            seats, order = zip(*seated, strict=True)
+            for trials in self._whole_test(number, random):
+                minutes = round(sum(self.seconds[trial.source] for trial in trials) / 60, 2)
+                sessions.append(Session(group, len(sessions) + 1, order, minutes, trials, seats, display))
+        return sessions
+
+    def _whole_test(self, earlier: int, random: Random) -> Iterator[tuple[Trial, ...]]:
+        """The trials of each session, for a group that has been through the test `earlier` times."""
+        repetitions = self.study.plan.repetitions
         for _ in range(_DRAWS):
-            drawn = rounds(self.tested, self.study.graded_conditions, self.study.plan.repetitions, random)
+            drawn = rounds(self.tested, self.study.graded_conditions, repetitions, random)
             order = tuple(member for members in drawn for member in members)
             if order not in self.orders:
                 break
         self.orders.add(order)
-        per_repetition = len(order) // self.study.plan.repetitions
-        tests = [self._trial(*member, "test", 1 + i // per_repetition) for i, member in enumerate(order)]
-        sessions = []
-        for part, (start, end) in enumerate(pairwise([0, *self._ends(drawn)]), 1):
-            openers = self._openers(part, tests[start].source, random)
-            trials = (*self._sided(openers, random), *self._sided(tests[start:end], random))
-            minutes = sum(self.seconds[trial.source] for trial in trials) / 60
-            sessions.append(Session(group, part, observers, round(minutes, 2), trials))
-        return sessions
+        tests = [
+            self._trial(*member, "test", 1 + earlier * repetitions + index * repetitions // len(order))
+            for index, member in enumerate(order)
+        ]
+        for start, end in pairwise([0, *self._ends(drawn, first=not earlier)]):
+            openers = self._openers(tests[start].source, random, first=not earlier and not start)
+            yield *self._sided(openers, random), *self._sided(tests[start:end], random)
 
     def _trial(self, source: str, condition: str, kind: Kind, repetition: int = 1) -> Trial:
         alone = self.study.method.pairing is Pairing.ALONE
         return Trial(source, condition, kind, (condition,) if alone else (REFERENCE, condition), repetition)
 
-    def _openers(self, part: int, following: str, random: Random) -> list[Trial]:
+    def _openers(self, following: str, random: Random, *, first: bool) -> list[Trial]:
         design, conditions = self.study.plan, self.study.graded_conditions
         dummies = lead_in(
-            self.tested, conditions, design.dummies if part == 1 else design.later_dummies, following, random
+            self.tested, conditions, design.dummies if first else design.later_dummies, following, random
         )
         training = lead_in(
             self.taught or self.tested,
             conditions,
-            self.training_trials if part == 1 else 0,
+            self.training_trials if first else 0,
             dummies[0][0] if dummies else following,
             random,
         )
         return [self._trial(*m, "training") for m in training] + [self._trial(*m, "dummy") for m in dummies]
 
-    def _ends(self, drawn: list[list[tuple[str, str]]]) -> list[int]:
+    def _ends(self, drawn: list[list[tuple[str, str]]], *, first: bool) -> list[int]:
         """Where each session ends: between rounds, unless that would cost another session."""
         design = self.study.plan
         minutes = design.session_minutes or SESSION_MINUTES
         longest = max(self.seconds[source] for source in self.tested)
         training = self.training_trials * max(self.seconds[source] for source in self.taught or self.tested)
-        limits = 60 * minutes, training + design.dummies * longest, design.later_dummies * longest
+        later = design.later_dummies * longest
+        limits = 60 * minutes, training + design.dummies * longest if first else later, later
         seconds = [[self.seconds[source] for source, _ in members] for members in drawn]
         by_trial = split([each for members in seconds for each in members], *limits)
         if by_trial is None:
@@ -155,7 +167,7 @@ def _warnings(study: Study, sessions: Sequence[Session]) -> Iterator[str]:
     if not any(source.training for source in study.sources):
         outcome = "training shows the test's own sources" if study.plan.training else "there is no training"
         yield f"No source has `training = true`, so {outcome}."
-    if study.method.one_observer and study.panel.seats > 1:
+    if study.method.one_observer and study.seats > 1:
         yield "In this variant the observer switches the picture, so each watches alone, whatever `seats` says."
     if any(session.minutes > SESSION_MINUTES for session in sessions):
         yield f"Sessions last longer than the {SESSION_MINUTES} minutes that BT.500 allows."

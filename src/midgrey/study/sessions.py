@@ -33,10 +33,22 @@ class Session:
     observers: tuple[str, ...]  # places in the plan, such as "o01", in seat order
     minutes: float
     trials: tuple[Trial, ...]
+    seats: tuple[int, ...] = ()  # of those observers; by default 1, 2, ...
+    display: str | None = None  # where the study has several
+
+    @property
+    def seating(self) -> dict[str, int]:
+        """Each observer's planned seat."""
+        return dict(zip(self.observers, self.seats or range(1, len(self.observers) + 1), strict=True))
 
     @property
     def name(self) -> str:
         return f"{self.group}.{self.part}"
+
+
+def _by_seat(session: Session) -> str:
+    taken = {seat: place for place, seat in session.seating.items()}
+    return " ".join(taken.get(seat, "-") for seat in range(1, max(taken) + 1))
 
 
 @dataclass(frozen=True)
@@ -52,7 +64,8 @@ class Plan:
         return [
             {
                 "session": session.name,
-                "observers": " ".join(session.observers),
+                **({"display": session.display} if session.display else {}),
+                "observers, by seat": _by_seat(session),
                 **{kind: sum(trial.kind == kind for trial in session.trials) for kind in get_args(Kind)},
                 "minutes": f"{session.minutes:.1f}",
             }

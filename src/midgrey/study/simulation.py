@@ -26,7 +26,7 @@ def simulated_votes(record: StudyRecord, seed: int | None = None) -> Votes:
 def _cast(record: StudyRecord, seed: int) -> Iterator[Vote]:
     method, qualities = record.study.method, guessed_qualities(record)
     for session in record.plan.sessions:
-        for seat, place in enumerate(session.observers, 1):
+        for place, seat in session.seating.items():
             person, sitting = Random(f"{seed}/{place}"), Random(f"{seed}/{place}/{session.name}")
             bias, inconsistency = person.gauss(0, _BIAS), person.uniform(*_INCONSISTENCY)
             for index, trial in enumerate(session.trials):

@@ -1,0 +1,1 @@
+"""The geometry of a viewing room, and where its seats go."""
