@@ -74,7 +74,7 @@ def parse_metres(value: object) -> float:
 def picture_height(diagonal: float, aspect: float) -> float:
     """In the diagonal's unit; `aspect` is width over height.
 
-    >>> picture_height(5, 4 / 3)
+    >>> round(picture_height(5, 4 / 3), 9)
     3.0
     """
     return diagonal / math.hypot(aspect, 1)
