@@ -69,10 +69,17 @@ def test_observer_who_always_picks_the_second_is_pointed_out():
         "lazy": "second"
     }
     found = result.observers[-1]
-    assert found.side_bias.p == pytest.approx(2 / 2**12)
+    assert found.side_bias.p < 2 / 2**12  # less likely than twelve heads, since half of the choices were poor
     assert (found.rejected, found.consistence) == (False, 0.5)  # what guessing gives with four conditions
     assert "always chose the second" in found.reason
     assert any("lazy always chose the second" in warning for warning in result.warnings)
+
+
+def test_six_choices_of_the_second_are_enough_even_if_it_was_mostly_the_better():
+    order = ["ab", "ac", "da", "bc", "bd", "cd"]
+    rows = [(f"o{i}", a, b, 1 if b > a else -1) for i in range(15) for a, b in order]
+    result = analysed(rows + [("lazy", a, b, 1) for a, b in order])
+    assert [o.observer for o in result.observers if o.side_bias.favours] == ["lazy"]
 
 
 def test_design_that_shows_the_better_second_does_not_look_like_bias():

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
+import polars as pl
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.spatial.distance import cdist
 
@@ -73,6 +74,25 @@ def check_size(points: int, origin: str) -> None:
             f"has {points} things to place, and a map takes from {FEWEST_POINTS} to {MOST_POINTS}.",
             '"midgrey analyse" gives their scores.',
         )
+
+
+def judged_dissimilarities(judged: pl.DataFrame, origin: str) -> Dissimilarities:
+    """The mean `value` of each pair of `first` and `second`, in either order and any letter case."""
+    spelt: dict[str, str] = {}
+    for name in (
+        judged.select(pl.concat_list("first", "second").explode()).to_series().unique(maintain_order=True)
+    ):
+        spelt.setdefault(name.casefold(), name)
+    check_size(len(spelt), origin)
+    code, cast = {name: index for index, name in enumerate(spelt)}, judged.drop_nulls("value")
+    cells = tuple(
+        np.array([code[name.casefold()] for name in cast[side]], np.intp) for side in ("first", "second")
+    )
+    total, count = np.zeros((2, len(spelt), len(spelt)))
+    np.add.at(total, cells, cast["value"].to_numpy())
+    np.add.at(count, cells, 1)
+    mean = (total + total.T) / np.where(count + count.T > 0, count + count.T, np.nan)
+    return Dissimilarities(list(spelt.values()), mean, "the mean judged dissimilarity", "as judged", origin)
 
 
 def profile_distances(profiles: Floats) -> Floats:
@@ -147,4 +167,4 @@ def _upright(places: Floats) -> list[list[float]]:
     centred = places - places.mean(axis=0)
     turned = centred @ np.linalg.svd(centred, full_matrices=False)[2].T
     leading = turned[np.argmax(np.abs(turned) > 1e-6 * np.abs(turned).max(), axis=0), [0, 1]]
-    return [[float(x), float(y)] for x, y in turned * np.where(leading < 0, -1, 1)]
+    return [[float(x), float(y)] for x, y in (turned * np.where(leading < 0, -1, 1)) + 0.0]

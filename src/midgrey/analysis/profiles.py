@@ -1,6 +1,7 @@
 """How unlike each other the conditions of a test are, from the way their scores vary."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -21,7 +22,7 @@ def score_profiles(votes: Votes, leave_out: Collection[str] = ()) -> Dissimilari
     `leave_out` names observers. Votes that name no conditions give the profiles of their stimuli.
     """
     frame = votes.frame.filter(~pl.col("observer").is_in(list(leave_out)), pl.col("score").is_finite())
-    votes = Votes(frame, votes.scale, votes.method, votes.simulated, votes.origin)
+    votes = replace(votes, frame=frame)
 
     def varies(column: str) -> bool:
         return column in frame.columns and not frame[column].has_nulls() and frame[column].n_unique() > 1
@@ -34,10 +35,10 @@ def score_profiles(votes: Votes, leave_out: Collection[str] = ()) -> Dissimilari
         over = "source" if kind == "condition" and varies("source") else "observer"
         names, profiles = _means(votes, kind, over)
         what, unit = "conditions' scores" if kind == "condition" else "stimuli's scores", "scale points"
-    if not varies(over):
+    if not varies(over) or (over == "observer" and votes.anonymous):
         raise MidgreyError(
             votes.origin,
-            "has one source and one observer, so there are no profiles to compare.",
+            "names neither several sources nor several observers, so there are no profiles to compare.",
             '"midgrey analyse" gives the scores.',
         )
     basis = f"the root-mean-square difference between two {what}, over the {over}s"
@@ -53,7 +54,7 @@ def _means(votes: Votes, kind: str, over: str) -> tuple[tuple[str, ...], Floats]
     return row.names, (total / np.where(count > 0, count, np.nan)).reshape(shape)
 
 
-def _scales(votes: Votes, over: str) -> tuple[list[str], Floats]:
+def _scales(votes: Votes, over: str) -> tuple[tuple[str, ...], Floats]:
     """Each connected part is a column of its own, since only differences within one mean anything."""
     trials = code_trials(votes).compared
     placed = np.flatnonzero(trials.part >= 0)
@@ -63,4 +64,4 @@ def _scales(votes: Votes, over: str) -> tuple[list[str], Floats]:
         for part in (Part(linked, votes.origin) for linked in trials.where(rows).parts()):
             columns.append(np.full(len(trials.conditions), np.nan))
             columns[-1][part.members] = part.scale(THURSTONE)
-    return [trials.conditions[code] for code in placed], np.column_stack(columns)[placed]
+    return tuple(trials.conditions[code] for code in placed), np.column_stack(columns)[placed]

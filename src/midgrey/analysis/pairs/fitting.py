@@ -12,7 +12,7 @@ from scipy.special import expit, log_ndtr
 from midgrey.analysis.ratings import Codes, Floats
 
 JOD_SPREAD = 1.4826  # P(i beats j) = Φ((qi - qj) / JOD_SPREAD), so that 1 JOD is 75 %
-_TOLERANCE = 1e-5  # of the last Newton step, whose square is the error that remains
+_TOLERANCE = 1e-4  # of the last Newton step, whose square is the error that remains
 _MOST_STEPS = 200
 
 

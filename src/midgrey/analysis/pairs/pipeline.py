@@ -53,10 +53,12 @@ def analyse_pairs(votes: Votes, options: Options, progress: Progress = SILENT) -
         missed = np.bincount(
             group.coded("observer").codes[np.isnan(group.scores)], minlength=len(trials.observers)
         )
-        observers = list(judge_observers(trials, sides.observers, missed, name))
+        observers = list(judge_observers(trials, sides.observers, missed, name, votes.anonymous))
         warnings = [*_design_warnings(trials, parts, values), *_panel_warnings(observers, sides.known)]
+        if votes.anonymous:
+            warnings.append("The votes do not say who cast them, so no observer is judged.")
         place = "" if settings.by is None else f"{settings.by} {name or '(blank)'}: "
-        for key, rows in {
+        tables: dict[str, list[Any]] = {
             "stimuli": values,
             "observers": observers,
             "agreement": list(agreement(trials, name)),
@@ -67,7 +69,8 @@ def analyse_pairs(votes: Votes, options: Options, progress: Progress = SILENT) -
             "pairs": list(pair_counts(trials, name, graded)),
             "side_bias": [PanelSides(group=name, **vars(sides.panel))],
             "warnings": [place + warning for warning in warnings],
-        }.items():
+        }
+        for key, rows in tables.items():
             found.setdefault(key, []).extend(rows)
     progress.advance()  # sums of fractions may fall just short of the total
     return PairAnalysis(

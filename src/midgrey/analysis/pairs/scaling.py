@@ -33,7 +33,8 @@ class Values:
     def sd(self) -> Floats:
         if not len(self.resampled):
             return np.full_like(self.value, np.nan)
-        return np.maximum(self.resampled.std(axis=0, ddof=1), np.sqrt(self.covariance.diagonal().clip(0)))
+        variance: Floats = np.maximum(self.resampled.var(axis=0, ddof=1), self.covariance.diagonal())
+        return np.sqrt(variance)
 
     def interval(self) -> tuple[Floats, Floats]:
         return _interval(self.value, self.resampled, self.covariance.diagonal())
@@ -108,7 +109,9 @@ class Part:
         """The values whose differences best fit the graded votes, by least squares (Scheffé)."""
         fitted = np.concatenate(
             [
-                self._graph.solve(panels @ self._votes + _TRACE * self._ties, panels @ self._grades)
+                self._graph.solve(
+                    np.asarray(panels @ self._votes) + _TRACE * self._ties, np.asarray(panels @ self._grades)
+                )
                 for panels in (self._whole, *self._resamples())
             ]
         )
@@ -132,7 +135,9 @@ class Part:
         size, random = self._observers, np.random.default_rng(SEED)
         batch = max(1, _BATCH_CELLS // max(len(self.members) ** 2, size))
         for done in range(0, RESAMPLES if size > 1 else 0, batch):
-            yield random.multinomial(size, np.full(size, 1 / size), min(batch, RESAMPLES - done)) * 1.0
+            yield random.multinomial(size, np.full(size, 1 / size), min(batch, RESAMPLES - done)).astype(
+                float
+            )
 
     def _anchored(self, values: Floats) -> Floats:
-        return values - (values @ self._zero)[..., None]
+        return np.asarray(values - (values @ self._zero)[..., None])

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from scipy.special import bdtr, ndtr, stdtr
@@ -13,6 +14,7 @@ from midgrey.analysis.ratings import Floats
 
 # Each of a panel is tested, so the bar is high; lower for one who never chose the other side.
 BIAS_LEVEL, ALWAYS_LEVEL, PANEL_LEVEL = 0.01, 0.07, 0.05
+FEWEST_CHOICES = 5
 
 
 @dataclass(frozen=True)
@@ -37,22 +39,23 @@ def side_bias(trials: Trials, jod: Floats) -> SideBias:
     expected = total(chance * np.abs(sign))
     chose = first + second > 0
     known = chose.sum() < 2 or bool(first.any() and second.any())
-    observers = [
-        _sides(a, tied, b, e, _binomial(b, a + b, e) if known and a + b else None, _level(a, b))
-        for a, tied, b, e in zip(first, ties, second, expected, strict=True)
-    ]
+    as_voted = np.exp(total(np.log(np.where(sign > 0, chance, 1 - chance).clip(1e-300)) * np.abs(sign)))
+    observers = []
+    for a, tied, b, e, likelihood in zip(first, ties, second, expected, as_voted, strict=True):
+        p, level = _binomial(b, a + b, e) if known and a + b else None, BIAS_LEVEL
+        if p is not None and not (a and b) and a + b >= FEWEST_CHOICES:
+            # Only these very votes give so many to one side, so their own chance is the exact tail.
+            p, level = min(1.0, 2 * float(likelihood)), ALWAYS_LEVEL
+        observers.append(_sides(a, tied, b, e, p, level))
     p = _mean_is_zero((second - expected)[chose] / (first + second)[chose]) if known else None
     return SideBias(
         observers, _sides(first.sum(), ties.sum(), second.sum(), expected.sum(), p, PANEL_LEVEL), known
     )
 
 
-def _level(first: float, second: float) -> float:
-    return BIAS_LEVEL if first and second else ALWAYS_LEVEL
-
-
 def _sides(first: float, ties: float, second: float, expected: float, p: float | None, level: float) -> Sides:
-    choices, favours = first + second, None
+    choices = first + second
+    favours: Literal["first", "second"] | None = None
     if p is not None and p < level and (second - expected) * (second - first) > 0:
         favours = "second" if second > first else "first"
     return Sides(

@@ -69,11 +69,14 @@ def _panel(subject: PairSubject) -> Iterator[Finding]:
         yield Finding(claim, f"Kendall's u was {value}: 1 is unanimity, and 0 chance.", caution=bool(weak))
     if closed := sum(observer.closed_triads for observer in analysis.observers):
         circular = sum(observer.triads for observer in analysis.observers)
+        sampled = any(not row.complete for observer in analysis.observers for row in observer.sources)
         middle = median(o.consistence for o in analysis.observers if o.consistence is not None)
         yield Finding(
             f"Of {count(closed, 'triad')}, {circular:,} went in a circle:",
             f"{percent(circular / closed)}, where guessing gives 25 %. "
-            f"The median observer's consistence was {number(middle)}.",
+            f"The median observer's consistence was {number(middle)}."
+            + " If the pairs were chosen by sorting, no circle could arise."
+            * (sampled and not circular),
         )
     for sides in analysis.side_bias:
         if sides.favours:

@@ -7,7 +7,7 @@ from midgrey.report.blocks import Block, Chart, Paragraph, Table
 from midgrey.report.figures.pairs import side_shares
 from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, chance, number, percent
 
-_MOST_TRIADS = 40
+_MOST_TRIADS = 200
 
 
 def consistency(subject: PairSubject) -> Iterator[Block]:
@@ -31,25 +31,37 @@ def consistency(subject: PairSubject) -> Iterator[Block]:
         "Each observer's consistence, and choice of side. Marked rows favour one side.",
         ["Observer", "Votes", "Triads", "Circular", "Consistence", "Chose second", "Expected", "p"],
         [
-            [row.observer + subject.within(row.group), *map(str, (row.votes, row.closed_triads, row.triads))]
-            + [number(row.consistence), percent(row.side_bias.second_share)]
-            + [percent(row.side_bias.expected_share), chance(row.side_bias.p)]
+            [
+                row.observer + subject.within(row.group),
+                *map(str, (row.votes, row.closed_triads, row.triads)),
+                number(row.consistence),
+                percent(row.side_bias.second_share),
+                percent(row.side_bias.expected_share),
+                chance(row.side_bias.p),
+            ]
             for row in analysis.observers
         ],
         marked=[index for index, row in enumerate(analysis.observers) if row.side_bias.favours],
     )
+
+
+def triads(subject: PairSubject) -> Iterator[Block]:
+    analysis = subject.analysis
     circles = [(row, triad) for row in analysis.observers for triad in row.triad_list][:_MOST_TRIADS]
     total = sum(row.triads for row in analysis.observers)
     if circles:
         rest = f" These are the first {len(circles)} of {total:,}; see the JSON output of midgrey analyse."
         yield Table(
             "Circular triads. Each condition was preferred to the next." + rest * (total > len(circles)),
-            ["Observer", "Source", "Circle"],
+            ["Observer", "Circle"],
             [
-                [row.observer, triad.source or "", " > ".join([*triad.conditions, triad.conditions[0]])]
+                [
+                    row.observer + (f", {triad.source}" if triad.source else ""),
+                    " > ".join([*triad.conditions, triad.conditions[0]]),
+                ]
                 for row, triad in circles
             ],
-            text_columns=(0, 1, 2),
+            text_columns=(0, 1),
         )
 
 

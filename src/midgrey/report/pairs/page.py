@@ -18,9 +18,12 @@ def _setup(subject: PairSubject) -> Iterator[Block]:
         f"each side; intervals from {RESAMPLES:,} resamples of the observers; no screening"
         + (f"; each {by} apart" if by else "")
     )
+    own = {"Analysis": analysis}
+    if not subject.analysis.graded:
+        own["Scale"] = "A choice of the first picture or the second"
     for block in setup.blocks(subject):
         if isinstance(block, Facts):
-            block = replace(block, rows=[(k, analysis if k == "Analysis" else v) for k, v in block.rows])
+            block = replace(block, rows=[(k, own.get(k, v)) for k, v in block.rows])
         yield block
 
 
@@ -35,4 +38,5 @@ SECTIONS: Sections = {
     "Material": lambda subject: material.blocks(subject) if subject.record else (),
     "Panel": panel.blocks,
     "Playout": playout.blocks,
+    "Circular triads": observers.triads,
 }

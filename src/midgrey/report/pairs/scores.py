@@ -14,7 +14,7 @@ def ranking(subject: PairSubject) -> Iterator[Block]:
         yield Paragraph(
             f"The first {MOST_DRAWN} of {len(analysis.parts)} scales are drawn; all have a table."
         )
-    headings = ["Rank", "Condition", "Observers", "JOD", "95 % interval", "Bradley-Terry", "95 % interval"]
+    headings = ["Condition", "Rank", "Observers", "JOD", "95 % interval", "Bradley-Terry", "95 % interval"]
     for index, part in enumerate(analysis.parts):
         rows, place = analysis.ranked(part), subject.in_part(part)
         zero = "The reference is 0 by definition" if part.anchor else "The mean is 0"
@@ -29,13 +29,12 @@ def ranking(subject: PairSubject) -> Iterator[Block]:
             + (" Grades are steps of the comparison scale." if analysis.graded else ""),
             headings + ["Grade", "95 % interval"] * analysis.graded,
             [
-                [f"{row.rank}{' *' if row.clear_of_next else ''}", row.stimulus, str(row.n)]
+                [row.stimulus, f"{'* ' if row.clear_of_next else ''}{row.rank}", str(row.n)]
                 + [number(row.score), span(row.ci_low, row.ci_high)]
                 + [number(row.bradley_terry), span(row.bradley_terry_low, row.bradley_terry_high)]
                 + [number(row.grade), span(row.grade_low, row.grade_high)] * analysis.graded
                 for row in rows
             ],
-            text_columns=(0, 1),
         )
 
 

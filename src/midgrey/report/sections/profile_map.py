@@ -31,10 +31,10 @@ def blocks(subject: Subject) -> Iterator[Block]:
     yield Paragraph(
         f"Distance on the map stands for {found.basis}"
         f"{', with all groups together' if subject.analysis.settings.by else ''}. "
-        "Near neighbours fared alike on every source. The first dimension mostly follows overall quality, "
+        "Near neighbours fared alike on every source. The first dimension usually follows overall quality, "
         "and the second separates conditions that suit different material."
     )
-    key = "; ".join(f"{number} {point.name}" for number, point in enumerate(found.points, 1))
+    key = "; ".join(f"{number}\N{NO-BREAK SPACE}{point.name}" for number, point in enumerate(found.points, 1))
     yield Chart(
         f"Multidimensional scaling of the conditions. Stress is {found.stress:.3f}, where 0 is a perfect fit."
         + (f" Key: {key}." if is_numbered(found) else ""),

@@ -1,0 +1,71 @@
+"""From dissimilarity judgements, or from any votes, to a map."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from midgrey.analysis.mds import Dissimilarities, Map, judged_dissimilarities, make_map
+from midgrey.analysis.profiles import score_profiles
+from midgrey.api.loading import VoteSource, load
+from midgrey.errors import MidgreyError
+from midgrey.progress import SILENT, Progress
+from midgrey.votes.dissimilarity import read_dissimilarities
+from midgrey.votes.options import ReadOptions
+
+_FIGURES = (".svg", ".pdf", ".png")
+
+
+def map_conditions(
+    source: VoteSource,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    method: str | None = None,
+    columns: Mapping[str, str] | Iterable[str] | None = None,
+    sheet: str | None = None,
+    missing: str | float | Iterable[str | float] | None = None,
+    scale: str | tuple[float, float] | None = None,
+    layout: str | None = None,
+    metadata: str | os.PathLike[str] | None = None,
+    progress: Progress = SILENT,
+) -> Map:
+    """Multidimensional scaling of a file of dissimilarities, or of the score profiles in any votes.
+
+    `output` names a figure to write. The other options are those of `analyse`.
+    """
+    if output is not None and Path(output).suffix.lower() not in _FIGURES:
+        raise MidgreyError(output, "is not the name of a figure.", f"End it in {' or '.join(_FIGURES)}.")
+    reading = ReadOptions.parse(
+        method=method,
+        columns=columns,
+        sheet=sheet,
+        missing=missing,
+        scale=scale,
+        layout=layout,
+        metadata=metadata,
+    )
+    found = make_map(_dissimilarities(source, reading, progress))
+    progress.note(f"Distance stands for {found.basis}. Stress is {found.stress:.3f} ({found.fit}).")
+    if found.simulated:
+        progress.warn("These votes are simulated: no one watched these pictures.")
+    for warning in found.warnings:
+        progress.warn(warning)
+    if output is not None:
+        # matplotlib takes longer to import than the map takes to find.
+        from midgrey.report.figures.mds import draw_map
+        from midgrey.report.figures.style import save
+
+        save(draw_map(found), Path(output))
+    return found
+
+
+def _dissimilarities(source: VoteSource, reading: ReadOptions, progress: Progress) -> Dissimilarities:
+    path = Path(source) if isinstance(source, str | os.PathLike) else None
+    if path and path.is_file() and path.suffix.lower() != ".toml":
+        judged = read_dissimilarities(path, reading)
+        if judged is not None:
+            progress.note(f"Read {judged['value'].count():,} dissimilarities from {path.name}.")
+            return judged_dissimilarities(judged, str(path))
+    votes = load(source, reading).votes
+    for note in votes.notes:
+        progress.note(note)
+    return score_profiles(votes)
