@@ -35,6 +35,10 @@ def _charts(subject: Subject, group: str | None) -> Iterator[Block]:
     ending = f"{subject.within(group)}, {subject.stage}. Bars are 95 % confidence intervals."
     if subject.ranked(analysis.conditions, group) and not _drawn_with_ties(subject, "condition"):
         yield Chart(f"Each condition over all sources{ending}", partial(score_by_condition, subject, group))
+    if len(subject.ranked(analysis.sources, group)) > 1:
+        yield Chart(f"Each source over all its stimuli{ending}", partial(score_by_source, subject, group))
+    if subject.ranked(analysis.stimuli, group) and not _drawn_with_ties(subject, "stimulus"):
+        yield Chart(f"Each stimulus{ending}", partial(score_by_stimulus, subject, group))
     sources = coded_sources(subject, group)
     for start in range(0, min(len(sources), MOST_SOURCES), MOST_PANELS):
         yield Chart(
@@ -44,7 +48,3 @@ def _charts(subject: Subject, group: str | None) -> Iterator[Block]:
         )
     if len(sources) > MOST_SOURCES:
         yield Paragraph(f"The first {MOST_SOURCES} of {len(sources)} sources are drawn against bit rate.")
-    if len(subject.ranked(analysis.sources, group)) > 1:
-        yield Chart(f"Each source over all its stimuli{ending}", partial(score_by_source, subject, group))
-    if subject.ranked(analysis.stimuli, group) and not _drawn_with_ties(subject, "stimulus"):
-        yield Chart(f"Each stimulus{ending}", partial(score_by_stimulus, subject, group))

@@ -43,7 +43,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         else:
             yield Chart(
                 f"Every pair of {kind.lower()}{place}, {subject.stage}. The narrower the dark band, the "
-                "more finely the panel told them apart.",
+                "more finely the panel told them apart. The tables of scores give the name at each rank.",
                 partial(figures.pair_matrix, subject, family, kind),
             )
     if len(found.families) > MOST_FAMILIES:

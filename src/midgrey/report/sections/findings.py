@@ -74,7 +74,7 @@ def _sources(subject: Subject, group: str | None) -> Iterator[Finding]:
     pair = _pairs(subject, "source", group, best).get(worst.name)
     if subject.verdict(pair) == (best.name, worst.name):
         yield Finding(
-            f"Of the sources{within}, {worst.name} fared worse than {best.name}.",
+            f"Source {worst.name}{within} fared worse than source {best.name}.",
             f"They had the worst and the best score: {measure.phrase(worst)}, and {measure.phrase(best)}.",
         )
     else:
@@ -113,11 +113,22 @@ def _extremes(subject: Subject, ranked: Sequence[Score], kind: str, group: str |
         if not any(pair.test for pair in pairs.values()):
             verdict = "It was not tested against the others, so the order may be chance."
         elif close:
-            rivals = listed(close, 3) if len(" ".join(close[:3])) < 90 else count(len(close), "other")
+            rivals = (
+                listed([*map(_quoted, close)], 3)
+                if len(" ".join(close[:3])) < 90
+                else count(len(close), "other")
+            )
             verdict = f"It was not shown to be {than} than {rivals}, so the order may be chance."
         else:
             verdict = f"The tests show it {than} than every other {kind} under test."
-        yield Finding(f"The {word}-rated {kind}{within} was {end.name}:", f"{phrase(end)}. {verdict}")
+        yield Finding(
+            f"The {word}-rated {kind}{within} was {_quoted(end.name)}:", f"{phrase(end)}. {verdict}"
+        )
+
+
+def _quoted(name: str) -> str:
+    """A name with no letter in it would read as a score."""
+    return name if any(map(str.isalpha, name)) else f"“{name}”"
 
 
 def _tied(one: Score, other: Score) -> bool:
