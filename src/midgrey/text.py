@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_MIXED = "a mix of utf-8 and cp1252"  # as when one program adds rows to another's file
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def decode(data: bytes, place: object) -> tuple[str, str]:
@@ -23,7 +25,7 @@ def decode(data: bytes, place: object) -> tuple[str, str]:
     """
     for encoding in _candidates(data):
         try:
-            text = data.decode(encoding)
+            text = _mixed(data) if encoding == _MIXED else data.decode(encoding)
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
@@ -46,6 +48,9 @@ def _candidates(data: bytes) -> Iterator[str]:
         yield "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         return
     yield "utf-8"
+    sample = data[: 10**6].decode(errors="surrogateescape")
+    if len(re.findall(r"[^\x00-\x7f]", sample)) > 2 * len(_STRAY.findall(sample)):
+        yield _MIXED
     # Western text has its accents among plain letters; other scripts come in runs of high bytes.
     if not re.search(rb"[\x80-\xff]{3}", data):
         yield "cp1252"
@@ -53,3 +58,12 @@ def _candidates(data: bytes) -> Iterator[str]:
 
     if guess := from_bytes(data).best():
         yield guess.encoding
+
+
+def _mixed(data: bytes) -> str:
+    """
+    >>> _mixed("Zoë, Léa, ".encode() + "René".encode("cp1252"))
+    'Zoë, Léa, René'
+    """
+    text = data.decode(errors="surrogateescape")
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)

@@ -28,7 +28,7 @@ class Block:
 
 
 def filled_cells(table: Table, reader: MarkReader) -> pl.DataFrame:
-    """`row`, `column`, `text` and `mark` of each filled cell. Cost then follows votes, not the table's area."""
+    """`row`, `column`, `text` and `mark` of each filled cell, so that cost follows the votes."""
     columns = list(table.names)
     step = max(1, _CELLS_AT_ONCE // table.body.height)
     cells = pl.concat(
@@ -158,7 +158,7 @@ def _describes(table: Table, column: str) -> bool:
     name = table.names[column]
     if not is_description(name) or _is_heading(table, column):
         return False
-    return sum(other == name for other in table.names.values()) < 3
+    return sum(other == name for other in table.names.values()) < 2
 
 
 def _shape(table: Table, column: str) -> str:
@@ -207,7 +207,13 @@ def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels:
     found = (
         numbers_in(cells, votes)
         .group_by(ROW)
-        .agg(n=pl.len(), fraction=_FRACTION, low=_MARK.min(), high=_MARK.max())
+        .agg(
+            n=pl.len(),
+            fraction=_FRACTION,
+            finer=((_MARK * 2).floor() != _MARK * 2).mean(),
+            low=_MARK.min(),
+            high=_MARK.max(),
+        )
     )
     written = cells.filter(pl.col("column").is_in(votes) & _MARK.is_nan())[ROW].implode()
     named = pl.any_horizontal(pl.col(labels).is_not_null()) if labels else pl.lit(True)
@@ -217,7 +223,7 @@ def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels:
     )
     blank = pl.col("n").is_null() & ~pl.col(ROW).is_in(written)
     whole = (pl.col("fraction") == 0).mean() > 0.6
-    computed = (whole & (pl.col("fraction") > 0.3) & (pl.col("n") > 1)).fill_null(False)
+    computed = (whole & (pl.col("finer") > 0.2) & (pl.col("n") > 1)).fill_null(False)
     other = blank | computed | ~pl.col("named")
     trailing = other.cast(pl.Int8).cum_min(reverse=True) == 1
     gap = (trailing & ((pl.col(ROW).diff() > 1) | computed)).fill_null(False).cast(pl.Int8).cum_max() == 1

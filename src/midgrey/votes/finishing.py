@@ -38,10 +38,7 @@ def finish(draft: Draft, options: ReadOptions, worded: set[Scale]) -> Votes:
         stated = None
     method, scale = _method_and_scale(draft, method, options.scale or stated, next(iter(worded), None))
     frame = with_bitrates(draft.frame, draft.bitrate_name, draft.notes, in_bits=draft.exported)
-    if draft.exported:
-        frame = _typed(frame)
-    else:
-        frame = _one_spelling(frame, draft.notes)
+    frame = _typed(frame) if draft.exported else _one_spelling(frame, draft.notes)
     frame = _with_repetitions(frame, draft.notes)
     if anonymous:
         draft.notes.append("The votes do not say who gave them, so observers cannot be screened.")
@@ -157,7 +154,7 @@ def _one_spelling(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     for role in ("observer", "stimulus", "source", "condition", "first", "second"):
         if role not in frame:
             continue
-        names = frame[role].drop_nulls().unique(maintain_order=True).to_frame("name")
+        names = frame[role].unique(maintain_order=True).drop_nulls().to_frame("name")
         names = names.with_columns(first=pl.col("name").first().over(pl.col("name").str.to_lowercase()))
         others = dict(names.filter(pl.col("name") != pl.col("first")).iter_rows())
         if others:
@@ -204,7 +201,8 @@ def with_references(votes: Votes, stated: frozenset[str]) -> Votes:
         raise MidgreyError(
             votes.origin,
             "does not say which stimulus is each one's hidden reference.",
-            f'Give each a source and a condition, in the file or with --metadata; call the unimpaired one "{REFERENCE}".',
+            "Give each a source and a condition, in the file or with --metadata. "
+            f'Call the unimpaired one "{REFERENCE}".',
         )
     found = frame.filter(pl.col("condition") == REFERENCE)["stimulus"].unique(maintain_order=True)
     return replace(votes, frame=frame, notes=(*votes.notes, f"Hidden references: {listed(found, 3)}."))

@@ -70,8 +70,11 @@ def find_table(grid: Grid, given: Mapping[str, str], *, headless: bool = False) 
     columns = grid.cells.columns[1:]
     if grid.header is not None:
         return Table(grid, grid.cells, {column: _named(grid.header[column]) for column in columns})
-    head = grid.cells.head(_HEAD_ROWS).drop(ROW).iter_rows()
+    head = grid.cells.head(_HEAD_ROWS if len(columns) < 500 else _HEAD_ROWS // 4).drop(ROW).iter_rows()
     rows = [{column: text for column, text in zip(columns, row, strict=True) if text} for row in head]
+    first = list(rows[0].values())
+    if "stimulus" in first and "scale" in first and len(rows) > 1:  # an export's, whatever its other names
+        return Table(grid, grid.cells.slice(1), {c: rows[0].get(c, "") for c in columns}, (rows[0],))
     top, main, start = _header_rows(rows, given, headless)
     if top:
         grid.notes.append(f"Left out row{'s' * (top > 1)} {listed(grid.cells[ROW][:top])}: above the table.")
@@ -99,9 +102,9 @@ def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> t
     for at in [] if headless else full:
         roles = {role for name in rows[at].values() for role in roles_of(name)}
         named = wanted and wanted <= {key(name) for name in rows[at].values()}
-        if (named or "observer" in roles or "first" in roles) and (named or len(roles) > 2):
-            if not numbers[at] and len(rows[at]) >= usual:
-                return at, at, at + 1
+        long = named or (len(roles) > 2 and roles & {"observer", "first"})
+        if long and not numbers[at] and len(rows[at]) >= usual:
+            return at, at, at + 1
     start = next((at for at in marked if headless or not _numbers_columns(at, rows, numbers)), None)
     if start is None:
         return full[0], full[0], full[0] + 1
@@ -147,12 +150,11 @@ def _numbers_columns(at: int, rows: list[Row], numbers: list[dict[str, float]]) 
     if len(values) > 5 and all(step == 1 for step in steps):
         return True
     words = [text for column, text in rows[at].items() if column not in numbers[at]]
-    if any(
-        is_description(word) or (is_summary(word) and at == 0) or word.casefold() == "name" for word in words
-    ):
-        return len(words) > 1 or at == 0 or not is_summary(words[0])
     if any(len(numbers[at].keys() & row.keys()) >= max(2, 0.8 * len(values)) for row in rows[:at]):
-        return False  # the columns have names already
+        # The columns have names already, so only a plain series beside a heading is a second set.
+        return any(map(is_description, words)) and len(values) > 2 and values[0] == 1 and set(steps) == {1}
+    if any(is_description(word) or (is_summary(word) and at == 0) or key(word) == "name" for word in words):
+        return len(set(values)) > len(values) / 3
     below = [value for row in numbers[at + 1 :] for value in row.values()]
     if not below:
         return False
@@ -177,5 +179,5 @@ def check_row_lengths(table: Table) -> None:
             raise MidgreyError(
                 table.cell(last, index),
                 f'"{text}" lies beyond the last column of the header.',
-                "Put quotation marks round any cell of that row that holds the separator, or name the column.",
+                "Quote any cell of that row that holds the separator, or name the column.",
             )

@@ -17,7 +17,7 @@ _RESERVED = frozenset(
 ) | {"bitrate", "codec", "reference_mark", "test_mark"}
 _SETTINGS = ("method", "variant", "simulated", "anonymous", "scale")
 _ESCAPED = "^'" + FORMULA_START[1:]
-SCALE_CELL = re.compile(r"(-?[\d.]+) to (-?[\d.]+)")
+SCALE_CELL = re.compile(r"'?(-?[\d.]+) to (-?[\d.]+)")
 _FILLER = re.compile(r"(gr[ae]y|black|blank|pause|mid.?gr[ae]y)[\W_\d]*s?\.\w+", re.IGNORECASE)
 
 
@@ -58,6 +58,7 @@ def label_frame(table: Table, roles: Mapping[str, str], factors: Iterable[str]) 
 def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> pl.DataFrame:
     """Give each row a `stimulus` that tells apart all that the file's other columns tell apart."""
     treatments = [name for name in frame.columns if key(name).removeprefix("video") in TREATMENTS]
+    treatments = [name for name in treatments if frame[name].n_unique() > 1]
     if "stimulus" in frame:
         if (frame["stimulus"][0] or "").startswith(("['", '["', "[u'")):
             frame = frame.with_columns(_from_playlists(frame["stimulus"], table.grid.notes))

@@ -47,6 +47,8 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
     if "score" not in options.columns:
         _choose_score(table, roles, numeric, marked)
     spare = [c for c in numeric if c not in roles.values() and not is_description(table.title(c))]
+    if "observer" not in roles and len(set(map(table.title, numeric))) < len(numeric):
+        return None  # the same marks again for each observer
     shown = paired or bool({"stimulus", "source", "condition"} & roles.keys())
     if shown and "observer" in roles and not marked and "score" not in roles and len(spare) == 1:
         roles["score"] = spare[0]
@@ -54,17 +56,18 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
     if scored and shown and "observer" in roles and ("score" in roles or paired or len(spare) < 2):
         return roles
     insisted = options.layout == "long" or "score" in options.columns
-    if not (insisted or paired or (scored and len(spare) < 2 and len(table.names) < 200)):
-        if not (shown and "observer" in roles and len(table.names) < 200 and _repeats(table, roles)):
-            return None
-    if scored and shown and (paired or set(table.names) <= set(roles.values())):
-        if paired or _repeats(table, roles):
-            return roles
+    labelled = shown and "observer" in roles and _repeats(table, roles)
+    if not (insisted or paired or (numeric and scored and len(spare) < 2) or labelled):
+        return None
+    # With no column left that could name the observers, the votes are anonymous.
+    if paired or (scored and shown and set(table.names) <= set(roles.values()) and _repeats(table, roles)):
+        return roles
     lacking = "score" if not scored else "stimulus" if not shown else "observer"
     raise NoVotesError(
         table.grid.place,
         f"seems to hold one vote a row, but no column is known to be the {lacking}.",
-        f"Give --column {lacking}=NAME, or --layout wide. The columns: {listed(map(table.title, table.names), 30)}.",
+        f"Give --column {lacking}=NAME, or --layout wide. "
+        f"The columns: {listed(map(table.title, table.names), 30)}.",
     )
 
 
@@ -224,14 +227,18 @@ def _without_other_rows(table: Table, roles: Mapping[str, str], reader: MarkRead
     if not exported:
         for column in labels:
             # A label that could be a name, such as Max or SD, is a summary's only when it stands alone.
-            names = table.body[column].drop_nulls().unique()
-            found = [name for name in names.filter(~names.str.contains(r"\d{3}|_\d")) if is_summary(name)]
+            names = table.body[column].unique().drop_nulls()
+            found = [
+                name
+                for name in names.filter(~names.str.replace("95", "").str.contains(r"\d"))
+                if is_summary(name)
+            ]
             if found:
                 alone = pl.any_horizontal(pl.col(labels).is_null())
                 sure = [name for name in found if len(key(name)) > 3 or key(name) in ("mos", "avg", "std")]
                 sure = (
                     [name for name in sure if key(name) not in ("media", "mode")]
-                    if column == labels[0]
+                    if column in (labels[0], roles.get("stimulus"))
                     else []
                 )
                 flags = table.body.select(pl.col(column).is_in(sure) | (pl.col(column).is_in(found) & alone))

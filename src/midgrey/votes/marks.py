@@ -76,14 +76,16 @@ class MarkReader:
     def lenient(self, texts: pl.Series) -> pl.Series:
         """Marks, with NaN for a written gap, and null for an empty cell or for other text."""
         marks = texts.cast(pl.Float64, strict=False)
+        marks = marks.set(marks.is_infinite().fill_null(False), None)
         if marks.null_count() > texts.null_count():
-            marks = marks.fill_null(texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False))
+            commas = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+            marks = marks.fill_null(commas.set(commas.is_infinite().fill_null(False), None))
             others = {text: self.mark(text) for text in texts.filter(marks.is_null()).drop_nulls().unique()}
             if others:
                 marks = marks.fill_null(texts.replace_strict(others, default=None, return_dtype=pl.Float64))
         if self._missing_numbers:
             marks = marks.set(marks.is_in(self._missing_numbers).fill_null(False), math.nan)
-        return marks.set(marks.is_infinite().fill_null(False), None)
+        return marks
 
     def strict(self, texts: pl.Series, place: Callable[[int], str]) -> pl.Series:
         """Marks, with null for every gap. `place` names the cell at an index."""
@@ -95,6 +97,7 @@ class MarkReader:
                 f'"{texts[index][:60]}" is neither a number nor a grade.',
                 "Correct the cell, or give its text to --missing if it stands for no vote.",
             )
-        worded = texts.filter(texts.cast(pl.Float64, strict=False).is_null() & marks.is_not_nan()).unique()
+        worded = texts.filter(marks.is_not_nan()).unique()
+        worded = worded.filter(worded.str.contains("[a-zA-Z]{3}"))
         self.scales |= {grade[1] for text in worded if (grade := _grade(text))}
         return marks.fill_nan(None)

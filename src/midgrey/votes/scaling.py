@@ -55,7 +55,8 @@ def infer_scale(scores: pl.Series) -> Scale:
         outside = marks[(marks < scale.low) | (marks > scale.high)]
         few = len(outside) <= share * len(marks) or (len(outside) == 2 and len(marks) >= 12)
         one_code = outside.min() == outside.max() and len(outside) <= (0.9 if share else 0.5) * len(marks)
-        if few or one_code:
+        far = scale is _FIVE_GRADE and (outside >= 10).all() and len(outside) <= 0.4 * len(marks)
+        if few or one_code or far:
             return scale
     return DIFFERENCE if low < 0 else _COMMON[-1][0]
 

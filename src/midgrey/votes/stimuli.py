@@ -1,4 +1,4 @@
-"""What is known of each stimulus: its bit rate, a table's description of it, and whether it is a reference."""
+"""What is known of each stimulus: its bit rate, its metadata, and whether it is a reference."""
 
 import re
 from collections.abc import Callable, Collection
@@ -94,6 +94,8 @@ def with_metadata(frame: pl.DataFrame, table: Table, notes: list[str]) -> pl.Dat
 
 def find_references(frame: pl.DataFrame, stated: Collection[str]) -> pl.DataFrame | None:
     """The frame with each hidden reference's condition called `reference`, or None if there are none."""
+    if "source" not in frame and "src" not in frame["stimulus"][0].lower():
+        return None
     names = frame["stimulus"].unique()
     for role, prefix in (("source", "src"), ("condition", "hrc")):  # VQEG's way of naming files
         part = rf"(?i)({prefix}[_-]?\d+)"

@@ -4,25 +4,32 @@ import re
 import unicodedata
 from functools import lru_cache
 
+
+def _set(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
 # Within a role, the surer names come first.
 _ROLE_NAMES = {
     "observer": "observer subject user worker participant viewer rater assessor evaluator subj obs tester "
     "annotator judge respondent voter listener person panelist testsubject testperson sub pid uid proband "
     "teilnehmer beobachter versuchsperson vp observateur sujet observador sujeto participante osservatore",
-    "stimulus": "stimulus stimuli pvs stimulusfile stimulifile videofile video file videourl clip stim "
+    "stimulus": "stimulus pvs stimulusfile stimulifile videofile video file stimuli videourl clip stim "
     "processedvideo distortedvideo disvideo testvideo testsequence testclip image img picture sequence seq "
     "item sample asset movie film videopath filepath path url datei sequenz fichier estimulo archivo",
     "source": "source src content scene sourcevideo sourceclip srcvideo refvideo referencevideo quelle szene",
-    "condition": "condition hrc cond testcondition treatment system algorithm processing distortion bedingung "
-    "condicion",
+    "condition": "condition hrc cond testcondition treatment system algorithm processing distortion "
+    "bedingung condicion",
     "score": "score vote rating grade mark opinionscore rawscore acr dcr dsis qualityscore qualityrating "
     "opinion bewertung wertung urteil voto puntuacion calificacion nota diff difference diffscore "
-    "differencescore quality qualitat qualite response answer judgement judgment evaluation value result note",
+    "differencescore quality qualitat qualite response answer judgement judgment evaluation value result "
+    "note",
     "time": "time t times timesec timeseconds seconds sec elapsed timems timestamp zeit temps",
     "first": "first conditiona condition1 conda cond1 stimulusa stimulus1 videoa video1 clipa clip1 imagea "
     "image1 itema item1 systema optiona left leftvideo videoleft leftimage leftstimulus leftcondition a",
-    "second": "second conditionb condition2 condb cond2 stimulusb stimulus2 videob video2 clipb clip2 imageb "
-    "image2 itemb item2 systemb optionb right rightvideo videoright rightimage rightstimulus rightcondition b",
+    "second": "second conditionb condition2 condb cond2 stimulusb stimulus2 videob video2 clipb clip2 "
+    "imageb image2 itemb item2 systemb optionb right rightvideo videoright rightimage rightstimulus "
+    "rightcondition b",
     "winner": "winner isaselected isbselected selection selected chosen choice preferred preference better",
     "reference_mark": "referencemark refmark markref markreference referencescore refscore scoreref "
     "scorereference referencerating refrating ratingref ratingreference refvote voteref referencevote "
@@ -34,7 +41,8 @@ _ROLE_NAMES = {
     "reference_side": "referenceside refside referenceposition refposition refpos referenceis reference ref",
     "repetition": "repetition rep repeat replicate wiederholung",
     "codec": "codec videocodec encoder",
-    "bitrate": "bitrate videobitrate actualbitrate achievedbitrate targetbitrate videotargetbitrate kbps mbps",
+    "bitrate": "bitrate videobitrate actualbitrate achievedbitrate targetbitrate videotargetbitrate kbps "
+    "mbps",
 }
 _RANKS = {
     role: {name: rank for rank, name in enumerate(names.split())} for role, names in _ROLE_NAMES.items()
@@ -45,39 +53,27 @@ _UNIT = re.compile(
     r"[(\[].*?[)\]]|(?<=rate)[_ ]?(in )?[kmg]?(bps|bit.?s?|b/s)$|[_ ]-?\d+(-|_| to )\d+$", re.I
 )
 
-_SUMMARIES = frozenset(
-    re.findall(
-        r"\w+",
-        """mos dmos cmos zmos mean means average averages avg median mode sd std stdev stddev dstd stdv sos sem
-        se stderr deviation variance var ci conf confidence interval n count total totals subtotal sum min max
-        minimum maximum kurtosis skew skewness bias inconsistency correlation corr pearson spearman plcc srocc
-        mittelwert mittel mw durchschnitt standardabweichung stabw summe gesamt anzahl moyenne ecart somme
-        media promedio desviacion summary""",
-    )
+_SUMMARIES = _set(
+    "mos dmos cmos zmos mean means average averages avg median mode sd std stdev stddev dstd stdv sos sem "
+    "se stderr deviation variance var ci conf confidence interval n count total totals subtotal sum min max "
+    "minimum maximum kurtosis skew skewness bias inconsistency correlation corr pearson spearman plcc srocc "
+    "mittelwert mittel mw durchschnitt standardabweichung stabw summe gesamt anzahl moyenne ecart somme "
+    "media promedio desviacion summary"
 )
-_FILLERS = frozenset(
-    re.findall(
-        r"\w+",
-        """of the per by all with to for grand overall standard dev error err type score scores opinion rating
-        ratings vote votes observer observers subject subjects user users viewer viewers row column value low
-        high lower upper lo hi raw valid z lab""",
-    )
+_FILLERS = _set(
+    "of the per by all with to for grand overall standard dev error err type score scores opinion rating "
+    "ratings vote votes observer observers subject subjects user users viewer viewers row column value low "
+    "high lower upper lo hi raw valid z lab"
 )
 # What is done to a source to make a stimulus.
-TREATMENTS = frozenset(
-    re.findall(
-        r"\w+",
-        """codec encoder bitrate targetbitrate kbps mbps qp crf resolution res height width fps framerate level
-        distortionlevel distortiontype preset plr packetloss""",
-    )
+TREATMENTS = _set(
+    "codec encoder method model bitrate targetbitrate kbps mbps qp crf resolution res height width fps "
+    "framerate level distortionlevel distortiontype preset plr packetloss"
 )
-_DESCRIPTIONS = TREATMENTS | frozenset(
-    re.findall(
-        r"\w+",
-        """id no nr num number index idx order trial experiment exp test session lab laboratory group seat age
-        gender sex date duration length size frames psnr ssim msssim vmaf si ti distance comment comments notes
-        remarks method variant simulated scale anonymous playlist position rejected glasses expert""",
-    )
+_DESCRIPTIONS = TREATMENTS | _set(
+    "id no nr num number index idx order trial experiment exp test session lab laboratory group seat age "
+    "gender sex date duration length size frames psnr ssim msssim vmaf si ti distance comment comments "
+    "notes remarks variant simulated scale anonymous playlist position rejected glasses expert"
 )
 _OBSERVER = re.compile(
     r"(s|o|u|p|obs|observer|sub|subj|subject|user|viewer|rater|participant|assessor|worker|tester|evaluator|"

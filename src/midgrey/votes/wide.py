@@ -53,7 +53,9 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
     if transposed and "observer" in roles:
         wanted += ("source", "condition")
     used = {role: roles[role] for role in wanted if role in roles}
-    if (label and not (used.keys() & ({down} if transposed else {down, "source", "condition"}))) or (label and down not in used and label not in used.values() and table.body[label].is_unique().all()):
+    if (label and not (used.keys() & ({down} if transposed else {down, "source", "condition"}))) or (
+        label and down not in used and label not in used.values() and table.body[label].is_unique().all()
+    ):
         used[down] = label
     for column in (
         () if exported else block.labels
@@ -72,17 +74,17 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         require(rows[down], table, used.get(down) or block.labels[0], down)
 
     frame = _vote_cells(table, block, cells)
-    origin = frame.select(ROW, "column")
+    origin, numbers = frame.select("at", "across"), table.body[ROW]
 
     def cell(index: int) -> str:
         row, column = origin.row(index)
-        return table.grid.cell(column, row)
+        return table.grid.cell(block.votes[column], numbers[row])
 
     score = reader.strict(frame["text"], cell)
-    frame = rows[frame["at"]].with_columns(frame["column"].replace_strict(across).alias(along), score=score)
+    frame = rows[frame["at"]].with_columns(pl.Series(along, across).gather(frame["across"]), score=score)
     if sides:
         fitted(CONTINUOUS_QUALITY, score, cell)
-        is_reference = origin["column"].replace_strict(sides)
+        is_reference = pl.Series(sides).gather(origin["across"])
         frame = frame.filter(~is_reference).with_columns(
             reference_mark=score.filter(is_reference), test_mark=pl.col("score")
         )
@@ -109,8 +111,8 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         cell,
         notes,
         Scoring.DIFFERENCE if sides else Scoring.PREFERENCE if "first" in used else None,
-        anonymous=not exported and all(re.fullmatch(r"vote\d+", key(name)) for name in across.values()),
-        observers=() if transposed else tuple(dict.fromkeys(across.values())),
+        anonymous=not exported and all(re.fullmatch(r"vote\d+", key(name)) for name in across),
+        observers=() if transposed else tuple(dict.fromkeys(across)),
         bitrate_name=table.title(used["bitrate"]) if "bitrate" in used else "bitrate",
         exported=exported,
     )
@@ -135,7 +137,9 @@ def _find_votes(table: Table, cells: pl.DataFrame, options: ReadOptions) -> tupl
     people = block.numbered or any(names_observer(table.names[column]) for column in block.votes)
     measured = len(marks) and ((marks * 100 - (marks * 100).round()).abs() > 1e-6).sum() > 0.7 * len(marks)
     clips = any(names_stimulus(table.names[column]) for column in block.votes)
-    doubtful = not people and not clips and (len(block.votes) < 3 or measured)
+    doubtful = (
+        not people and not clips and (len(block.votes) < 3 or measured or not _rows_differ(table, block))
+    )
     if marks.is_empty() or (not options.layout and (doubtful or (len(block.votes) < 2 and not people))):
         raise NoVotesError(
             table.grid.place,
@@ -151,14 +155,19 @@ def _find_votes(table: Table, cells: pl.DataFrame, options: ReadOptions) -> tupl
     return table, cells, block
 
 
-def _column_names(table: Table, block: Block, exported: bool) -> tuple[dict[str, str], dict[str, bool]]:
+def _rows_differ(table: Table, block: Block) -> bool:
+    """Whether the labels tell the rows apart, as those of a long table with unknown names do not."""
+    return bool(block.labels) and table.body.select(block.labels).n_unique() * 3 > len(table.body)
+
+
+def _column_names(table: Table, block: Block, exported: bool) -> tuple[list[str], list[bool]]:
     """The name over each column of votes; and for DSCQS marks, whether each column is the reference's."""
     names = [table.names[column] for column in block.votes]
     if exported:
-        return {column: unescaped(table, table.names[column]) for column in block.votes}, {}
+        return [unescaped(table, name) for name in names], []
     tiers = [_spread(tier.get(column) for column in block.votes) for tier in table.tiers]
     tiers = [tier for tier in tiers if all(tier) and len(set(tier)) > 1]
-    sides: dict[str, bool] = {}
+    sides: list[bool] = []
     if len(tiers) > 1 and not any(len(set(tier)) == len(tier) for tier in tiers):
         outer, inner = tiers[0], tiers[-1]
         kinds = [roles_of(name).keys() & {"reference_mark", "test_mark"} for name in inner]
@@ -167,7 +176,7 @@ def _column_names(table: Table, block: Block, exported: bool) -> tuple[dict[str,
             and all(a != b for a, b in zip(kinds[::2], kinds[1::2], strict=False))
             and not len(kinds) % 2
         ):
-            names, sides = outer, {c: "reference_mark" in k for c, k in zip(block.votes, kinds, strict=True)}
+            names, sides = outer, ["reference_mark" in kind for kind in kinds]
         elif all(map(is_repetition_label, outer)):
             names = inner
         elif all(map(is_repetition_label, inner)) or all(map(names_observer, outer)):
@@ -201,6 +210,7 @@ def _label_column(table: Table, block: Block, roles: dict[str, str], cells: pl.D
         return named
     worded = set(cells.filter(pl.col("mark").is_null())["column"].unique())
     full = [column for column in block.labels if table.body[column].null_count() < len(table.body) / 2]
+    full = [column for column in full if column != roles.get("time")] or full
     return max(full, key=lambda c: (table.body[c].n_unique(), c in worded), default=None)
 
 
@@ -222,32 +232,32 @@ def _is_transposed(
         return sum(map(test, names)) > len(names) / 2
 
     for wide, transposed in (
-        (most(names_stimulus, down) and "observer" not in roles, most(names_stimulus, across)),
-        (bool(roles.keys() & {"stimulus", "source", "condition"}), "observer" in roles),
+        (most(names_stimulus, down), most(names_stimulus, across)),
         (most(names_observer, across), most(names_observer, down)),
+        (bool(roles.keys() & {"stimulus", "source", "condition"}) and "observer" not in roles, False),
         (not down and not any(across), False),
-        (False, "observer" in roles),
     ):
         if wide != transposed:
-            if "observer" in roles and most(names_stimulus, down) and not most(names_stimulus, across):
-                return False  # the corner cell was the heading of the columns
             return transposed
     marks = numbers_in(cells, block.votes)
-    rows, columns = (
-        marks.group_by(by).agg(pl.col("mark").mean()).select(pl.col("mark").var()).item() or 0
-        for by in (ROW, "column")
-    )
-    if max(rows, columns) <= 3 * min(rows, columns) or min(len(table.body), len(across)) < 4:
+    means = (marks.group_by(by).agg(pl.col("mark").mean()) for by in (ROW, "column"))
+    rows, columns = (mean.select(pl.col("mark").var()).item() or 0 for mean in means)
+    by_columns = bool(columns > rows)
+    clear = max(rows, columns) > 3 * min(rows, columns) and min(len(table.body), len(across)) >= 4
+    # "Subject" in the corner may head the rows' labels or the columns', so the votes must not gainsay it.
+    if "observer" in roles and (by_columns or not clear):
+        return True
+    if "observer" in roles or not clear:
         raise MidgreyError(
             table.grid.place,
             "does not say whether its rows are stimuli or observers.",
             "Give --layout wide if each row is a stimulus, or --layout transposed if each is an observer.",
         )
     table.grid.notes.append(
-        f"No name says which way round the table is; the {'columns' if columns > rows else 'rows'} differ far "
-        f"more, so they are taken as stimuli. If not, give --layout {'wide' if columns > rows else 'transposed'}."
+        f"No name says which way round the table is. Its {'columns' if by_columns else 'rows'} differ far "
+        f"more, so they are taken as stimuli. If not, give --layout {'wide' if by_columns else 'transposed'}."
     )
-    return bool(columns > rows)
+    return by_columns
 
 
 def _numbered_rows(table: Table, role: str) -> pl.DataFrame:
@@ -277,15 +287,20 @@ def _numbered_rows(table: Table, role: str) -> pl.DataFrame:
 
 
 def _vote_cells(table: Table, block: Block, cells: pl.DataFrame) -> pl.DataFrame:
-    """The votes row by row, with `at`, the row's index.
+    """The votes row by row, with the indices of their row (`at`) and column (`across`).
 
     In a table that is mostly full, a gap is a missed vote. In a sparse one it is a stimulus not shown.
     """
-    rows = table.body.select(ROW).with_row_index("at")
-    columns = pl.DataFrame({"column": block.votes}).with_row_index("across")
-    if len(numbers_in(cells, block.votes)) * 2 >= len(rows) * len(columns):
-        places = rows.join(columns, how="cross")
-        return places.join(cells, on=[ROW, "column"], how="left").sort("at", "across")
-    cells = cells.filter(pl.col("mark").is_not_nan().fill_null(True))
-    found = rows.join(cells, on=ROW, how="left").with_columns(pl.col("column").fill_null(block.votes[0]))
-    return found.join(columns, on="column").sort("at", "across")
+    rows, width = table.body[ROW], len(block.votes)
+    at = np.searchsorted(rows.to_numpy(), cells[ROW].to_numpy())
+    places = at * width + cells["column"].cast(pl.Enum(block.votes)).to_physical().to_numpy()
+    cast = cells["mark"].is_not_nan().fill_null(True).to_numpy()
+    if cast.sum() * 2 >= len(rows) * width:
+        kept = np.arange(len(rows) * width)
+    else:
+        unrated = np.flatnonzero(np.bincount(at[cast], minlength=len(rows)) == 0)
+        kept = np.sort(np.concatenate([places[cast], unrated * width]))
+    which = np.full(len(kept), -1)
+    which[np.searchsorted(kept, places[cast])] = np.flatnonzero(cast)
+    texts = cells["text"].extend_constant(None, 1)  # which -1 picks
+    return pl.DataFrame({"at": kept // width, "across": kept % width, "text": texts.gather(which)})
