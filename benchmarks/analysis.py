@@ -111,6 +111,9 @@ def main() -> None:
     arguments = parser.parse_args()
     print(f"{os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}")
     with tempfile.TemporaryDirectory() as name:
+        # An installed package has its bytecode, which a checkout may lack.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(name, "bytecode"))
         small, large = Path(name, "1M.csv"), Path(name, "10M.csv")
         run(sys.executable, "-c", WRITE, small, STIMULI, OBSERVERS, VOTES_EACH)
         run(sys.executable, "-c", WRITE, large, 10 * STIMULI, 10 * OBSERVERS, VOTES_EACH)

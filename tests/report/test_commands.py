@@ -47,8 +47,13 @@ def test_json_keeps_the_inputs_order_and_spelling_and_states_its_settings(votes)
         "dsis",
         False,
     )
-    assert found["before_screening"]["grand_means"][0]["score"] == 3.25
+    assert (found["grand_means"][0]["score"], found["before_screening"]) == (3.25, None)
     assert "informal" in result.stderr
+
+
+def test_json_of_screened_scores_also_holds_those_before(votes):
+    found = json.loads(run(analyse, votes, "--format", "json", "--screening", "kurtosis").stdout)
+    assert found["before_screening"]["grand_means"][0]["score"] == 3.25
 
 
 def test_csv_has_a_row_for_each_stimulus_in_each_group(votes):

@@ -42,8 +42,11 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain dicts and lists, as `analyse --format json` prints them."""
-        whole = {item.name: plain(getattr(self, item.name)) for item in fields(self)}
+        whole = {key: plain(value) for key, value in self._published().items()}
         return {"settings": None, "simulated": None} | whole | {"settings": self._flat_settings()}
+
+    def _published(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
 
     def _flat_settings(self) -> dict[str, Any]:
         settings: dict[str, Any] = plain(self.settings)
@@ -109,7 +112,10 @@ def plain(value: Any) -> Any:
     row = vars(value)
     if not _PLAIN.issuperset(map(type, row.values())):
         row = plain(row)
-    return next(({key: None} for key in _NAMES if key in row), {}) | row
+    for key in _NAMES:
+        if key in row:
+            return {key: None} | row
+    return dict(row)
 
 
 def _html_table(title: str, rows: Rows) -> str:

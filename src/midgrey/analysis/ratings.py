@@ -1,6 +1,5 @@
 """Votes as integer codes, and sums over them whose cost follows the number of votes."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -34,7 +33,10 @@ def mean(codes: Codes, values: Floats, size: int) -> Floats:
 
 def optional(values: Floats) -> list[float | None]:
     """Python's numbers, with None for NaN."""
-    return [value if math.isfinite(value) else None for value in values.tolist()]
+    numbers: list[float | None] = values.tolist()
+    for index in np.flatnonzero(~np.isfinite(values)).tolist():
+        numbers[index] = None
+    return numbers
 
 
 def pair_up(first: Codes, second: Codes) -> tuple[Codes, Codes, Codes]:

@@ -108,6 +108,10 @@ class Analysis(Result, Scores):
     def rejected(self) -> tuple[ObserverResult, ...]:
         return tuple(observer for observer in self.observers if observer.rejected)
 
+    def _published(self) -> dict[str, Any]:
+        unscreened = self.settings.screening == "none"  # so that the scores before would only repeat them
+        return super()._published() | ({"before_screening": None} if unscreened else {})
+
     def notes(self) -> Iterator[str]:
         if any(observer.bias is not None for observer in self.observers):
             yield "Scores allow for each observer's bias, and weigh consistent observers more."
@@ -127,7 +131,8 @@ class Analysis(Result, Scores):
         by = self.settings.by
         names = [o.observer + (f" ({by} {o.group or '(blank)'})" if by else "") for o in chosen[:_MOST_NAMED]]
         more = f" and {len(chosen) - len(names):,} more" if len(chosen) > len(names) else ""
-        return f"{len(chosen):,} of {len(self.observers):,} observers: {', '.join(names)}{more}"
+        panel = f"{len(self.observers):,} observers" + (f", counted at each {by}" if by else "")
+        return f"{len(chosen):,} of {panel}: {', '.join(names)}{more}"
 
     def tables(self) -> Iterator[tuple[str, Rows]]:
         """Only the columns that say something, with the widest view last, nearest the prompt."""

@@ -1,6 +1,6 @@
 """The scores of one group's stimuli, conditions and sources, as result records."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -29,17 +29,19 @@ def score_group(group: Group, rejected: Flags, fit: Fit, options: Options) -> Sc
     """The records of what `fit_group` gave for these arguments."""
     plain = fit_means(group.marks.without(rejected)) if group.relative else None
 
-    def rows(estimates: Estimates, mos: Estimates | None) -> list[dict[str, Any]]:
+    def rows(estimates: Estimates, mos: Estimates | None, **others: Sequence[Any]) -> list[dict[str, Any]]:
         margin = INTERVALS[options.interval].margin(estimates)
-        columns: dict[str, list[Any]] = {
+        columns: dict[str, Sequence[Any]] = {
+            "group": [group.name] * len(margin),
             "n": estimates.n.tolist(),
             "score": optional(estimates.score),
             "sd": optional(estimates.sd),
             "ci_low": optional(estimates.score - margin),
             "ci_high": optional(estimates.score + margin),
             "mos": optional(mos.score) if mos else [None] * len(margin),
+            **others,
         }
-        return [{"group": group.name, **row} for row in _transposed(columns)]
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def pooled(labels: list[str | None]) -> list[tuple[str, dict[str, Any]]]:
         codes = {label: code for code, label in enumerate(dict.fromkeys(labels))}
@@ -49,12 +51,9 @@ def score_group(group: Group, rejected: Flags, fit: Fit, options: Options) -> Sc
         found = rows(pool(fit, member, len(codes)), pool(plain, member, len(codes)) if plain else None)
         return [(label, row) for label, row in zip(codes, found, strict=True) if label]
 
-    scored = rows(fit.stimuli, plain.stimuli if plain else None)
+    scored = rows(fit.stimuli, plain.stimuli if plain else None, stimulus=group.stimuli, **group.described)
     return Scores(
-        stimuli=tuple(
-            StimulusScore(stimulus=name, **row, **described)
-            for name, row, described in zip(group.stimuli, scored, _transposed(group.described), strict=True)
-        ),
+        stimuli=tuple(StimulusScore(**row) for row in scored),
         conditions=tuple(
             ConditionScore(condition=name, **row) for name, row in pooled(group.described["condition"])
         ),
@@ -71,7 +70,3 @@ def join(parts: list[Scores]) -> Scores:
         sources=tuple(row for part in parts for row in part.sources),
         grand_means=tuple(row for part in parts for row in part.grand_means),
     )
-
-
-def _transposed(columns: dict[str, list[Any]]) -> Iterable[dict[str, Any]]:
-    return (dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -81,8 +80,7 @@ def analyse(source: Source, format: FormatOption = Format.TABLE, **options: Any)
     with reporting() as progress:
         analysis = results.analyse(source, progress=progress, **options)
     if format is Format.JSON:
-        sys.stdout.writelines(_json(analysis.to_dict()))
-        print()
+        print("".join(_json(analysis.to_dict())))
     elif format is Format.CSV:
         print_rows([row | {"simulated": analysis.simulated} for row in analysis.rows()], format)
     else:
