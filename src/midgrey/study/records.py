@@ -1,12 +1,19 @@
 """What the store holds about observers, votes and showings. Times are ISO 8601, in UTC."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+Verdict = Literal["pass", "fail"]
 
 
 @dataclass(frozen=True)
 class Observer:
     place: str  # in the plan
     code: str  # chosen by the operator; what exports and reports carry
+    # Each of these is None until the operator enters it.
+    expert: bool | None = None  # works on picture quality
+    acuity: Verdict | None = None
+    colour_vision: Verdict | None = None
 
 
 @dataclass(frozen=True)

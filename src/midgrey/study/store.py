@@ -99,10 +99,13 @@ class Store:
 
     def observers(self) -> tuple[Observer, ...]:
         """Those who were registered, or whose session has begun."""
-        return tuple(Observer(*row) for row in self._rows("SELECT place, code FROM observer ORDER BY place"))
+        return tuple(
+            Observer(place, code, None if expert is None else bool(expert), *vision)
+            for place, code, expert, *vision in self._rows("SELECT * FROM observer ORDER BY place")
+        )
 
     def register(self, observer: Observer) -> None:
-        self._write("REPLACE INTO observer VALUES (?, ?)", observer.place, observer.code)
+        self._write("REPLACE INTO observer VALUES (?, ?, ?, ?, ?)", *astuple(observer))
 
     def seating(self, session: str) -> dict[str, int] | None:
         """Each present observer's seat, by place; None if the operator has moved nobody."""
@@ -134,7 +137,7 @@ class Store:
                 plan = json.dumps(asdict(session))
                 self._write("INSERT INTO session VALUES (?, ?, ?)", session.name, plan, state)
                 for place in session.observers:
-                    self._write("INSERT OR IGNORE INTO observer VALUES (?, ?)", place, place)
+                    self._write("INSERT OR IGNORE INTO observer (place, code) VALUES (?, ?)", place, place)
             self._write("REPLACE INTO setting VALUES ('latest', ?)", session.name)
 
     def log_showing(self, showing: Showing) -> None:

@@ -11,7 +11,7 @@ VERSION = 1
 
 _TABLES = {
     "setting": "name TEXT PRIMARY KEY, value TEXT NOT NULL",
-    "observer": "place TEXT PRIMARY KEY, code TEXT NOT NULL",
+    "observer": "place TEXT PRIMARY KEY, code TEXT NOT NULL, expert INTEGER, acuity TEXT, colour_vision TEXT",
     "seating": "session TEXT PRIMARY KEY, seats TEXT NOT NULL",
     "session": "name TEXT PRIMARY KEY, plan TEXT NOT NULL, headway TEXT NOT NULL",
     "ballot": """key TEXT PRIMARY KEY, session TEXT NOT NULL REFERENCES session, trial INTEGER NOT NULL,
