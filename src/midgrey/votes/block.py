@@ -230,7 +230,7 @@ def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels:
     voted_label = pl.col("label").filter(pl.col("n").is_not_null())
     spaces = pl.col("label").str.count_matches(r"[\s:#*]")
     prose = spaces > voted_label.str.count_matches(r"[\s:#*]").max()
-    some_labels = pl.lit(len(labels) > 1) & pl.lit(
+    some_labels = pl.lit(not labels) | pl.lit(len(labels) > 1) & pl.lit(
         table.body.select(pl.sum_horizontal(pl.col(labels).is_not_null()) == 1).to_series()
         if labels
         else False

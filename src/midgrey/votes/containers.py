@@ -14,7 +14,7 @@ import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.votes import limits
-from midgrey.votes.grid import Grid, as_text, from_rows, lettered, tidy
+from midgrey.votes.grid import Grid, as_text, from_rows, letter_index, lettered, tidy
 
 Sheets = dict[str, Callable[[], Grid]]  # by name; each is read only when asked for
 _DIMENSION = re.compile(rb'<dimension ref="\w+:([A-Z]+)(\d+)"')
@@ -58,7 +58,7 @@ def _check_unpacked_size(path: Path) -> None:
                 with archive.open(name) as member:
                     corner = _DIMENSION.search(member.read(4096))
                 if corner:  # one stray cell far away would have the whole rectangle held in memory
-                    width = sum((code - 64) * 26**power for power, code in enumerate(corner[1][::-1]))
+                    width = letter_index(corner[1].decode()) + 1
                     limits.SHEET_CELLS.check(path, width * int(corner[2]))
 
 

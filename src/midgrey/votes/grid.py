@@ -45,6 +45,14 @@ def letter(index: int) -> str:
     return (letter(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
+def letter_index(letters: str) -> int:
+    """
+    >>> letter_index("A"), letter_index("AA")
+    (0, 26)
+    """
+    return sum((ord(letter) - 64) * int(26**power) for power, letter in enumerate(letters[::-1])) - 1
+
+
 def tidy(cells: pl.DataFrame, *, trim: bool = True) -> pl.DataFrame:
     """Text columns in the form of `Grid.cells`."""
     cells = cells.rename({name: letter(index) for index, name in enumerate(cells.columns)})

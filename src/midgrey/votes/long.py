@@ -217,7 +217,9 @@ def _without_bookkeeping(table: Table, roles: Mapping[str, str]) -> Table:
 
 def _without_other_rows(table: Table, roles: Mapping[str, str], reader: MarkReader, exported: bool) -> Table:
     """Drop repeated headers, summaries and footers, and fill in labels that are written once for a block."""
-    needed = ("observer", "first", "second") if "first" in roles else ("observer", "stimulus")
+    needed: tuple[str, ...] = (
+        ("observer", "first", "second") if "first" in roles else ("observer", "stimulus")
+    )
     if "stimulus" not in roles and "first" not in roles:
         needed += ("source", "condition")
     labels = [roles[role] for role in needed if role in roles]
