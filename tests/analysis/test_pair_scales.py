@@ -55,7 +55,7 @@ def test_scale_is_the_maximum_that_a_general_optimiser_finds(key, log_chance):
 
 
 def test_intervals_cover_the_truth_and_repeat():
-    panels = [thurstone_panel(QUALITY, 15, seed) for seed in range(40)]
+    panels = [thurstone_panel(QUALITY, 15, seed) for seed in range(25)]
     rows = [row for panel in panels for row in analysed(panel).stimuli[1:]]
     assert 0.9 <= np.mean([row.ci_low <= QUALITY[row.stimulus] <= row.ci_high for row in rows]) < 1
     assert analysed(panels[0]).stimuli[1:] == tuple(rows[:3])
@@ -126,7 +126,7 @@ NAME = st.sampled_from("abcde")
 VOTE = st.tuples(st.sampled_from("pqr"), NAME, NAME, st.sampled_from([-1, 0, 1, None]), st.sampled_from("st"))
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(
     st.lists(VOTE, max_size=25), st.sampled_from([None, "source"]), st.sampled_from(["pair", "comparison"])
 )

@@ -96,6 +96,7 @@ def test_dissimilarities_are_read_long_or_square(tmp_path, text, options):
     [
         ("first,second,dissimilarity\na,b,1\na,c,-1\nb,c,2\n", "cell C3: -1 is outside"),
         (",a,b,c\na,9,3,4\nb,3,9,5\nc,4,5,9\n", "seems to hold similarities"),
+        (",a,b,c\na,0,3,4\nb,3,0,5\ncc,4,5,0\n", "rows and columns differ: c, cc"),
         ("first,second,dissimilarity\na,b,1\n", "has 2 things to place"),
     ],
 )
@@ -103,6 +104,11 @@ def test_bad_dissimilarities_are_named(tmp_path, text, message):
     (tmp_path / "judged.csv").write_text(text, encoding="utf-8")
     with pytest.raises(MidgreyError, match=message):
         map_conditions(tmp_path / "judged.csv")
+
+
+def test_ratings_with_numbered_rows_and_columns_are_not_taken_for_dissimilarities(tmp_path):
+    (tmp_path / "wide.csv").write_text("stimulus,1,2,3\n1,5,4,5\n2,3,3,2\n3,1,2,1\n", encoding="utf-8")
+    assert "over the observers" in map_conditions(tmp_path / "wide.csv").basis
 
 
 def test_map_command_prints_stress_and_draws(tmp_path):

@@ -61,9 +61,11 @@ def map_conditions(
 def _dissimilarities(source: VoteSource, reading: ReadOptions, progress: Progress) -> Dissimilarities:
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     if path and path.is_file() and path.suffix.lower() != ".toml":
-        judged = read_dissimilarities(path, reading)
-        if judged is not None:
-            progress.note(f"Read {judged['value'].count():,} dissimilarities from {path.name}.")
+        found = read_dissimilarities(path, reading)
+        if found is not None:
+            judged, notes = found
+            for note in (f"Read {judged['value'].count():,} dissimilarities from {path}.", *notes):
+                progress.note(note)
             return judged_dissimilarities(judged, str(path))
     votes = load(source, reading).votes
     for note in votes.notes:

@@ -1,5 +1,6 @@
 """Judgements of how unlike two things are: one a row, or a square table."""
 
+import unicodedata
 from pathlib import Path
 
 import polars as pl
@@ -7,7 +8,7 @@ import polars as pl
 from midgrey.errors import MidgreyError
 from midgrey.votes.grid import ROW, Grid, NoVotesError, listed
 from midgrey.votes.header import find_table
-from midgrey.votes.marks import MarkReader
+from midgrey.votes.marks import MarkReader, parse_mark
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.reading import _open
 from midgrey.votes.vocabulary import words
@@ -17,8 +18,8 @@ _ALSO = {("distance",)}  # unless it stands beside votes, where it is the viewin
 _TITLE_ROWS = 10
 
 
-def read_dissimilarities(path: Path, options: ReadOptions) -> pl.DataFrame | None:
-    """Columns `first`, `second` and `value`, which is 0 for identical; None for a file of something else."""
+def read_dissimilarities(path: Path, options: ReadOptions) -> tuple[pl.DataFrame, list[str]] | None:
+    """Columns `first`, `second` and `value` (0 for identical), and notes; None for any other kind of file."""
     content = _open(path)
     if isinstance(content, dict):
         wanted = options.sheet and options.sheet.strip().casefold()
@@ -29,7 +30,7 @@ def read_dissimilarities(path: Path, options: ReadOptions) -> pl.DataFrame | Non
     for name, grid in sheets.items():
         cells = _square(grid)
         if cells is not None or (cells := _long(grid, options)) is not None:
-            found[name] = _values(grid, cells, options)
+            found[name] = _values(grid, cells, options), grid.notes
     if len(found) > 1:
         raise MidgreyError(path, f"has several tables to map: {listed(found)}.", "Choose one with --sheet.")
     return next(iter(found.values()), None)
@@ -44,14 +45,34 @@ def _square(grid: Grid) -> pl.DataFrame | None:
     headers = [([grid.header[column] for column in others], 0)] if grid.header else []
     headers += [(list(row), at + 1) for at, row in enumerate(grid.cells[others].head(_TITLE_ROWS).rows())]
     for names, start in headers:
-        body = grid.cells.slice(start, len(names))
-        spelt = {name.casefold(): name for name in names if name}
-        down = [spelt.get((name or "").casefold()) for name in body[side]]
-        if len(spelt) == len(names) and set(down) == set(names):
-            cells = body.with_columns(second=pl.Series(down)).drop(side)
-            cells = cells.unpivot(index=[ROW, "second"], variable_name="column", value_name="text")
-            return cells.with_columns(first=pl.col("column").replace(others, names))
+        body = grid.cells.slice(start).filter(pl.col(side).is_not_null())
+        across = {_folded(name): name for name in names if name}
+        down = {_folded(name): name for name in body[side].head(2 * len(names))}
+        shared = across.keys() & down.keys()
+        if len(shared) < max(2, len(across) / 2):
+            continue
+        # Ratings too may number both their rows and their columns.
+        numbered = all(parse_mark(name) is not None for name in shared)
+        if across.keys() != down.keys() or not len(across) == len(names) == len(body):
+            if numbered:
+                continue
+            odd = [name for folded, name in (across | down).items() if folded not in shared]
+            raise MidgreyError(
+                grid.place,
+                f"seems to be a square table, but its rows and columns differ: {listed(odd) or 'in number'}.",
+                "Give each name once along the top and once down the side, with nothing else.",
+            )
+        cells = body.with_columns(second=pl.Series([across[name] for name in down])).drop(side)
+        cells = cells.unpivot(index=[ROW, "second"], variable_name="column", value_name="text")
+        cells = cells.with_columns(first=pl.col("column").replace(others, names))
+        diagonal = cells.filter(pl.col("first") == pl.col("second"))["text"].drop_nulls()
+        if not (numbered and any((parse_mark(text) or 0) > 0 for text in diagonal)):
+            return cells
     return None
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def _long(grid: Grid, options: ReadOptions) -> pl.DataFrame | None:

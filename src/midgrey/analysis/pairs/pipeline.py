@@ -19,7 +19,7 @@ from midgrey.analysis.pairs.results import (
 )
 from midgrey.analysis.pairs.scaling import RESAMPLES, SEED, Part
 from midgrey.analysis.pairs.sides import side_bias
-from midgrey.analysis.pairs.trials import Trials, code_trials, rows_by
+from midgrey.analysis.pairs.trials import code_trials, rows_by
 from midgrey.analysis.pipeline import settle
 from midgrey.analysis.settings import Options
 from midgrey.errors import MidgreyError
@@ -54,7 +54,7 @@ def analyse_pairs(votes: Votes, options: Options, progress: Progress = SILENT) -
             group.coded("observer").codes[np.isnan(group.scores)], minlength=len(trials.observers)
         )
         observers = list(judge_observers(trials, sides.observers, missed, name, votes.anonymous))
-        warnings = [*_design_warnings(trials, parts, values), *_panel_warnings(observers, sides.known)]
+        warnings = [*_design_warnings(parts, values), *_panel_warnings(observers, sides.known)]
         if votes.anonymous:
             warnings.append("The votes do not say who cast them, so no observer is judged.")
         place = "" if settings.by is None else f"{settings.by} {name or '(blank)'}: "
@@ -72,6 +72,10 @@ def analyse_pairs(votes: Votes, options: Options, progress: Progress = SILENT) -
         }
         for key, rows in tables.items():
             found.setdefault(key, []).extend(rows)
+    if same := sum(len(trials.score) - len(trials.compared.score) for *_, trials in groups):
+        found["warnings"].append(
+            f"Votes that set a condition against itself ({same}) count only towards side bias."
+        )
     progress.advance()  # sums of fractions may fall just short of the total
     return PairAnalysis(
         settings=settings, simulated=votes.simulated, **{key: tuple(rows) for key, rows in found.items()}
@@ -111,7 +115,7 @@ def _some(names: list[str] | tuple[str, ...], separator: str = ", ") -> str:
     return separator.join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def _design_warnings(trials: Trials, parts: list[Part], values: list[ConditionValue]) -> Iterator[str]:
+def _design_warnings(parts: list[Part], values: list[ConditionValue]) -> Iterator[str]:
     if len(parts) > 1:
         named = [f"part {number} ({_some(part.names)})" for number, part in enumerate(parts, 1)]
         yield (
@@ -120,8 +124,6 @@ def _design_warnings(trials: Trials, parts: list[Part], values: list[ConditionVa
         )
     if unscored := [row.stimulus for row in values if row.score is None]:
         yield f"There is no score for {_some(unscored)}, for lack of a vote against another condition."
-    if same := len(trials.score) - len(trials.compared.score):
-        yield f"Votes that set a condition against itself ({same}) count only towards side bias."
 
 
 def _panel_warnings(observers: list[PairObserver], sides_known: bool) -> Iterator[str]:

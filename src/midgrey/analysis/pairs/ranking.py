@@ -45,7 +45,8 @@ def _columns(part: Part, graded: bool, progress: Progress) -> dict[str, list[Any
     least_lead = np.full(len(order), np.nan)
     least_lead[order[:-1]] = jod.gap_interval(order[:-1], order[1:])[0]
     return {
-        key: [None if math.isnan(v) else v for v in column.tolist()] for key, column in figures.items()
+        key: [None if math.isnan(v) else round(v, 12) + 0.0 for v in column.tolist()]
+        for key, column in figures.items()
     } | {
         "rank": (1 + (jod.value > jod.value[:, None] + _LEVEL).sum(axis=1)).tolist(),
         "clear_of_next": [None if math.isnan(lead) else lead > 0 for lead in least_lead.tolist()],

@@ -12,12 +12,13 @@ from midgrey.report.figures import style
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.65, 0.15, 0.3, 0.45  # inches
 _LINE, _DOT = 0.12, 0.035  # inches: the height of a label, and the radius of a point
-_MOST_NAMED, _MOST_NUMBERED = 15, 60
+_ROOM_FOR_NAMES = 22  # inches, end to end
+_MOST_LABELS = 60
 
 
 def is_numbered(found: Map) -> bool:
     """Whether points carry their numbers in the list of points, for lack of room for names."""
-    return len(found.points) > _MOST_NAMED
+    return sum(min(style.text_width(point.name), 2) for point in found.points) > _ROOM_FOR_NAMES
 
 
 def draw_map(found: Map) -> Figure:
@@ -42,7 +43,7 @@ def draw_map(found: Map) -> Figure:
         axes.set_ylim(corner[1], corner[1] + box[1] * per_inch)
         axes.grid()
         inches = (places - corner) / per_inch
-        for index, spot, far in _label_places(inches, labels[:_MOST_NUMBERED], box):
+        for index, spot, far in _label_places(inches, labels[:_MOST_LABELS], box):
             x, y = corner + spot * per_inch
             leader = {"arrowstyle": "-", "color": "#999999", "linewidth": 0.5, "shrinkA": 0} if far else None
             axes.annotate(

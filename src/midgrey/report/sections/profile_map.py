@@ -16,9 +16,8 @@ MOST_DRAWN = 60
 def blocks(subject: Subject) -> Iterator[Block]:
     """Nothing, unless several sources share several conditions."""
     frame = subject.votes.frame
-    if not {"condition", "first"} & set(frame.columns) or "source" not in frame.columns:
-        return
-    if frame["source"].n_unique() < 2:
+    needed = ["source"] if "first" in frame.columns else ["source", "condition"]
+    if any(name not in frame or frame[name].has_nulls() or frame[name].n_unique() < 2 for name in needed):
         return
     rejected = {observer.observer for observer in subject.analysis.observers if observer.rejected}
     try:
