@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from midgrey import __version__
-from midgrey.cli import questions, results, serve, study, votes
+from midgrey.cli import mapping, questions, results, serve, study, votes
 from midgrey.cli.output import say
 from midgrey.errors import MidgreyError
 
@@ -41,7 +41,7 @@ for _panel, _commands in {
     "Set up a study": (study.demo, study.init, study.prepare, study.plan),
     "Collect votes": (serve.serve, votes.simulate),
     "Get results": (results.analyse, results.report, votes.export),
-    "Ask of the results": (questions.compare, questions.savings, questions.observers),
+    "Ask of the results": (questions.compare, questions.savings, questions.observers, mapping.map_),
 }.items():
     for _command in _commands:
         app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel)(_command)
