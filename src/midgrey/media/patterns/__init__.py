@@ -1,0 +1,1 @@
+"""Test signals for setting up and measuring a display."""

@@ -1,0 +1,79 @@
+"""A pattern as a file: written whole or not at all, one frame at a time."""
+
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import av
+import numpy as np
+
+from midgrey.errors import MidgreyError
+from midgrey.files import whole_file
+from midgrey.media.clip import Clip
+from midgrey.media.playout import raw_bytes, write_playout
+from midgrey.units import format_bytes
+
+Tick = Callable[[], None]
+
+
+def _y4m(clip: Clip, path: Path, tick: Tick) -> None:
+    format = clip.format
+    sampling = "420mpeg2" if format.depth == 8 else f"420p{format.depth}"
+    rate = f"{format.rate.numerator}:{format.rate.denominator}"
+    header = f"YUV4MPEG2 W{format.width} H{format.height} F{rate} Ip A1:1 C{sampling} XCOLORRANGE=LIMITED\n"
+    with whole_file(path) as partial, partial.open("wb") as file:
+        needed, free = clip.count * raw_bytes(format, "native"), shutil.disk_usage(partial.parent).free
+        if needed > free:
+            raise MidgreyError(
+                path,
+                f"would take {format_bytes(needed)}, and the disk has {format_bytes(free)} free.",
+                "Write .mkv, which holds the same codes in far less, or give fewer --seconds.",
+            )
+        file.write(header.encode())
+        for planes in clip.frames():
+            file.write(b"FRAME\n")
+            for plane in planes:
+                file.write(plane.astype(plane.dtype.newbyteorder("<"), copy=False).data)
+            tick()
+
+
+def _mkv(clip: Clip, path: Path, tick: Tick) -> None:
+    write_playout(clip, path, "native", tick)
+
+
+def _png(clip: Clip, path: Path, tick: Tick) -> None:
+    """Full-range RGB, of 16 bits where 8 would merge codes."""
+    format = clip.format
+    black, span, _, _ = format.levels
+    sample, pixels = (np.dtype("u1"), "rgb24") if format.depth == 8 else (np.dtype(">u2"), "rgb48be")
+    light = ((np.arange(1 << format.depth) - black) / span).clip(0, 1)
+    table = np.floor(light * np.iinfo(sample).max + 0.5).astype(sample)
+    frame = av.VideoFrame(format.width, format.height, pixels)
+    rows = np.frombuffer(memoryview(frame.planes[0]), sample).reshape(format.height, -1)
+    for row, luma in zip(rows, next(clip.frames())[0], strict=True):
+        row[: 3 * format.width] = table[luma].repeat(3)
+    encoder = av.CodecContext.create("png", "w")
+    assert isinstance(encoder, av.VideoCodecContext)
+    encoder.width, encoder.height, encoder.pix_fmt = format.width, format.height, pixels
+    encoder.thread_count = 1
+    with whole_file(path) as partial:
+        partial.write_bytes(b"".join(map(bytes, encoder.encode(frame) + encoder.encode(None))))
+    tick()
+
+
+@dataclass(frozen=True)
+class FileKind:
+    write: Callable[[Clip, Path, Tick], None]
+    video: bool = True  # False: one picture in full-range RGB, which has nothing below black
+
+
+_KINDS = {".y4m": FileKind(_y4m), ".mkv": FileKind(_mkv), ".png": FileKind(_png, video=False)}
+
+
+def kind_of(path: Path) -> FileKind:
+    if path.suffix.lower() not in _KINDS:
+        raise MidgreyError(
+            path, "is no kind of file that a pattern is written as.", "End it in .y4m, .mkv or .png."
+        )
+    return _KINDS[path.suffix.lower()]
