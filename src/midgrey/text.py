@@ -44,7 +44,7 @@ def as_utf8(data: bytes, place: object) -> tuple[bytes, str]:
 def _candidates(data: bytes) -> Iterator[str]:
     yield from [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     head = data[:4096]
-    if b"\0" in head:
+    if head.count(0) > len(head) / 20:
         yield "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
         return
     yield "utf-8"

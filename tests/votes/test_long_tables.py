@@ -18,6 +18,8 @@ SAVED = {
     "joined files": CLEAN.replace("s3,café_high", HEAD + "s3,café_high"),
     "letter case": CLEAN.replace("s4,sea_low", "S4,Sea_Low"),
     "grade words": HEAD + "".join(f"{o},{s},{WORDS[v]}\n" for o, s, v in expected()),
+    "named people": "Name,Video,Rating\n" + long_rows(),
+    "compound name": "subject #,day,pvs,ACR score\n" + long_rows("{0},2,{1},{2}"),
     "microsoft": "HITId,workerid,file,vote\n" + long_rows("H1,{0},{1},{2}"),
     "clock time": "user_number,pvs_id,rating,time\n" + long_rows("{0},{1},{2},10:15:0{2}"),
     "response time": "subject,clip,rating,time\n" + long_rows("{0},{1},{2},1.{2}"),
@@ -138,3 +140,8 @@ def test_metadata_is_joined_by_name_without_the_extension(tmp_path):
 def test_hidden_reference_method_needs_references(tmp_path):
     with pytest.raises(MidgreyError, match="--metadata"):
         read(tmp_path, CLEAN, method="acr-hr")
+
+
+def test_source_and_condition_name_the_stimulus(tmp_path):
+    votes = read(tmp_path, "subject,SRC,HRC,vote\ns1,1,0,5\ns1,1,3,2\n", method="acr-hr")
+    assert votes.frame.select("stimulus", "condition").rows() == [("1/0", "reference"), ("1/3", "3")]

@@ -44,6 +44,12 @@ SHEETS = {
     "heading over unnamed": ("video,Scores,,,\n" + ROWS, NUMBERED),
     "no header": (ROWS, NUMBERED),
     "pandas index": (",stimulus,s1,s2,s3,s4\n" + wide_rows("{number},{name},{votes}"), OBSERVERS),
+    "count after": ("clip,s1,s2,s3,s4,votes\n" + wide_rows("{name},{votes},4"), OBSERVERS),
+    "counts of grades": ("clip,Ann,Max,Bo,Cy,Good,Bad\n" + wide_rows("{name},{votes},1,2"), PEOPLE),
+    "subtotals": (HEAD + ROWS.replace("park_low", "café Average,3,3,2.5,3.5\npark_low"), OBSERVERS),
+    "table below": (HEAD + ROWS + "\nsource,MOS\ncafé,3.2\npark,3\n", OBSERVERS),
+    "table beside": ("clip,s1,s2,s3,s4,,key\n" + ROWS.replace("\n", ",,5\n", 1), OBSERVERS),
+    "from R": ("s1,s2,s3,s4\n" + ROWS, OBSERVERS),
     "spaces": ((HEAD + ROWS).replace(",", "   "), OBSERVERS),
 }
 
@@ -185,3 +191,8 @@ def test_matrix_with_uneven_repetitions_is_refused(tmp_path):
 def test_table_of_something_else_is_refused(tmp_path, text):
     with pytest.raises(MidgreyError, match="--column score=NAME"):
         read(tmp_path, text)
+
+
+def test_anchor_among_numbered_stimuli_is_a_stimulus(tmp_path):
+    votes = read(tmp_path, "subject,ref,qp22,qp27,qp32,anchor\ns1,5,4,3,2,1\ns2,4,4,3,3,1\n")
+    assert votes.coded("stimulus").names == ("ref", "qp22", "qp27", "qp32", "anchor")

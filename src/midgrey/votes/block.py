@@ -9,10 +9,11 @@ import polars as pl
 
 from midgrey.votes.grid import ROW
 from midgrey.votes.header import Table
-from midgrey.votes.marks import MarkReader
+from midgrey.votes.marks import MarkReader, is_grade
 from midgrey.votes.vocabulary import is_description, is_summary, key, mentions_summary, names_stimulus
 
 _CELLS_AT_ONCE = 2_000_000
+_FACTS = frozenset(("age", "gender", "sex", "seat", "date", "session", "lab", "group", "glasses", "rejected"))
 _MARK = pl.col("mark")
 _FRACTION = (_MARK.floor() != _MARK).mean()
 
@@ -51,20 +52,12 @@ def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
     counts = again.group_by(ROW).len().join(texts.group_by(ROW).len(), on=ROW)
     repeated = counts.filter(pl.col("len") * 2 > pl.col("len_right"))[ROW]
     table = table.without(table.body[ROW].is_in(repeated.implode()), "the header again")
-    facts = (
-        "age",
-        "gender",
-        "sex",
-        "seat",
-        "date",
-        "session",
-        "lab",
-        "group",
-        "glasses",
-        "rejected",
-        "expert",
-    )
-    found = [text for text in texts["text"].unique() if is_summary(text) or key(text) in facts]
+    subtotal = r"(?i)^(average|mean|mos|subtotal)[ :]|[ :](average|mean|mos)$"
+    subtotals = texts.filter(pl.col("text").str.contains(subtotal))[ROW]
+    if 0 < len(subtotals) <= len(table.body) / 2:
+        fractional = cells.filter(pl.col(ROW).is_in(subtotals.implode()) & (_MARK.floor() != _MARK))[ROW]
+        table = table.without(table.body[ROW].is_in(fractional.implode()), "a summary")
+    found = [text for text in texts["text"].unique() if is_summary(text) or key(text) in _FACTS]
     if not found:
         return table
     # "SD" is also a picture size, and "Max" a person: on their own they need the numbers to agree.
@@ -97,13 +90,15 @@ def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
     for column, name in table.names.items():
         if column in given:
             continue
-        if is_summary(name) or (mentions_summary(name) and not names_stimulus(name)):
+        if is_summary(name) or is_grade(name) or (mentions_summary(name) and not names_stimulus(name)):
             summaries.append(column)
         elif not _describes(table, column) and (column not in stats or stats[column]["numeric"] >= 0.5):
             candidates.append(column)
     shapes = {column: _shape(table, column) for column in candidates}
     shape, count = Counter(shapes.values()).most_common(1)[0] if candidates else ("", 0)
     numbered = count >= max(2, 0.6 * len(candidates)) and (not shape or "#" in shape)
+    # Among stimuli, such as qp22, qp27, ..., one odd name is more likely an anchor than a factor.
+    of_people = numbered and not any(names_stimulus(table.names[c]) for c in candidates if shapes[c] == shape)
     voted = [column for column in candidates if column in stats and stats[column]["low"] is not None]
     if not voted:
         return Block([], [column for column in table.names if column not in summaries], summaries, False)
@@ -122,9 +117,10 @@ def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
         if numbered and shapes[column] == shape and table.names[column] and not _is_heading(table, column):
             return False
         found = stats[column]
-        odd_name = numbered and shapes[column] != shape and "#" not in shapes[column]
+        odd_name = of_people and "#" not in shapes[column] and shapes[column] != shape
         return bool(
             found["counts"]
+            or (odd_name and bool(table.names[column] and shape))
             or (leading and (odd_name or order[column] < last_label))
             or (len(table.body) > 4 and not low - reach - 1 <= found["middle"] <= high + reach + 1)
             or (fraction == 0 and found["fraction"] > 0.3)
@@ -224,7 +220,8 @@ def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels:
     blank = pl.col("n").is_null() & ~pl.col(ROW).is_in(written)
     whole = (pl.col("fraction") == 0).mean() > 0.6
     computed = (whole & (pl.col("finer") > 0.2) & (pl.col("n") > 1)).fill_null(False)
-    other = blank | computed | ~pl.col("named")
+    thin = (pl.col("n") * 2 < pl.col("n").median()).fill_null(False)  # as the rows of a second table are
+    other = blank | computed | thin | ~pl.col("named")
     trailing = other.cast(pl.Int8).cum_min(reverse=True) == 1
     gap = (trailing & ((pl.col(ROW).diff() > 1) | computed)).fill_null(False).cast(pl.Int8).cum_max() == 1
     voted_label = pl.col("label").filter(pl.col("n").is_not_null())
@@ -242,6 +239,7 @@ def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels:
     )
     footer = (
         gap
+        | pl.col("label").str.contains("^[-=:_]{3,}$")
         | (blank & (prose | some_labels | ~pl.col("named")))
         | (~pl.col("named") & (computed | (trailing & unlike)))
     )

@@ -12,7 +12,7 @@ import polars as pl
 from midgrey.errors import MidgreyError, suggest
 from midgrey.votes.grid import ROW, Grid, NoVotesError, listed
 from midgrey.votes.marks import parse_mark
-from midgrey.votes.vocabulary import is_description, is_summary, key, roles_of
+from midgrey.votes.vocabulary import is_description, is_summary, key, names_observer, roles_of
 
 _HEAD_ROWS = 60
 Row = dict[str, str]  # the filled cells, by column letter
@@ -82,6 +82,10 @@ def find_table(grid: Grid, given: Mapping[str, str], *, headless: bool = False) 
     by_weight = [rows[main], *reversed(tiers)] if tiers else []
     body = grid.cells.slice(start)
     names = {c: _named(next((tier[c] for tier in by_weight if c in tier), "")) for c in columns}
+    short = len(tiers) == 1 and list(tiers[0]) == columns[:-1] and start < len(rows)
+    if short and names_observer(names[columns[0]]) and columns[0] not in _numbers(rows[start]):
+        # R writes no name over the rows' labels.
+        names = dict(zip(columns, ["", *tiers[0].values()], strict=True))
     if body.is_empty():
         raise NoVotesError(grid.place, "has a header but no votes.", "Check that it is the file of votes.")
     kept = {column: name for column, name in names.items() if name or body[column].null_count() < len(body)}

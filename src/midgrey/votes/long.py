@@ -13,14 +13,14 @@ from midgrey.votes.draft import Draft
 from midgrey.votes.grid import ROW, NoVotesError, listed
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
+from midgrey.votes.long_rows import without_bookkeeping, without_other_rows
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.pairs import name_pairs, preferences
 from midgrey.votes.scaling import fitted, with_ends
-from midgrey.votes.vocabulary import SURE_SCORE_RANK, is_description, is_summary, key, roles_of
+from midgrey.votes.vocabulary import SURE_SCORE_RANK, is_description, key, roles_of, words
 
 _LABELS = ("observer", "stimulus", "source", "condition", "first", "second", "repetition", "codec", "bitrate")
-_WARM_UP = ("training", "practice", "dummy", "warmup", "warm-up", "stabilisation", "stabilization")
 _SAMPLES_IN_A_TRACE = 3
 
 
@@ -50,8 +50,12 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
     if "observer" not in roles and len(set(map(table.title, numeric))) < len(numeric):
         return None  # the same marks again for each observer
     shown = paired or bool({"stimulus", "source", "condition"} & roles.keys())
-    if shown and "observer" in roles and not marked and "score" not in roles and len(spare) == 1:
-        roles["score"] = spare[0]
+    if shown and "observer" in roles and not marked and "score" not in roles:
+        likely = [c for c in spare if {"score", "rating", "vote"} & set(words(table.title(c)))] or spare
+        roles |= {"score": likely[0]} if len(likely) == 1 else {}
+    if shown and "observer" not in roles and "score" in roles and len(spare) < 2 and _repeats(table, roles):
+        named = [c for c, name in table.names.items() if key(name) in ("name", "initials", "email", "nom")]
+        roles |= {"observer": named[0]} if named and named[0] not in roles.values() else {}
     scored = marked or "score" in roles
     if scored and shown and "observer" in roles and ("score" in roles or paired or len(spare) < 2):
         return roles
@@ -103,8 +107,8 @@ def read_long(table: Table, roles: dict[str, str], options: ReadOptions, reader:
     """The votes of a table whose columns have these roles."""
     notes, exported = table.grid.notes, is_export(table)
     if not exported:
-        table = _without_bookkeeping(table, roles)
-    table = _without_other_rows(table, roles, reader, exported)
+        table = without_bookkeeping(table, roles)
+    table = without_other_rows(table, roles, reader, exported)
     if table.body.is_empty():
         raise NoVotesError(table.grid.place, "has a header but no votes.", "Check that it is the right file.")
     check_row_lengths(table)
@@ -181,86 +185,6 @@ def read_long(table: Table, roles: dict[str, str], options: ReadOptions, reader:
         bitrate_name=table.title(roles["bitrate"]) if "bitrate" in roles else "bitrate",
         exported=exported,
     )
-
-
-def _without_bookkeeping(table: Table, roles: Mapping[str, str]) -> Table:
-    """Drop avrateNG's rows for other form fields, and trials that the file marks as practice."""
-    columns = {key(name): column for column, name in table.names.items()}
-    for name in ("kind", "phase", "trialtype", "type"):
-        if name in columns:
-            practice = table.body[columns[name]].str.to_lowercase().is_in(_WARM_UP)
-            table = table.without(practice, "training or dummy trials")
-    for name in ("training", "istraining", "practice", "ispractice", "dummy", "isdummy"):
-        if name in columns:
-            practice = table.body[columns[name]].str.to_lowercase().is_in(("1", "true", "yes"))
-            table = table.without(practice, "training or dummy trials")
-    if "ratingtype" not in columns or "score" not in roles:
-        return table
-    kinds = table.body[columns["ratingtype"]].str.to_lowercase()
-    is_vote = kinds.str.contains(r"^(acr|radio|range(_.*)?)$").fill_null(True)
-    if not is_vote.any():
-        return table
-    questions = kinds.filter(is_vote).drop_nulls().unique(maintain_order=True)
-    if len(questions) > 1:
-        table.grid.notes.append(
-            f"The votes answer several questions ({listed(questions)}). "
-            f"Give --by {table.title(columns['ratingtype'])} to keep them apart."
-        )
-    table = table.without(~is_vote, f"bookkeeping ({listed(kinds.filter(~is_vote).unique().sort(), 5)})")
-    scores = table.body[roles["score"]]
-    skipped = (scores.cast(pl.Float64, strict=False) == -1).fill_null(False)
-    if skipped.any() and not (scores.str.starts_with("-") & ~skipped).any():
-        table.grid.notes.append(f"-1 is avrateNG's mark for a skipped vote; there are {skipped.sum():,}.")
-        return replace(table, body=table.body.with_columns(scores.set(skipped, None)))
-    return table
-
-
-def _without_other_rows(table: Table, roles: Mapping[str, str], reader: MarkReader, exported: bool) -> Table:
-    """Drop repeated headers, summaries and footers, and fill in labels that are written once for a block."""
-    needed: tuple[str, ...] = (
-        ("observer", "first", "second") if "first" in roles else ("observer", "stimulus")
-    )
-    if "stimulus" not in roles and "first" not in roles:
-        needed += ("source", "condition")
-    labels = [roles[role] for role in needed if role in roles]
-    voted = next(roles[role] for role in ("winner", "score", "test_mark", "mark_b") if role in roles)
-    again = table.body.select(pl.all_horizontal(pl.col(c) == table.names[c] for c in (labels[0], voted)))
-    table = table.without(again.to_series(), "the header again")
-    if not exported:
-        for column in labels:
-            # A label that could be a name, such as Max or SD, is a summary's only when it stands alone.
-            names = table.body[column].unique().drop_nulls()
-            found = [
-                name
-                for name in names.filter(~names.str.replace("95", "").str.contains(r"\d"))
-                if is_summary(name)
-            ]
-            if found:
-                alone = pl.any_horizontal(pl.col(labels).is_null())
-                sure = [name for name in found if len(key(name)) > 3 or key(name) in ("mos", "avg", "std")]
-                sure = (
-                    [name for name in sure if key(name) not in ("media", "mode")]
-                    if column in (labels[0], roles.get("stimulus"))
-                    else []
-                )
-                flags = table.body.select(pl.col(column).is_in(sure) | (pl.col(column).is_in(found) & alone))
-                table = table.without(flags.to_series(), "a summary")
-    if not any(table.body[column].null_count() for column in labels):
-        return table
-    lacking = table.body.select(pl.any_horizontal(pl.col(labels).is_null())).to_series()
-    unlabelled = table.body.select(pl.all_horizontal(pl.col(labels).is_null())).to_series()
-    marks = table.body[voted] if "winner" in roles else reader.lenient(table.body[voted]).fill_nan(None)
-    trailing = lacking.cast(pl.Int8).cum_min(reverse=True) == 1
-    apart = (trailing & (table.body[ROW].diff() > 1)).fill_null(False).cast(pl.Int8).cum_max() == 1
-    table = table.without((lacking & marks.is_null()) | (unlabelled & trailing) | apart, "not a vote")
-    for column in labels:
-        values = table.body[column]
-        written = values.drop_nulls()
-        # Merged cells: most are empty, and no label is written twice running.
-        if 0 < len(written) <= len(values) / 2 and values[0] and not (written == written.shift()).any():
-            table.grid.notes.append(f"Empty cells under {table.title(column)} take the label above them.")
-            table = replace(table, body=table.body.with_columns(values.forward_fill()))
-    return table
 
 
 def _is_trace(table: Table, roles: Mapping[str, str], options: ReadOptions, exported: bool) -> bool:

@@ -58,6 +58,11 @@ def parse_mark(text: str) -> float | None:
     return None
 
 
+def is_grade(text: str) -> bool:
+    """Whether a name is a grade's word, as over a column that counts the votes for it."""
+    return _grade(text) is not None
+
+
 def _grade(text: str) -> tuple[float, Scale] | None:
     return _GRADES.get(key(text).strip("0123456789"))
 
