@@ -8,9 +8,10 @@ from midgrey.media.keys import Deinterlacer, FileKeys, Scaler, Size
 from midgrey.media.steps import AnyStep
 from midgrey.schema import Table
 from midgrey.standards.bt500 import REFERENCE
+from midgrey.study.assessment import Content
 
 
-class Source(FileKeys):
+class Source(FileKeys, Content):
     name: str = Field(min_length=1)
     file: str = Field(min_length=1)
     start: float = Field(0, ge=0)

@@ -11,6 +11,7 @@ from pydantic import JsonValue
 from midgrey.media.raw import is_raw, raw_keys
 from midgrey.schema import Table
 from midgrey.standards.bt500 import REFERENCE
+from midgrey.study.assessment import Content
 from midgrey.study.checksums import Checksums
 from midgrey.study.material import Condition, Source
 from midgrey.study.model import Study
@@ -46,7 +47,7 @@ def _stated(table: Table, *ignored: str) -> Recipe:
 
 def _source(path: Path, source: Source, checksums: Checksums) -> Recipe:
     keys = raw_keys(path, source) if is_raw(path) else source  # a raw file's name may hold its layout
-    return {"file": checksums.of(path), **_stated(keys, "name", "file", "training")}
+    return {"file": checksums.of(path), **_stated(keys, "name", "file", "training", *Content.model_fields)}
 
 
 def _condition(study: Study, source: Source, condition: Condition, checksums: Checksums) -> Recipe:

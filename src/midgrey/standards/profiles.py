@@ -1,0 +1,109 @@
+"""The profiles: each a list of requirements, drawn from one Recommendation and those that it leans on."""
+
+import re
+from dataclasses import dataclass
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.standards import bt500, bt710, bt1129, bt2022, cable, uhdtv
+from midgrey.standards.requirements import STATED, YES, Requirement, Rows, at_least, at_most, but_not
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    title: str
+    requirements: Rows
+    methods: tuple[str, ...] = ("dscqs",)  # for a new study, the most suitable first
+    apart: str | None = None  # the column of the vote table whose values must never be pooled
+
+
+_PANEL = "BT.500, J.svq1 draft §1.1.5"  # BT.500's rule, in the words of a text that is at hand
+_GENERAL = (
+    Requirement("observers", at_least(bt500.MIN_OBSERVERS), _PANEL),
+    Requirement("acuity", YES, _PANEL),
+    Requirement("colour_vision", YES, _PANEL),
+    *but_not(
+        (
+            Requirement("session_minutes", at_most(bt500.SESSION_MINUTES), "BT.500", basis="secondary"),
+            Requirement("first_dummies", at_least(4, "about 5"), "BT.500", "recommended", basis="secondary"),
+            Requirement("later_dummies", at_least(2, "about 3"), "BT.500", "recommended", basis="secondary"),
+        ),
+        method=cable.CONTINUOUS,
+    ),
+    *cable.SSCQE,
+    *bt1129.DISPLAY_REPORTED,
+)
+_ANY_PANEL = (*_GENERAL, Requirement("expert", STATED, "BT.500", "to report", basis="secondary"))
+_FLAT_PANEL = but_not((bt2022.PLUGE, *bt2022.DISPLAY), technology=("crt",))
+_SDTV = (Requirement("stated_purpose", STATED, "BT.1129-2 §3", "to report"), *bt1129.METHODS)
+# BT.710 §2 hands bit-rate reduction over to BT.1129, but has its own word on the two main methods.
+_HDTV = (
+    Requirement("stated_purpose", STATED, "BT.710-4 §2", "to report"),
+    *bt710.METHODS,
+    *but_not(
+        tuple(
+            row
+            for row in bt1129.METHODS
+            if not any((row.fact, row.when) == (own.fact, own.when) for own in bt710.METHODS)
+        ),
+        codec_class=("none",),
+    ),
+)
+
+GENERAL = Profile("bt500", "the general rules of ITU-R BT.500", _ANY_PANEL)  # for a study with no profile
+PROFILES = (
+    Profile("bt710", "ITU-R BT.710-4 (HDTV)", (*bt710.VIEWING, *_FLAT_PANEL, *_HDTV, *_ANY_PANEL)),
+    Profile(
+        "bt1129-lab",
+        "ITU-R BT.1129-2 (SDTV), laboratory",
+        (*bt1129.LABORATORY, *_FLAT_PANEL, *_SDTV, *_ANY_PANEL),
+        apart="distance",
+    ),
+    Profile(
+        "bt1129-home",
+        "ITU-R BT.1129-2 (SDTV), home",
+        (*bt1129.HOME, *_FLAT_PANEL, *_SDTV, *_ANY_PANEL),
+        apart="distance",
+    ),
+    Profile(
+        "bt2022-lab",
+        "ITU-R BT.2022 (flat panels), laboratory",
+        (*bt2022.LABORATORY, *bt2022.SEATS, bt2022.PLUGE, *bt2022.DISPLAY, *_ANY_PANEL),
+    ),
+    Profile(
+        "bt2022-home",
+        "ITU-R BT.2022 (flat panels), home",
+        (*bt2022.HOME, *bt2022.SEATS, bt2022.PLUGE, *bt2022.DISPLAY, *_ANY_PANEL),
+    ),
+    Profile(
+        "uhdtv-4k",
+        "the ITU-R UHDTV draft of 2014, 3840 × 2160",
+        (*uhdtv.FOUR_K, *uhdtv.BOTH, *bt2022.DISPLAY, *_ANY_PANEL),
+        methods=("dsis",),
+    ),
+    Profile(
+        "uhdtv-8k",
+        "the ITU-R UHDTV draft of 2014, 7680 × 4320",
+        (*uhdtv.EIGHT_K, *uhdtv.BOTH, *bt2022.DISPLAY, *_ANY_PANEL),
+        methods=("dsis",),
+    ),
+    Profile(
+        "cable",
+        "the ITU-T draft J.svq1 (digital cable television)",
+        (*cable.VIEWING, *cable.METHODS, *_GENERAL),
+        methods=(*cable.CONTINUOUS, "dscqs"),
+    ),
+)
+PROFILE_NAMES = tuple(profile.name for profile in PROFILES)
+
+
+def find_profile(name: str) -> Profile:
+    """The record for a profile's name, whatever its case and punctuation.
+
+    >>> find_profile("BT.1129 lab").apart
+    'distance'
+    """
+    for profile in PROFILES:
+        if re.sub(r"[\W_]", "", name).casefold() == profile.name.replace("-", ""):
+            return profile
+    raise MidgreyError("profile", f'"{name}" is not a profile.', suggest(name, PROFILE_NAMES))
