@@ -10,6 +10,8 @@ from midgrey.room.lengths import Distance
 from midgrey.schema import Table, as_mistake
 from midgrey.standards import bt500
 from midgrey.standards.methods import Method, find_method
+from midgrey.standards.profiles import find_profile
+from midgrey.study.assessment import Assessment
 from midgrey.study.material import Condition, Picture, Source
 from midgrey.study.positions import Position
 from midgrey.study.venue import Display, Room
@@ -62,6 +64,7 @@ class Study(Table):
     variant: int | None = None
     profile: str | None = None
     seed: int = 0
+    assessment: Assessment = Assessment()
     panel: Panel = Panel()
     plan: Planning = Planning()
     timing: Timing = Timing()
@@ -81,6 +84,12 @@ class Study(Table):
     def _known_method(cls, name: str) -> str:
         with as_mistake():
             return find_method(name).name
+
+    @field_validator("profile")
+    @classmethod
+    def _known_profile(cls, name: str | None) -> str | None:
+        with as_mistake():
+            return None if name is None else find_profile(name).name
 
     @field_validator("variant", mode="before")
     @classmethod
