@@ -1,0 +1,114 @@
+"""Typed marks into the store. The caller holds the transaction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from midgrey.progress import Progress
+from midgrey.study.model import Study
+from midgrey.study.paper import grades
+from midgrey.study.paper_marks import Mistakes, Typed
+from midgrey.study.records import Headway
+from midgrey.study.sessions import Session
+from midgrey.study.store import Store
+from midgrey.votes.grid import listed
+
+REPLACE_REMEDY = "Correct the cell, or give --replace to let the typed value stand."
+_VOTE_ID = "paper"
+_NO_TIME = ""  # paper does not say when a mark was made
+
+
+@dataclass
+class Imported:
+    """Counts of sheets, and of votes on trials of every kind."""
+
+    sheets: int = 0  # with marks
+    waiting: int = 0  # sheets of the plan with no vote in the store, even now
+    stored: int = 0
+    replaced: int = 0
+    unchanged: int = 0  # stored before, with the same marks
+    missed: int = 0
+
+
+def store_marks(
+    study: Study,
+    store: Store,
+    typed: Sequence[Typed],
+    mistakes: Mistakes,
+    progress: Progress,
+    *,
+    overrule: bool,
+) -> Imported:
+    """Add the marks as they were shown. One that differs from a stored vote is a mistake, unless `overrule`."""
+    marked = sorted(
+        (t for t in typed if t.marks), key=lambda t: (t.sheet.session.group, t.sheet.session.part)
+    )
+    importer = _Importer(study, store, mistakes, overrule)
+    for session, rows in groupby(marked, lambda t: t.sheet.session):
+        importer.add_session(session, list(rows))
+    if importer.kept:
+        progress.warn(f"A blank does not remove a stored vote, so these stand: {listed(importer.kept)}.")
+    if importer.unseen:
+        progress.warn(
+            f"Marks on {listed(importer.unseen)} are for trials that the console had not reached, or from an "
+            "observer whom it had as absent. Check that they are in the right row."
+        )
+    return replace(importer.counts, sheets=len(marked))
+
+
+class _Importer:
+    def __init__(self, study: Study, store: Store, mistakes: Mistakes, overrule: bool) -> None:
+        self._study, self._store, self._mistakes, self._overrule = study, store, mistakes, overrule
+        self._headways = store.headways()
+        self.counts = Imported()
+        self.kept: list[str] = []
+        self.unseen: dict[str, None] = {}
+
+    def add_session(self, session: Session, rows: Sequence[Typed]) -> None:
+        store, trials = self._store, len(session.trials)
+        # A session that the store has not seen was played by other means, and is over.
+        headway = self._headways.get(session.name) or Headway((), reached=trials)
+        standing = {(vote.place, vote.trial): vote for vote in store.votes(session.name)}
+        present = store.seating(session.name) or session.seating
+        new = []
+        for row in rows:
+            place = row.sheet.place
+            for trial, (marks, cell) in enumerate(zip(row.marks, row.cells, strict=True)):
+                old, reached = standing.get((place, trial)), trial < headway.reached
+                if marks and not old and not (reached and place in present):
+                    self.unseen[row.sheet.name] = None
+                if self._is_news(marks, old.marks if old else (), cell) or (reached and not old):
+                    new.append((trial, place, old.seat if old else row.sheet.seat, marks))
+        if not new:
+            return
+        # Each trial takes a turn after all that have been, so that its mark is the one that stands.
+        first = headway.turn + 1
+        store.keep_headway(session, replace(headway, turn=first + trials, shown=False))
+        for trial, place, seat, marks in new:
+            store.issue_ballot(session.name, trial, first + trial, place, seat)
+            (ballot,) = (b for b in store.ballots(session.name, first + trial) if b.place == place)
+            store.cast(ballot.key, _VOTE_ID, marks, _NO_TIME)
+
+    def _is_news(self, marks: tuple[float, ...], old: tuple[float, ...], cell: str) -> bool:
+        """Count a trial's marks, and say whether they are to be written."""
+        if not marks:
+            if old:
+                self.kept.append(cell)
+            else:
+                self.counts.missed += 1
+        elif not old:
+            self.counts.stored += 1
+        elif marks == old:
+            self.counts.unchanged += 1
+        elif self._overrule:
+            self.counts.replaced += 1
+        else:
+            cause = f"{self._said(marks)} differs from the stored vote, {self._said(old)}."
+            self._mistakes.add(cell, cause, REPLACE_REMEDY)
+        return bool(marks) and marks != old
+
+    def _said(self, marks: tuple[float, ...]) -> str:
+        if self._study.method.scale.continuous:
+            return " and ".join(f"{mark:g}" for mark in marks)
+        typed = {box.mark: box.figure or box.word for box in grades(self._study)}
+        return " and ".join(typed.get(mark, f"{mark:g}") for mark in marks)
