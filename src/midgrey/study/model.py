@@ -54,6 +54,7 @@ class Wording(Table):
     instructions: str | None = None
     question: str | None = None
     grades: tuple[str, ...] | None = None  # from the top of the scale down
+    sheet: str | None = None  # how to mark a paper score sheet
     phrases: dict[str, str] = Field(default_factory=dict)  # the pages' other words, by key
 
 
