@@ -17,10 +17,11 @@ def init(
     clips: Iterable[str | os.PathLike[str]] = (),
     *,
     method: str | None = None,
+    profile: str | None = None,
     progress: Progress = SILENT,
 ) -> Path:
     """Probe the clips, or folders of them, and write a commented study file. Returns its path."""
-    return write_starter(Path(folder), [Path(clip) for clip in clips], method, progress)
+    return write_starter(Path(folder), [Path(clip) for clip in clips], method, profile, progress)
 
 
 def prepare(

@@ -35,6 +35,9 @@ def init(
         list[Path] | None, typer.Argument(metavar="[CLIP]...", help="Source clips, or folders of them.")
     ] = None,
     method: Annotated[str | None, typer.Option(help="The method, such as dsis, dscqs or acr.")] = None,
+    profile: Annotated[
+        str | None, typer.Option(help="Write the keys that a profile, such as bt710, asks for.")
+    ] = None,
 ) -> None:
     """Probe source clips and write a commented study file.
 
@@ -43,7 +46,7 @@ def init(
     from midgrey.api.studies import init
 
     with reporting() as progress:
-        file = init(folder, clips or (), method=method, progress=progress)
+        file = init(folder, clips or (), method=method, profile=profile, progress=progress)
     say(f'Wrote {file}. Edit its conditions, then run: midgrey serve "{folder}"')
 
 

@@ -13,37 +13,51 @@ from midgrey.media.probe import ClipInfo, probe
 from midgrey.media.raw import is_raw
 from midgrey.progress import Progress
 from midgrey.standards.methods import METHOD_NAMES, METHODS, find_method
+from midgrey.standards.profiles import PROFILE_NAMES, find_profile
 from midgrey.study.load import STUDY_FILE
 from midgrey.study.model import FORMAT
+from midgrey.study.starter_keys import THIRDS, asked_facts, commented_keys, venue_tables
 
 _SECONDS = 10  # BT.500's length of one picture
 _BITS_PER_PIXEL = (0.02, 0.05, 0.12)  # from clearly impaired to nearly transparent, for H.264
 
 
-def write_starter(folder: Path, clips: Sequence[Path], method_name: str | None, progress: Progress) -> Path:
+def write_starter(
+    folder: Path, clips: Sequence[Path], method_name: str | None, profile_name: str | None, progress: Progress
+) -> Path:
     file = folder / STUDY_FILE
     if file.exists():
         raise MidgreyError(file, "already exists, and is left as it is.", "Edit it, or give another folder.")
     if folder.is_file():
         raise MidgreyError(folder, "is a file.", "Name the study's folder first: midgrey init DIR CLIP...")
-    method = find_method(method_name) if method_name else METHODS[0]
+    profile = find_profile(profile_name) if profile_name else None
+    suitable = [name for name in (profile.methods if profile else ()) if name in METHOD_NAMES]
+    method = find_method(method_name or next(iter(suitable), METHODS[0].name))
     probed = dict(_probed(clips, progress))
     names: list[str] = []
     for path in probed:
         numbered = (f"{path.stem}-{number}" for number in range(2, len(probed) + 2))
         names.append(next(name for name in (path.stem, *numbered) if name not in names))
     sources = [_source(name, *clip, folder) for name, clip in zip(names, probed.items(), strict=True)]
+    body = sources or ['[[source]]\nname = "first"\nfile = "clips/first.mp4"  # replace with your own clip\n']
+    profile_line = f'# profile = "{PROFILE_NAMES[0]}"'
+    seats, venue = "seats = 3  # observers who watch one showing together\n", ""
+    if profile:
+        profile_line, venue = f'profile = "{profile.name}"', venue_tables(profile, method.name) + "\n"
+        described = "".join(f"{line}\n" for line in commented_keys(profile, method.name, "source"))
+        body = [source + described for source in body]
+        if "thirds" in asked_facts(profile, method.name):
+            seats = f"rotate = true  # every observer takes the test in every position\n\n{THIRDS}"
     head = f"""format = {FORMAT}
 title = {_quoted(folder.resolve().name)}
 method = "{method.name}"  # {", ".join(METHOD_NAMES)}
+{profile_line}  # {", ".join(PROFILE_NAMES)}
 seed = {secrets.randbelow(10_000)}  # the same seed gives the same orders
 
 [panel]
 observers = 18  # BT.500 asks for at least 15
-seats = 3  # observers who watch one showing together
-
-# Paths are relative to this file. Add `training = true` to a source to keep it for training."""
-    body = sources or ['[[source]]\nname = "first"\nfile = "clips/first.mp4"  # replace with your own clip\n']
+{seats}
+{venue}# Paths are relative to this file. Add `training = true` to a source to keep it for training."""
     write_text(file, "\n".join([head, *body, _conditions([info for info in probed.values() if info])]))
     return file
 

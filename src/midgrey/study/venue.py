@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from midgrey.media.keys import Size, one_of
+from midgrey.room.geometry import picture_aspect
 from midgrey.room.lengths import Distance, parse_distance, parse_metres, parse_offset, picture_height
 from midgrey.schema import Table
 from midgrey.study import light
@@ -92,8 +93,8 @@ class Display(Table):
 
     @property
     def shape(self) -> float:
-        """Width over height: as stated, else that of square pixels, else 16:9."""
-        return float(self.aspect or (Fraction(*self.resolution) if self.resolution else Fraction(16, 9)))
+        """Width over height: as stated, else the usual one of its resolution, else 16:9."""
+        return float(self.aspect or (picture_aspect(self.resolution) if self.resolution else Fraction(16, 9)))
 
     @property
     def height(self) -> float | None:

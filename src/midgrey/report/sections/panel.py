@@ -1,18 +1,24 @@
 """Who voted."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from midgrey.report.blocks import Block, Facts
 from midgrey.report.subject import Subject
 from midgrey.standards.bt500 import MIN_OBSERVERS
+from midgrey.study.records import Observer
+
+_VERDICTS = {"pass": "passed", "fail": "failed", None: None}
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
     analysis = subject.analysis
     rows = []
     if subject.record:
-        planned = subject.record.study.panel
-        rows.append(("Planned", f"A panel of {planned.observers}, watching up to {planned.seats} at a time"))
+        study = subject.record.study
+        rows.append(
+            ("Planned", f"A panel of {study.panel.observers}, watching up to {study.seats} at a time")
+        )
     for group in analysis.groups:
         voters = [observer for observer in analysis.observers if observer.group == group and observer.votes]
         kept = sum(not observer.rejected for observer in voters)
@@ -28,5 +34,26 @@ def blocks(subject: Subject) -> Iterator[Block]:
     missed = sum(observer.missed for observer in analysis.observers)
     rows.append(("Votes", f"{cast:,} cast" + (f"; {missed:,} missing, and not filled in" if missed else "")))
     if not analysis.simulated:
-        rows.append(("Expertise and eyesight", "Not recorded"))
+        rows += _expertise_and_eyesight(subject)
     yield Facts(rows)
+
+
+def _expertise_and_eyesight(subject: Subject) -> list[tuple[str, str]]:
+    """Of those who voted."""
+    entered = {observer.code: observer for observer in (subject.record.observers if subject.record else ())}
+    codes = dict.fromkeys(observer.observer for observer in subject.analysis.observers if observer.votes)
+    panel = [entered.get(code, Observer("", code)) for code in codes]
+    answers = {
+        "Expertise": [{True: "expert", False: "non-expert", None: None}[each.expert] for each in panel],
+        "Visual acuity": [_VERDICTS[each.acuity] for each in panel],
+        "Colour vision": [_VERDICTS[each.colour_vision] for each in panel],
+    }
+    if not any(any(given) for given in answers.values()):
+        return [("Expertise and eyesight", "Not recorded")]
+    return [
+        (
+            name,
+            ", ".join(f"{number} {word or 'not recorded'}" for word, number in Counter(given).most_common()),
+        )
+        for name, given in answers.items()
+    ]

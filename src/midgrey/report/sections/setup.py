@@ -1,15 +1,19 @@
 """How the test was run and analysed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 from midgrey.analysis.screening import RULES
 from midgrey.report.blocks import Block, Facts
 from midgrey.report.subject import Subject
 from midgrey.report.words import count
+from midgrey.room.lengths import INCH
 from midgrey.standards.methods import Pairing, Phase
+from midgrey.standards.requirements import Value, show
+from midgrey.study.model import Study
 from midgrey.study.record import StudyRecord
 from midgrey.study.sessions import timed_phases
+from midgrey.study.venue import Display
 
 _PICTURES = {
     Pairing.ALONE: ("test picture", ""),
@@ -67,8 +71,44 @@ def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:
     yield "Order", f"Random for each group, from seed {study.seed}"
     for warning in record.plan.warnings:
         yield "Note on the plan", warning
-    profile = f"Intended to follow profile {study.profile}. " if study.profile else ""
-    yield "Display and room", f"{profile}Not recorded."
+    for display in study.displays:
+        yield f"Display {display.name or ''}".strip(), _described(_display(display))
+    yield "Room", _described(_room(study))
+
+
+def _described(parts: Iterable[tuple[str, Value | None, str]]) -> str:
+    known = [f"{name} {show(value, unit)}".strip() for name, value, unit in parts if value is not None]
+    text = "; ".join(known) or "not recorded"
+    return text[0].upper() + text[1:]
+
+
+def _display(display: Display) -> Iterator[tuple[str, Value | None, str]]:
+    yield "", " ".join(filter(None, [display.make, display.model])) or None, ""
+    yield "", display.technology and display.technology.upper(), ""
+    yield "", display.grade, ""
+    yield "", display.diagonal and display.diagonal / INCH, "in"
+    yield "", "{} × {}".format(*display.resolution) if display.resolution else None, ""
+    yield "peak", display.peak, "cd/m²"
+    yield "black", display.black_luminance, "cd/m²"
+    yield "inactive screen", display.inactive_luminance, "cd/m²"
+    yield "contrast", f"{1 / display.contrast:.0f}:1" if display.contrast else None, ""
+    yield "set with PLUGE:", display.pluge, ""
+    yield "resolution at the centre", display.centre_resolution, ""
+    yield "resolution at the corners", display.corner_resolution, ""
+    yield "de-interlacing:", display.deinterlacing, ""
+    yield "other processing:", display.processing, ""
+    yield "motion artefacts:", display.motion_artefacts, ""
+
+
+def _room(study: Study) -> Iterator[tuple[str, Value | None, str]]:
+    room = study.room
+    distances = dict.fromkeys(str(d) for seat in range(study.seats) if (d := study.distance_of(seat + 1)))
+    yield "viewing distance", " and ".join(distances) or None, ""
+    yield "light on the screen", room.illuminance, "lux"
+    yield "background", room.background_luminance, "cd/m²"
+    yield "background colour", room.background_chromaticity and room.background_chromaticity.written, ""
+    yield "background width", room.background_width, "m"
+    yield "background height", room.background_height, "m"
 
 
 def _phase(phase: Phase, pairing: Pairing) -> tuple[str, float | None]:

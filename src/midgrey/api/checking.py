@@ -1,0 +1,58 @@
+"""Checking a study against its Recommendation."""
+
+import os
+from pathlib import Path
+
+from midgrey.conformance import check as conformance
+from midgrey.conformance.check import Conformance
+from midgrey.conformance.lengths import known_lengths
+from midgrey.errors import MidgreyError
+from midgrey.progress import SILENT, Progress
+from midgrey.standards.profiles import find_profile
+from midgrey.study.current import open_study
+from midgrey.study.manifest import Manifest, read_manifest
+from midgrey.study.model import Study
+from midgrey.study.planner import make_plan
+from midgrey.study.record import StudyRecord
+from midgrey.study.records import Observer
+from midgrey.study.sessions import Length, Plan
+from midgrey.study.sources import source_lengths
+from midgrey.study.store import Store
+
+
+def check(
+    study: str | os.PathLike[str], *, profile: str | None = None, progress: Progress = SILENT
+) -> Conformance:
+    """Each requirement of a profile, by default the study's own, as met, interim, breached or unknown."""
+    chosen = find_profile(profile) if profile else None
+    loaded = open_study(Path(study))
+    if not chosen and not loaded.profile:
+        progress.warn("The study names no `profile`, so only the general rules of BT.500 are checked.")
+    manifest = read_manifest(loaded.folder)
+    lengths = _lengths(loaded, manifest, progress)
+    plan = make_plan(loaded, lengths) if len(lengths) == len(loaded.sources) else Plan(())
+    observers: tuple[Observer, ...] = ()
+    voters = None
+    if store := Store.read(loaded.folder):
+        with store:
+            observers = store.observers()
+            voters = _voters(store, plan)
+    return conformance.check(
+        StudyRecord(loaded, plan, manifest, observers), chosen, lengths=lengths, voters=voters
+    )
+
+
+def _lengths(study: Study, manifest: Manifest | None, progress: Progress) -> dict[str, Length]:
+    try:
+        return source_lengths(study)
+    except MidgreyError as error:
+        progress.warn(f"{error.place}: {error.cause} Checking what can be checked without the clips.")
+        return known_lengths(study, manifest)
+
+
+def _voters(store: Store, plan: Plan) -> int | None:
+    """How many observers voted. None while sessions remain."""
+    over = {name for name, headway in store.headways().items() if headway.ended or not headway.queue}
+    if not plan.sessions or any(session.name not in over for session in plan.sessions):
+        return None
+    return len({vote.place for vote in store.votes() if vote.marks})

@@ -1,0 +1,1 @@
+"""A study, its plan, its room and its panel, held against a profile's requirements."""

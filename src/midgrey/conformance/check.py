@@ -1,0 +1,131 @@
+"""Holding a study against a profile."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from midgrey.conformance.chains import chain_facts, codec_class_of, purpose_of
+from midgrey.conformance.design import design_facts, panel_facts
+from midgrey.conformance.findings import WORST_FIRST, Finding, finding
+from midgrey.conformance.grey_scale import GreyLevel, compare_grey_scale
+from midgrey.conformance.lengths import known_lengths
+from midgrey.conformance.material import material_facts
+from midgrey.conformance.venue import display_kind, venue_facts
+from midgrey.standards.profiles import GENERAL, Profile, find_profile
+from midgrey.standards.requirements import Requirement, Status
+from midgrey.study.record import StudyRecord
+from midgrey.study.sessions import Length
+
+
+@dataclass(frozen=True)
+class Conformance:
+    profile: str | None  # None where only the general rules were checked
+    title: str
+    findings: tuple[Finding, ...]
+    grey_scale: tuple[GreyLevel, ...] = ()
+
+    @property
+    def counts(self) -> dict[Status, int]:
+        """How many findings have each status, worst first."""
+        counted = Counter(each.status for each in self.findings)
+        return {status: counted[status] for status in WORST_FIRST}
+
+    @property
+    def breached(self) -> bool:
+        return self.counts["breached"] > 0
+
+    @property
+    def verdict(self) -> str:
+        """A sentence that claims no more than is known."""
+        counts = self.counts
+        if counts["breached"]:
+            return f"The study does not conform to {self.title}."
+        if counts["unknown"]:
+            return f"No breach of {self.title} was found, but not everything is known."
+        if counts["interim"]:
+            return (
+                f"The study meets {self.title} on interim values only, so its results may not be comparable."
+            )
+        return f"The study meets every requirement checked for {self.title}."
+
+    @property
+    def tally(self) -> str:
+        return ", ".join(f"{number} {status}" for status, number in self.counts.items() if number) + "."
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "profile": self.profile,
+            "verdict": self.verdict,
+            "counts": self.counts,
+            "findings": [asdict(each) for each in self.findings],
+            "grey_scale": [{**asdict(level), "error": level.error} for level in self.grey_scale],
+        }
+
+
+def check(
+    record: StudyRecord,
+    profile: Profile | None = None,
+    *,
+    lengths: Mapping[str, Length] | None = None,
+    voters: int | None = None,
+) -> Conformance:
+    """Judge each requirement of `profile`, by default the study's. Reads no file.
+
+    `lengths` are the sources', where the caller has probed them. `voters` is how many observers counted,
+    once the test is over.
+    """
+    study = record.study
+    profile = profile or (find_profile(study.profile) if study.profile else GENERAL)
+    levels = [
+        level for d in study.displays if d.grey_scale for level in compare_grey_scale(d.grey_scale, d.name)
+    ]
+    return Conformance(
+        None if profile is GENERAL else profile.name,
+        profile.title,
+        tuple(_findings(record, profile, lengths or known_lengths(study, record.manifest), voters)),
+        tuple(levels),
+    )
+
+
+def _findings(
+    record: StudyRecord, profile: Profile, lengths: Mapping[str, Length], voters: int | None
+) -> Iterator[Finding]:
+    study = record.study
+    facts = (
+        chain_facts(study)
+        | design_facts(record)
+        | panel_facts(record, voters)
+        | material_facts(study, lengths)
+    )
+    kind = {
+        "method": study.method.name,
+        "purpose": purpose_of(study),
+        "codec_class": codec_class_of(study),
+        "problem": study.assessment.problem,
+    }
+    venues = [
+        (
+            display.name if len(study.displays) > 1 else None,
+            kind | display_kind(display),
+            venue_facts(study, display),
+        )
+        for display in study.displays
+    ]
+    for requirement in profile.requirements:
+        concerned = [(name, own) for name, kinds, own in venues if _applies(requirement, kinds)]
+        if not concerned:
+            continue
+        readings = facts.get(requirement.fact)
+        if readings is None:
+            readings = [
+                replace(reading, where=" ".join(filter(None, [name, reading.where])))
+                for name, own in concerned
+                for reading in own[requirement.fact]
+            ]
+        yield finding(requirement, readings, study)
+
+
+def _applies(requirement: Requirement, kind: Mapping[str, str | None]) -> bool:
+    wanted = all(kind[fact] in values for fact, values in requirement.when.items())
+    return wanted and not any(kind[fact] in values for fact, values in requirement.unless.items())

@@ -1,0 +1,107 @@
+"""A requirement and its readings, put into words."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from midgrey.conformance.readings import Reading
+from midgrey.standards.items import ITEMS, Item
+from midgrey.standards.requirements import Basis, Near, Requirement, Status, Strength, Within, figure, show
+from midgrey.study.model import Study
+
+WORST_FIRST: tuple[Status, ...] = ("breached", "unknown", "interim", "met")
+_MOST_NAMED = 4
+_HEADINGS = {
+    "display": "[[display]]",
+    "room": "[room]",
+    "assessment": "[assessment]",
+    "source": "each [[source]]",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    clause: str
+    item: str
+    status: Status
+    value: str | None  # in words, with its unit; None if nothing is known
+    limit: str
+    message: str  # the whole finding as a sentence
+    remedy: str  # empty if it is met
+    strength: Strength
+    basis: Basis
+
+
+def finding(requirement: Requirement, readings: Sequence[Reading], study: Study) -> Finding:
+    """The worst of the readings decides, and those that share its status are named."""
+    item = ITEMS[requirement.fact]
+    judged = [(requirement.judge(reading.value), reading) for reading in readings or [Reading(None)]]
+    status = min((status for status, _ in judged), key=WORST_FIRST.index)
+    worst = [reading for own, reading in judged if own == status]
+    value = _value(worst, item.unit, whole=len(worst) == len(judged))
+    limit = requirement.limit.describe(item.unit)
+    if requirement.interim:
+        limit += f" (interim: {requirement.interim.describe(item.unit)})"
+    remedy = ""
+    if status == "unknown":
+        remedy = item.ask or _keys_to_give(item, study)
+    elif status != "met":
+        remedy = item.change + _aim(requirement, worst)
+    message = f"{item.title}: {value or 'not known'}. Asked for: {limit}. {remedy}".strip()
+    return Finding(
+        requirement.clause,
+        item.title,
+        status,
+        value,
+        limit,
+        message,
+        remedy,
+        requirement.strength,
+        requirement.basis,
+    )
+
+
+def _named(names: Sequence[str], separator: str = ", ") -> str:
+    more = len(names) - _MOST_NAMED
+    return separator.join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _value(readings: Sequence[Reading], unit: str, *, whole: bool) -> str | None:
+    """`whole` is whether these are all the readings that there are, so that naming their places adds nothing."""
+    places: defaultdict[str, list[str]] = defaultdict(list)
+    for reading in readings:
+        text = reading.text or ("" if reading.value is None else show(reading.value, unit))
+        places[text].append(reading.where)
+    if whole and len(places) == 1:
+        return next(iter(places)) or None
+    numbers = [r.value for r in readings if type(r.value) in (int, float) and not r.text]
+    if whole and len(numbers) == len(readings):
+        return f"{figure(min(map(float, numbers)))} to {figure(max(map(float, numbers)), unit)}"
+    return _named([f"{text or 'not known'} ({_named(where)})" for text, where in places.items()], "; ")
+
+
+def _aim(requirement: Requirement, readings: Sequence[Reading]) -> str:
+    """The limit in the unit that is read off a meter or a tape."""
+    worths = {reading.worth for reading in readings}
+    worth = worths.pop() if len(worths) == 1 else None
+    if worth is None or not isinstance(requirement.limit, Within | Near):
+        return ""
+    return f" Aim for {requirement.limit.span(worth[1], worth[0])}."
+
+
+def _keys_to_give(item: Item, study: Study) -> str:
+    tables: dict[str, Sequence[object]] = {
+        "display": study.displays,
+        "room": [study.room],
+        "assessment": [study.assessment],
+        "source": [source for source in study.sources if not source.training],
+    }
+    missing = defaultdict(list)
+    for table, _, key in (name.partition(".") for name in item.keys.split()):
+        if any(getattr(entry, key) is None for entry in tables[table]):
+            missing[_HEADINGS[table]].append(f"`{key}`")
+    return f"Give {', and '.join(f'{_and(keys)} under {heading}' for heading, keys in missing.items())}."
+
+
+def _and(keys: Sequence[str]) -> str:
+    return " and ".join(keys)

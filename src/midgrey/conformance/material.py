@@ -1,0 +1,58 @@
+"""Facts of the sources."""
+
+from collections.abc import Callable, Mapping
+
+from midgrey.conformance.chains import measured_criticality
+from midgrey.conformance.readings import Reading, any_of
+from midgrey.standards.requirements import Value
+from midgrey.study.material import Source
+from midgrey.study.model import Study
+from midgrey.study.sessions import Length
+
+_CRITICAL = ("critical", "very-critical")
+
+
+def _among(value: str | None, *values: str) -> bool | None:
+    return None if value is None else value in values
+
+
+def material_facts(study: Study, lengths: Mapping[str, Length]) -> dict[str, list[Reading]]:
+    """Training sources count towards nothing but their own number."""
+    tested = [source for source in study.sources if not source.training]
+
+    def each(read: Callable[[Source], Value | None]) -> list[Reading]:
+        return [Reading(read(source), source.name) for source in tested]
+
+    def some(read: Callable[[Source], bool | None]) -> list[Reading]:
+        names = ", ".join(source.name for source in tested if read(source))
+        return [Reading(any_of(map(read, tested)), text=names)]
+
+    def motion(source: Source) -> str | None:
+        return "none" if source.name in lengths and lengths[source.name].still else source.motion
+
+    def aimed(source: Source) -> bool | None:
+        return _among(source.criticality, *_CRITICAL) and (source.stresses is not None or None)
+
+    grades = [source.criticality for source in tested]
+    graded = None not in grades
+    return {
+        "sources": [Reading(len(tested))],
+        "training_sources": [Reading(len(study.sources) - len(tested))],
+        "source_seconds": each(lambda s: lengths[s.name].seconds if s.name in lengths else None),
+        "criticality": each(lambda s: s.criticality),
+        "measured_criticality": each(measured_criticality),
+        "critical_source": some(lambda s: _among(s.criticality, *_CRITICAL)),
+        "very_critical_source": some(lambda s: _among(s.criticality, "very-critical")),
+        "unduly_critical": each(lambda s: _among(s.criticality, "very-critical")),
+        "critical_share": [
+            Reading(100 * sum(g in _CRITICAL for g in grades) / len(grades) if graded else None)
+        ],
+        "criticality_grades": [Reading(len(set(grades)) if graded else None)],
+        "aimed_source": some(aimed),
+        "moving": each(lambda s: _among(motion(s), "simple", "complex")),
+        "complex_motion": each(lambda s: _among(motion(s), "complex")),
+        "detailed": each(lambda s: s.detailed),
+        "noisy_source": some(lambda s: s.noise),
+        "synthetic_source": some(lambda s: s.synthetic),
+        "animated_still": some(lambda s: s.animated_still),
+    }

@@ -1,0 +1,137 @@
+"""Facts of the display and the room."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from midgrey.conformance.grey_scale import compare_grey_scale
+from midgrey.conformance.readings import Reading, ratio
+from midgrey.room import geometry
+from midgrey.room.lengths import INCH
+from midgrey.room.seats import SeatPlace
+from midgrey.standards import uhdtv
+from midgrey.standards.requirements import Value, figure, nominal
+from midgrey.study.model import Panel, Study
+from midgrey.study.seating import seat_places
+from midgrey.study.venue import Display, Room
+
+_SD_LINES, _HD_LINES = 625, 1200  # the most of each
+
+
+def display_kind(display: Display) -> dict[str, str | None]:
+    """What decides whether a requirement applies to this display."""
+    known = display.aspect or display.resolution
+    shape = ("4:3" if display.shape < 14 / 9 else "16:9") if known else None
+    return {"technology": display.technology, "grade": display.grade, "shape": shape}
+
+
+def venue_facts(study: Study, display: Display) -> dict[str, list[Reading]]:
+    """Everything that is known of one display in the room."""
+    room, seats = study.room, seat_places(study, display)
+    if study.method.one_observer and not study.positions:  # the other seats stay empty
+        seats = seat_places(study.model_copy(update={"panel": Panel()}), display)
+    per_height = (display.height, "m") if display.height else None
+
+    def at_seats(read: Callable[[SeatPlace], Reading]) -> list[Reading]:
+        return [replace(read(seat), where=f"seat {seat.name or seat.seat}") for seat in seats]
+
+    distances = [seat.distance_h for seat in seats]
+    nearest = None if None in distances else min(filter(None, distances))
+    return {
+        **{fact: [Reading(value)] for fact, value in _stated(display, room)},
+        **{fact: [reading] for fact, reading in _light(display, room)},
+        "distance": at_seats(lambda seat: Reading(seat.distance_h, worth=per_height)),
+        "nearest_distance": [Reading(nearest, worth=per_height)],
+        "distance_error": at_seats(lambda seat: _distance_error(seat, display)),
+        "angle": at_seats(lambda seat: Reading(seat.angle_deg and abs(seat.angle_deg))),
+        "thirds": [Reading(_thirds(seats, display))],
+        "background_wide": at_seats(lambda seat: Reading(_background(seat, room)[0])),
+        "background_high": at_seats(lambda seat: Reading(_background(seat, room)[1])),
+    }
+
+
+def _stated(display: Display, room: Room) -> Iterator[tuple[str, Value | None]]:
+    for key in (
+        "grade",
+        "pluge",
+        "white_by_signal",
+        "component_input",
+        "processing",
+        "motion_artefacts",
+        "colour_shift",
+        "safe_area",
+    ):
+        yield key, getattr(display, key)
+    inches, lines = ratio(display.diagonal, INCH), display.resolution and display.resolution[1]
+    yield "diagonal", inches
+    for fact in ("diagonal_4_3", "diagonal_16_9"):
+        yield fact, inches if display_kind(display)["shape"] else None
+    yield "lines", lines or None
+    by_lines = (
+        ("sdtv" if lines <= _SD_LINES else "hdtv" if lines <= _HD_LINES else "uhdtv") if lines else None
+    )
+    yield "standard", display.standard or by_lines
+    yield "make_and_model", display.make and display.model and f"{display.make} {display.model}"
+    centre, corners = display.centre_resolution, display.corner_resolution
+    yield "resolving_power", centre and corners and f"centre {centre}, corners {corners}"
+    yield "display_deinterlaces", display.deinterlacing
+    idle = display.processing == "none" and display.processing_artefacts is None
+    yield "processing_artefacts", False if idle else display.processing_artefacts
+    yield "slider_sprung", room.slider_sprung
+    yield "slider_fixed", room.slider_fixed
+    yield "slider_travel", ratio(room.slider_travel, 0.01)
+
+
+def _light(display: Display, room: Room) -> Iterator[tuple[str, Reading]]:
+    peak, black, inactive = display.peak, display.black_luminance, display.inactive_luminance
+    per_peak = (peak, "cd/m²") if peak else None
+    yield "peak_luminance", Reading(peak)
+    yield "inactive_ratio", Reading(ratio(inactive, peak), worth=per_peak)
+    yield "black_ratio", Reading(ratio(black, peak), worth=per_peak)
+    yield "background_ratio", Reading(ratio(room.background_luminance, peak), worth=per_peak)
+    # In a lit room, black is what the screen gives off plus what it reflects.
+    lit_black = None if black is None or inactive is None else black + inactive
+    contrast = ratio(lit_black, peak) if display.contrast is None else display.contrast
+    yield "contrast", Reading(contrast, worth=per_peak)
+    yield "illuminance", Reading(room.illuminance)
+    colour = room.background_chromaticity
+    yield "background_colour", Reading(colour.from_d65, text=colour.written) if colour else Reading(None)
+    if display.grey_scale:
+        worst = max(compare_grey_scale(display.grey_scale), key=lambda level: abs(level.error))
+        text = f"worst {100 * worst.error:+z.1f} %, at {worst.level} % grey"
+        yield "grey_scale", Reading(abs(worst.error), text=text)
+    else:
+        yield "grey_scale", Reading(None)
+
+
+def _distance_error(seat: SeatPlace, display: Display) -> Reading:
+    """How far a seat is from the nearer of BT.2022's two distances, as a share of it."""
+    distance = seat.distance_h
+    aims = {}
+    if distance and display.resolution:
+        aims["design"] = geometry.design_distance(display.resolution[1])
+    if distance and display.height and (preferred := geometry.preferred_distance(display.height)):
+        aims["preferred"] = min(max(distance, preferred[0]), preferred[1])
+    if not distance or not aims:
+        return Reading(None)
+    error = min(abs(distance / aim - 1) for aim in aims.values())
+    if not nominal(*aims.values()).allows(distance) and not (display.resolution and display.height):
+        return Reading(None)  # it may be at the one that is not known
+    beside = ", ".join(f"{name} {aim:.1f} H" for name, aim in aims.items())
+    return Reading(error, text=f"{figure(distance, 'H')} ({beside})")
+
+
+def _thirds(seats: list[SeatPlace], display: Display) -> int | None:
+    """How many thirds of the screen have a near seat in front of them."""
+    near = [seat for seat in seats if seat.distance_h is None or nominal(uhdtv.NEAR).allows(seat.distance_h)]
+    if any(seat.distance_h is None or seat.offset_h is None for seat in near):
+        return None
+    return len({round(3 * (seat.offset_h or 0) / display.shape) for seat in near} & {-1, 0, 1})
+
+
+def _background(seat: SeatPlace, room: Room) -> tuple[float | None, float | None]:
+    if seat.distance_m is None or seat.offset_m is None:
+        return None, None
+    width, height = room.background_width, room.background_height
+    place = seat.distance_m + room.background_gap, seat.offset_m
+    wide, high = geometry.background_angles(width or 0, height or 0, [place])
+    return width and wide, height and high

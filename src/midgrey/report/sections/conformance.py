@@ -1,0 +1,54 @@
+"""How the study stands against its Recommendation."""
+
+from collections.abc import Iterator
+
+from midgrey.conformance.check import check
+from midgrey.report.blocks import Block, Finding, Paragraph, Table
+from midgrey.report.subject import Subject
+from midgrey.standards.requirements import APPROXIMATELY, NOMINAL, figure
+
+_NOTE = (
+    "Measurements and descriptions are as the laboratory entered them. The texts give no tolerances: "
+    f"“approximately” is read as ± {100 * APPROXIMATELY:g} %, and a bare figure as ± {100 * NOMINAL:g} % unless "
+    "the table says otherwise. † The figure is from a secondary source, not the Recommendation's own text."
+)
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    if not subject.record:
+        return
+    result = check(subject.record, voters=_voters(subject))
+    scope = "" if result.profile else " The study names no profile, so the room was not checked."
+    yield Finding(result.verdict, result.tally + scope, caution=result.counts["met"] < len(result.findings))
+    yield Table(
+        "Each requirement that applies to this study. Breaches are shaded.",
+        ("Requirement", "Status", "Found", "Asked for", "Clause"),
+        [
+            (f.item, f.status, f.value or "–", f.limit + (" †" if f.basis == "secondary" else ""), f.clause)
+            for f in result.findings
+        ],
+        text_columns=range(5),
+        marked=[row for row, finding in enumerate(result.findings) if finding.status == "breached"],
+    )
+    yield Paragraph(_NOTE)
+    for display in dict.fromkeys(level.display for level in result.grey_scale):
+        levels = [level for level in result.grey_scale if level.display == display]
+        yield Table(
+            f"Grey scale{f' of {display}' if display else ''}, against BT.1886 through the measured black and white.",
+            ("Signal, %", *(str(level.level) for level in levels)),
+            [
+                ("Measured, cd/m²", *(figure(level.measured) for level in levels)),
+                ("BT.1886, cd/m²", *(figure(level.expected) for level in levels)),
+                ("Error, %", *(f"{100 * level.error:z.1f}".replace("-", "−") for level in levels)),
+            ],
+        )
+
+
+def _voters(subject: Subject) -> int | None:
+    """The observers whose votes count. Simulated ones are no panel."""
+    analysis = subject.analysis
+    if analysis.simulated:
+        return None
+    return len(
+        {observer.observer for observer in analysis.observers if observer.votes and not observer.rejected}
+    )
