@@ -45,11 +45,21 @@ SHEETS = {
     "no header": (ROWS, NUMBERED),
     "pandas index": (",stimulus,s1,s2,s3,s4\n" + wide_rows("{number},{name},{votes}"), OBSERVERS),
     "count after": ("clip,s1,s2,s3,s4,votes\n" + wide_rows("{name},{votes},4"), OBSERVERS),
-    "counts of grades": ("clip,Ann,Max,Bo,Cy,Good,Bad\n" + wide_rows("{name},{votes},1,2"), PEOPLE),
+    "counts of grades": (
+        "clip,Ann,Max,Bo,Cy,Good,Fair,Poor,Bad\n" + wide_rows("{name},{votes},1,1,1,1"),
+        PEOPLE,
+    ),
     "subtotals": (HEAD + ROWS.replace("park_low", "café Average,3,3,2.5,3.5\npark_low"), OBSERVERS),
     "table below": (HEAD + ROWS + "\nsource,MOS\ncafé,3.2\npark,3\n", OBSERVERS),
     "table beside": ("clip,s1,s2,s3,s4,,key\n" + ROWS.replace("\n", ",,5\n", 1), OBSERVERS),
     "from R": ("s1,s2,s3,s4\n" + ROWS, OBSERVERS),
+    "row of units": (HEAD + ",-,-,-,-\n" + ROWS, OBSERVERS),
+    "export with sums added": (
+        "stimulus,scale,s1,s2,s3,s4,MOS,SD\n"
+        + wide_rows("{name},1 to 5,{votes},{mean},1")
+        + "Mean,,3,3,3,3\n",
+        OBSERVERS,
+    ),
     "spaces": ((HEAD + ROWS).replace(",", "   "), OBSERVERS),
 }
 

@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
 
-from midgrey.votes.grid import ROW
+from midgrey.votes.grid import ROW, listed
 from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader, is_grade
 from midgrey.votes.vocabulary import is_description, is_summary, key, mentions_summary, names_stimulus
@@ -87,10 +88,15 @@ def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
     )
     stats = {row["column"]: row for row in profile.iter_rows(named=True)}
     summaries, candidates = [], []
+    tallied = sum(map(is_grade, table.names.values())) > 3  # fewer may be anchors called "good" and "bad"
     for column, name in table.names.items():
         if column in given:
             continue
-        if is_summary(name) or is_grade(name) or (mentions_summary(name) and not names_stimulus(name)):
+        if (
+            is_summary(name)
+            or (tallied and is_grade(name))
+            or (mentions_summary(name) and not names_stimulus(name))
+        ):
             summaries.append(column)
         elif not _describes(table, column) and (column not in stats or stats[column]["numeric"] >= 0.5):
             candidates.append(column)
@@ -139,6 +145,23 @@ def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
     return Block(votes, [c for c in table.names if c not in taken and c in stats], summaries, numbered)
 
 
+def exported_block(table: Table, cells: pl.DataFrame) -> tuple[Table, Block]:
+    """In an export the observers are all that follows the scale, but for summaries that someone has added."""
+    columns = list(table.names)
+    end = [key(name) for name in table.names.values()].index("scale") + 1
+    labels, votes = columns[:end], columns[end:]
+    added = table.body.filter(pl.col(labels[-1]).is_null())[ROW]
+    if len(added):
+        table = without_summary_rows(table, cells.filter(pl.col(ROW).is_in(added.implode())))
+        table = without_footers(table, cells, votes, labels)
+    tail = list(takewhile(lambda c: mentions_summary(table.names[c] or "mean"), reversed(votes)))[::-1]
+    people = votes[: len(votes) - len(tail)]
+    if any(_sums_up(table, cells, column, people) for column in tail):
+        table.grid.notes.append(f"Left out as summaries: {listed(map(table.title, tail))}.")
+        return table, Block(people, labels, tail, numbered=True)
+    return table, Block(votes, labels, [], numbered=True)
+
+
 def _is_heading(table: Table, column: str) -> bool:
     """Whether a name is the common heading of the unnamed columns after it, as "Subjects" may be."""
     name = table.names[column]
@@ -170,18 +193,18 @@ def _computed(
         return []
     ends = [(at, votes[at:], votes[:at]) for at in range(max(3, len(votes) - 5), len(votes))]
     ends += [(at, votes[: at + 1], votes[at + 1 :]) for at in range(min(3, len(votes) - 3))]
-    sample = cells.filter(pl.col(ROW).is_in(table.body[ROW].head(100).implode()))
     for at, beyond, others in ends:
-        if named and shapes[votes[at]] == shape:
-            continue
-        rows = (
-            numbers_in(sample, others).group_by(ROW).agg(mean=_MARK.mean(), sum=_MARK.sum(), sd=_MARK.std())
-        )
-        rows = rows.join(numbers_in(sample, [votes[at]]), on=ROW).filter(pl.col("sd") > 0)
-        close = rows.select(((pl.col("mean", "sum", "sd") - _MARK).abs() < 0.051).mean())
-        if len(rows) > 2 and max(close.row(0)) > 0.9:
+        if not (named and shapes[votes[at]] == shape) and _sums_up(table, cells, votes[at], others):
             return beyond
     return []
+
+
+def _sums_up(table: Table, cells: pl.DataFrame, column: str, others: list[str]) -> bool:
+    sample = cells.filter(pl.col(ROW).is_in(table.body[ROW].head(100).implode()))
+    rows = numbers_in(sample, others).group_by(ROW).agg(mean=_MARK.mean(), sum=_MARK.sum(), sd=_MARK.std())
+    rows = rows.join(numbers_in(sample, [column]), on=ROW).filter(pl.col("sd") > 0)
+    close = rows.select(((pl.col("mean", "sum", "sd") - _MARK).abs() < 0.051).mean())
+    return len(rows) > 2 and bool(max(close.row(0)) > 0.9)
 
 
 def _is_person(table: Table, cells: pl.DataFrame, column: str, votes: list[str], numbered: bool) -> bool:
@@ -241,6 +264,6 @@ def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels:
         gap
         | pl.col("label").str.contains("^[-=:_]{3,}$")
         | (blank & (prose | some_labels | ~pl.col("named")))
-        | (~pl.col("named") & (computed | (trailing & unlike)))
+        | (~pl.col("named") & (computed | pl.col("n").is_null() | (trailing & unlike)))
     )
     return table.without(rows.select(footer).to_series(), "not votes")

@@ -177,7 +177,7 @@ def check_row_lengths(table: Table) -> None:
     """Refuse a row that runs past a full header, as one does when a comma in a cell shifts the rest."""
     *_, last = table.names
     filled = table.body[last].is_not_null()
-    if table.tiers and not table.names[last] and filled.sum() < len(filled):
+    if table.tiers and not table.names[last] and 0 < filled.sum() < len(filled):
         index = filled.arg_true()[0]
         if parse_mark(text := table.body[last][index]) is not None and table.grid.separators is not None:
             raise MidgreyError(

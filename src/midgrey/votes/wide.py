@@ -11,6 +11,7 @@ from midgrey.standards.scales import CONTINUOUS_QUALITY
 from midgrey.votes.axes import column_names, is_transposed, label_column, numbered_rows
 from midgrey.votes.block import (
     Block,
+    exported_block,
     filled_cells,
     find_block,
     numbers_in,
@@ -33,10 +34,8 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
     """The votes of a table that has several in each row."""
     notes, exported = table.grid.notes, is_export(table)
     cells = filled_cells(table, reader)
-    if exported:  # the observers are all that follows the scale
-        columns = list(table.names)
-        end = [key(name) for name in table.names.values()].index("scale") + 1
-        block = Block(columns[end:], columns[:end], [], numbered=True)
+    if exported:
+        table, block = exported_block(table, cells)
     else:
         table, cells, block = _find_votes(table, cells, options)
     described = replace(table, names={column: table.names[column] for column in block.labels})
