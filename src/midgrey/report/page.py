@@ -15,6 +15,7 @@ from midgrey.report.figures.style import save, to_svg
 from midgrey.report.questions import VIEWING
 from midgrey.report.sections import (
     charts,
+    conformance,
     differences,
     findings,
     material,
@@ -40,6 +41,7 @@ SECTIONS: dict[str, Callable[[Subject], Iterable[Block]]] = {
     "Observers needed": planning.blocks,
     "Scores": scores.blocks,
     "Set-up": setup.blocks,
+    "Conformance": conformance.blocks,
     "Material": material.blocks,
     "Panel": panel.blocks,
     "Screening": screening.blocks,

@@ -8,7 +8,7 @@ from midgrey.report.blocks import Block, Facts
 from midgrey.report.page import Sections
 from midgrey.report.pairs import findings, observers, scores
 from midgrey.report.pairs.subject import PairSubject
-from midgrey.report.sections import material, panel, playout, profile_map, setup
+from midgrey.report.sections import conformance, material, panel, playout, profile_map, setup
 
 
 def _setup(subject: PairSubject) -> Iterator[Block]:
@@ -35,6 +35,7 @@ SECTIONS: Sections = {
     "Side bias": observers.side_bias,
     "Map": profile_map.blocks,
     "Set-up": _setup,
+    "Conformance": conformance.blocks,
     "Material": lambda subject: material.blocks(subject) if subject.record else (),
     "Panel": panel.blocks,
     "Playout": playout.blocks,
