@@ -39,7 +39,7 @@ def store_marks(
     *,
     overrule: bool,
 ) -> Imported:
-    """Add the marks as they were shown. One that differs from a stored vote is a mistake, unless `overrule`."""
+    """Add the marks as shown. One that differs from a stored vote is a mistake, unless `overrule`."""
     marked = sorted(
         (t for t in typed if t.marks), key=lambda t: (t.sheet.session.group, t.sheet.session.part)
     )

@@ -145,7 +145,7 @@ def join(
         elif not planned:
             mistakes.add(
                 row.name,
-                f'is for plan "{row.text(PLAN)}", but sheet {sheet.name} of this study has {sheet.fingerprint}.',
+                f'is for plan "{row.text(PLAN)}", but {sheet.name} here has {sheet.fingerprint}.',
                 "The sheets are another study's, or the study was edited after they were written. "
                 "Put the study file and the clips back as they were.",
             )

@@ -1,6 +1,8 @@
 """Where a study's seats are."""
 
+from midgrey.room.layout import Layout, Screen, lay_out
 from midgrey.room.lengths import Distance
+from midgrey.room.rules import rules_of
 from midgrey.room.seats import Seat, SeatPlace, place_seats
 from midgrey.study.model import Study
 from midgrey.study.positions import Position
@@ -9,11 +11,21 @@ from midgrey.study.venue import Display
 
 def seat_places(study: Study, display: Display) -> list[SeatPlace]:
     """Every seat before `display`: as its [[position]] states, or else in a row at the room's distance."""
+    return place_seats(_seats(study, display), display.height)
+
+
+def study_layout(study: Study, display: Display) -> Layout:
+    """As `seat_places`, but a seat with no distance is put at the profile's, or at the design distance."""
+    screen = Screen(display.resolution, display.shape, display.diagonal)
+    return lay_out(screen, rules_of(study.profile), _seats(study, display), study.room.background_gap)
+
+
+def _seats(study: Study, display: Display) -> list[Seat]:
     seats = [
         Seat(position.name, study.distance_of(number), _offset(position, display), position.faces)
         for number, position in enumerate(study.positions, 1)
     ]
-    return place_seats(seats or [Seat(distance=study.room.distance)] * study.seats, display.height)
+    return seats or [Seat(distance=study.room.distance)] * study.seats
 
 
 def _offset(position: Position, display: Display) -> Distance | None:
