@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from midgrey import __version__
-from midgrey.cli import checking, mapping, paper, patterns, questions, results, serve, study, votes
+from midgrey.cli import checking, mapping, paper, patterns, questions, results, room, serve, study, votes
 from midgrey.cli.output import say
 from midgrey.errors import MidgreyError
 
@@ -38,7 +38,7 @@ def _root(
 
 
 for _panel, _commands in {
-    "Set up a study": (study.demo, study.init, study.prepare, study.plan, checking.check),
+    "Set up a study": (study.demo, study.init, study.prepare, study.plan, room.room, checking.check),
     "Set up the display": (patterns.pattern,),
     "Collect votes": (serve.serve, paper.sheets, paper.import_, votes.simulate),
     "Get results": (results.analyse, results.report, votes.export),
