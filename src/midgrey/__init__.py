@@ -1,3 +1,59 @@
-"""A laboratory for subjective picture-quality tests."""
+"""A laboratory for subjective picture-quality tests.
+
+What this module exports is the whole Python API; every other module is internal.
+Each name is imported on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    "PairAnalysis": "analysis.pairs.results",
+    "Analysis": "analysis.results",
+    "demo": "api.demo",
+    "map_conditions": "api.mapping",
+    "compare": "api.questions",
+    "observers": "api.questions",
+    "savings": "api.questions",
+    "analyse": "api.results",
+    "write_report": "api.results",
+    "serve": "api.serve",
+    "init": "api.studies",
+    "plan": "api.studies",
+    "prepare": "api.studies",
+    "export": "api.votes",
+    "simulate": "api.votes",
+    "MidgreyError": "errors",
+    "Progress": "progress",
+}
+
+if TYPE_CHECKING:
+    from midgrey.analysis.pairs.results import PairAnalysis as PairAnalysis
+    from midgrey.analysis.results import Analysis as Analysis
+    from midgrey.api.demo import demo as demo
+    from midgrey.api.mapping import map_conditions as map_conditions
+    from midgrey.api.questions import compare as compare
+    from midgrey.api.questions import observers as observers
+    from midgrey.api.questions import savings as savings
+    from midgrey.api.results import analyse as analyse
+    from midgrey.api.results import write_report as write_report
+    from midgrey.api.serve import serve as serve
+    from midgrey.api.studies import init as init
+    from midgrey.api.studies import plan as plan
+    from midgrey.api.studies import prepare as prepare
+    from midgrey.api.votes import export as export
+    from midgrey.api.votes import simulate as simulate
+    from midgrey.errors import MidgreyError as MidgreyError
+    from midgrey.progress import Progress as Progress
+else:
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'midgrey' has no attribute {name!r}")
+        return getattr(import_module(f"midgrey.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

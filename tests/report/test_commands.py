@@ -78,5 +78,5 @@ def test_report_takes_the_options_of_analyse(votes, tmp_path):
 
 def test_report_never_overwrites_the_votes(votes):
     with pytest.raises(MidgreyError, match="HTML"):
-        results.report(votes, votes)
+        results.write_report(votes, votes)
     assert votes.read_text("utf-8") == VOTES

@@ -16,6 +16,7 @@ from midgrey.api.mapping import map_conditions
 from midgrey.cli.mapping import map_
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT
+from midgrey.report.page import render
 
 
 def analyse(*arguments):
@@ -67,7 +68,8 @@ def test_report_has_every_section_and_keeps_names_as_text():
     rows = thurstone_panel(quality, 4, 1, ["s"]) + thurstone_panel(quality, 4, 2, ["t"])
     votes = paired(rows, "comparison", simulated=True)
     kind = kind_of(votes)
-    page = kind.render(kind.analyse(votes, Options(), SILENT), votes, None, SILENT)
+    subject, sections = kind.page(kind.analyse(votes, Options(), SILENT), votes, None)
+    page = render(subject, SILENT, sections)
     for section in ("findings", "ranking", "wins", "consistency", "side-bias", "map"):
         assert f'<section id="{section}"' in page
     assert "Mean graded differences" in page

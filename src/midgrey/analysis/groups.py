@@ -45,6 +45,10 @@ def split(votes: Votes, by: str | None) -> Iterator[Group]:
         yield _group(None, votes, relative)
         return
     coded = votes.coded(by)
+    if "repetition" in votes.frame.columns and by != "repetition":
+        # Observers who rotate through the seats each meet a seat in another repetition of the test.
+        anew = pl.col("repetition").rank("dense").over(pl.lit(pl.Series(coded.codes)), "observer", "stimulus")
+        votes = replace(votes, frame=votes.frame.with_columns(anew))
     order = np.argsort(coded.codes, kind="stable")
     ends = np.cumsum(np.bincount(coded.codes))
     for name, rows in zip(coded.names, np.split(order, ends[:-1]), strict=True):

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 
-from midgrey.api.results import report
+from midgrey.api.results import write_report
 from midgrey.api.studies import prepare
 from midgrey.api.votes import simulate
 from midgrey.errors import MidgreyError
@@ -66,5 +66,5 @@ def demo(folder: str | os.PathLike[str], *, progress: Progress = SILENT) -> Path
             progress.advance()
     prepare(home, progress=progress)
     simulate(home, votes)
-    report(votes, page, study=home, progress=progress)
+    write_report(votes, page, study=home, progress=progress)
     return page

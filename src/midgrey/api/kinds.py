@@ -5,7 +5,7 @@ What a kind prints is its result's own `notes`, `tables` and `rows`.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from midgrey.analysis.outcome import Result
 from midgrey.analysis.pipeline import analyse_votes
@@ -17,8 +17,11 @@ from midgrey.votes.table import Votes
 
 if TYPE_CHECKING:
     from midgrey.analysis.pairs.results import PairAnalysis
+    from midgrey.report.page import Sections
     from midgrey.study.record import StudyRecord
 
+AnyAnalysis: TypeAlias = "Analysis | PairAnalysis"
+Page: TypeAlias = "tuple[Any, Sections]"  # a report's subject, and the sections that take it
 R = TypeVar("R", bound=Result)
 
 
@@ -26,16 +29,14 @@ R = TypeVar("R", bound=Result)
 class Kind(Generic[R]):
     analyse: Callable[[Votes, Options, Progress], R]
     # Each imports its sections when called: matplotlib takes longer to load than most analyses to run.
-    render: Callable[[R, Votes, "StudyRecord | None", Progress], str]
+    page: Callable[[R, Votes, "StudyRecord | None"], "Page"]
 
 
-def _render_ratings(
-    analysis: Analysis, votes: Votes, record: "StudyRecord | None", progress: Progress
-) -> str:
-    from midgrey.report.page import render
+def _ratings_page(analysis: Analysis, votes: Votes, record: "StudyRecord | None") -> "Page":
+    from midgrey.report.page import SECTIONS
     from midgrey.report.subject import Subject
 
-    return render(Subject(analysis, votes, record), progress)
+    return Subject(analysis, votes, record), SECTIONS
 
 
 def _analyse_pairs(votes: Votes, options: Options, progress: Progress) -> "PairAnalysis":
@@ -44,23 +45,20 @@ def _analyse_pairs(votes: Votes, options: Options, progress: Progress) -> "PairA
     return analyse_pairs(votes, options, progress)
 
 
-def _render_pairs(
-    analysis: "PairAnalysis", votes: Votes, record: "StudyRecord | None", progress: Progress
-) -> str:
-    from midgrey.report.page import render
+def _pairs_page(analysis: "PairAnalysis", votes: Votes, record: "StudyRecord | None") -> "Page":
     from midgrey.report.pairs.page import SECTIONS
     from midgrey.report.pairs.subject import PairSubject
 
-    return render(PairSubject(analysis, votes, record), progress, SECTIONS)
+    return PairSubject(analysis, votes, record), SECTIONS
 
 
-_RATINGS = Kind(analyse_votes, _render_ratings)
+_RATINGS = Kind(analyse_votes, _ratings_page)
 
 KINDS: dict[Scoring, Kind[Any]] = {
     Scoring.MARK: _RATINGS,
     Scoring.DIFFERENCE: _RATINGS,
     Scoring.HIDDEN_REFERENCE: _RATINGS,
-    Scoring.PREFERENCE: Kind(_analyse_pairs, _render_pairs),
+    Scoring.PREFERENCE: Kind(_analyse_pairs, _pairs_page),
 }
 
 

@@ -1,11 +1,12 @@
 """From dissimilarity judgements, or from any votes, to a map."""
 
 import os
-from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Unpack
 
 from midgrey.analysis.mds import Dissimilarities, Map, judged_dissimilarities, make_map
 from midgrey.analysis.profiles import score_profiles
+from midgrey.api.keywords import ReadKeywords, understood
 from midgrey.api.loading import VoteSource, load
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
@@ -19,14 +20,8 @@ def map_conditions(
     source: VoteSource,
     output: str | os.PathLike[str] | None = None,
     *,
-    method: str | None = None,
-    columns: Mapping[str, str] | Iterable[str] | None = None,
-    sheet: str | None = None,
-    missing: str | float | Iterable[str | float] | None = None,
-    scale: str | tuple[float, float] | None = None,
-    layout: str | None = None,
-    metadata: str | os.PathLike[str] | None = None,
     progress: Progress = SILENT,
+    **options: Unpack[ReadKeywords],
 ) -> Map:
     """Multidimensional scaling of a file of dissimilarities, or of the score profiles in any votes.
 
@@ -34,15 +29,7 @@ def map_conditions(
     """
     if output is not None and Path(output).suffix.lower() not in _FIGURES:
         raise MidgreyError(output, "is not the name of a figure.", f"End it in {' or '.join(_FIGURES)}.")
-    reading = ReadOptions.parse(
-        method=method,
-        columns=columns,
-        sheet=sheet,
-        missing=missing,
-        scale=scale,
-        layout=layout,
-        metadata=metadata,
-    )
+    reading, _ = understood(options, ReadKeywords)
     found = make_map(_dissimilarities(source, reading, progress))
     progress.note(f"Distance stands for {found.basis}. Stress is {found.stress:.3f} ({found.fit}).")
     if found.simulated:

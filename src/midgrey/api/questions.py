@@ -1,8 +1,7 @@
 """Questions asked of ratings: what differs, how much bit rate is saved, and how many observers are needed."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypedDict, TypeVar, Unpack
+from collections.abc import Sequence
+from typing import TypeVar, Unpack
 
 from midgrey.analysis.differences import compare_levels
 from midgrey.analysis.differences_results import Differences
@@ -10,31 +9,14 @@ from midgrey.analysis.outcome import Result
 from midgrey.analysis.power import PanelSizes, panel_sizes
 from midgrey.analysis.results import Analysis
 from midgrey.analysis.savings import Savings, bitrate_savings
-from midgrey.analysis.settings import Options
-from midgrey.api import results
+from midgrey.api.keywords import VoteKeywords, understood
 from midgrey.api.loading import VoteSource, load
+from midgrey.api.results import analysed
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
-from midgrey.votes.options import ReadOptions
 from midgrey.votes.table import Votes
 
 R = TypeVar("R", bound=Result)
-
-
-class VoteOptions(TypedDict, total=False):
-    """As for `analyse`. There is no model: these questions are put to the votes themselves."""
-
-    screening: str | None
-    min_correlation: float | None
-    interval: str
-    by: str | None
-    method: str | None
-    columns: Mapping[str, str] | Iterable[str] | None
-    sheet: str | None
-    missing: str | float | Iterable[str | float] | None
-    scale: str | tuple[float, float] | None
-    layout: str | None
-    metadata: str | os.PathLike[str] | None
 
 
 def compare(
@@ -43,7 +25,7 @@ def compare(
     factor: str | None = None,
     within: str | Sequence[str] = (),
     progress: Progress = SILENT,
-    **options: Unpack[VoteOptions],
+    **options: Unpack[VoteKeywords],
 ) -> Differences:
     """Test which values of the column `factor` differ: by default the conditions, or else the stimuli.
 
@@ -59,7 +41,7 @@ def savings(
     anchor: str | None = None,
     factor: str = "codec",
     progress: Progress = SILENT,
-    **options: Unpack[VoteOptions],
+    **options: Unpack[VoteKeywords],
 ) -> Savings:
     """The bit rate that each codec saves over `anchor` at equal quality; by default, every pair."""
     return _told(bitrate_savings(*_screened(source, options, progress), anchor, factor, progress), progress)
@@ -72,35 +54,16 @@ def observers(
     power: float = 0.8,
     comparisons: int = 1,
     progress: Progress = SILENT,
-    **options: Unpack[VoteOptions],
+    **options: Unpack[VoteKeywords],
 ) -> PanelSizes:
     """From a pilot's votes, the observers needed to find each `difference` with the chance `power`."""
     sizes = [difference] if isinstance(difference, int | float) else difference
     return _told(panel_sizes(*_screened(source, options, progress), sizes, power, comparisons), progress)
 
 
-def _screened(source: VoteSource, options: VoteOptions, progress: Progress) -> tuple[Votes, Analysis]:
-    if unknown := options.keys() - VoteOptions.__optional_keys__:
-        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    reading = ReadOptions.parse(
-        method=options.get("method"),
-        columns=options.get("columns"),
-        sheet=options.get("sheet"),
-        missing=options.get("missing"),
-        scale=options.get("scale"),
-        layout=options.get("layout"),
-        metadata=options.get("metadata"),
-    )
-    chosen = results._options(
-        options.get("screening"),
-        options.get("min_correlation"),
-        Options.model,
-        options.get("interval", Options.interval),
-        options.get("by"),
-        reading,
-    )
-    votes = load(source, reading).votes
-    analysis = results._analyse(votes, chosen, progress)
+def _screened(source: VoteSource, options: VoteKeywords, progress: Progress) -> tuple[Votes, Analysis]:
+    reading, chosen = understood(options, VoteKeywords)
+    votes, analysis = analysed(load(source, reading).votes, chosen, progress)
     if not isinstance(analysis, Analysis):
         cause = "does not hold one rating of each stimulus, which this question needs."
         raise MidgreyError(votes.origin, cause, 'Use "midgrey analyse".')

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from midgrey.cli.output import Format, FormatOption, print_json, print_rows, reporting
-from midgrey.cli.results import Source, _with_analysis_options
+from midgrey.cli.results import Source, with_analysis_options
 
 if TYPE_CHECKING:
     from midgrey.analysis.outcome import Result
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def _with_vote_options(command: Callable[..., None]) -> Callable[..., None]:
     """The options of `analyse`, less the model: these questions are put to the votes themselves."""
-    shown = inspect.signature(_with_analysis_options(command)).parameters
+    shown = inspect.signature(with_analysis_options(command)).parameters
     vars(command)["__signature__"] = inspect.Signature([p for p in shown.values() if p.name != "model"])
     return command
 
@@ -34,7 +34,10 @@ def compare(
     format: FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Test which conditions, seats or other levels differ, at 5 % with Holm's correction."""
+    """Test which conditions, seats or other levels differ, at 5 % with Holm's correction.
+
+    Example: `midgrey compare hevc-test --factor seat`
+    """
     from midgrey.api import questions
 
     with reporting() as progress:
@@ -57,7 +60,10 @@ def savings(
     format: FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Find the bit rate that one codec saves over another at equal subjective quality."""
+    """Find the bit rate that one codec saves over another at equal subjective quality.
+
+    Example: `midgrey savings hevc-test --anchor h264`
+    """
     from midgrey.api import questions
 
     with reporting() as progress:
@@ -79,7 +85,10 @@ def observers(
     format: FormatOption = Format.TABLE,
     **options: Any,
 ) -> None:
-    """Work out from a pilot's votes how many observers a difference needs."""
+    """Work out from a pilot's votes how many observers a difference needs.
+
+    Example: `midgrey observers pilot.csv --difference 0.5`
+    """
     from midgrey.api import questions
 
     with reporting() as progress:

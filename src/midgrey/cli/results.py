@@ -61,7 +61,7 @@ def _analysis_options(
     """Declares the options that both commands take. Each is passed to the library by name."""
 
 
-def _with_analysis_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_analysis_options(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the shared options in place of a command's `**options`."""
     own = [p for p in inspect.signature(command).parameters.values() if p.kind is not p.VAR_KEYWORD]
     shared = [
@@ -72,9 +72,12 @@ def _with_analysis_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-@_with_analysis_options
+@with_analysis_options
 def analyse(source: Source, format: FormatOption = Format.TABLE, **options: Any) -> None:
-    """Score each stimulus, condition and source, with 95 % intervals, and screen the observers."""
+    """Score each stimulus, condition and source, with 95 % intervals, and screen the observers.
+
+    Example: `midgrey analyse votes.xlsx --screening kurtosis --format json`
+    """
     from midgrey.api import results
 
     with reporting() as progress:
@@ -88,20 +91,26 @@ def analyse(source: Source, format: FormatOption = Format.TABLE, **options: Any)
             print_rows(rows, format, title=title + (" (simulated votes)" if analysis.simulated else ""))
 
 
-@_with_analysis_options
+@with_analysis_options
 def report(
     source: Source,
     output: OutputOption,
     study: Annotated[
         Path | None, typer.Option(help="The study that a file of votes came from, for its set-up.")
     ] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also save each figure there, as SVG and PDF.")
+    ] = None,
     **options: Any,
 ) -> None:
-    """Write the findings, figures and set-up as one HTML file that prints on A4."""
+    """Write the findings, figures and set-up as one HTML file that prints on A4.
+
+    Example: `midgrey report hevc-test -o report.html`
+    """
     from midgrey.api import results
 
     with reporting() as progress:
-        results.report(source, output, study=study, progress=progress, **options)
+        results.write_report(source, output, study=study, figures=figures, progress=progress, **options)
         progress.note(f"Wrote {output}.")
 
 

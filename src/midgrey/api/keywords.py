@@ -1,0 +1,52 @@
+"""The keyword arguments that every function on votes shares. `analyse` describes them."""
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any, TypedDict
+
+from midgrey.analysis.settings import DEFAULT_SCREENING, Options
+from midgrey.votes.options import ReadOptions
+
+
+class ReadKeywords(TypedDict, total=False):
+    method: str | None
+    columns: Mapping[str, str] | Iterable[str] | None
+    sheet: str | None
+    missing: str | float | Iterable[str | float] | None
+    scale: str | tuple[float, float] | None
+    layout: str | None
+    metadata: str | os.PathLike[str] | None
+
+
+class VoteKeywords(ReadKeywords, total=False):
+    screening: str | None
+    min_correlation: float | None
+    interval: str
+    by: str | None
+
+
+class AnalysisKeywords(VoteKeywords, total=False):
+    model: str
+
+
+def understood(keywords: Mapping[str, Any], allowed: type) -> tuple[ReadOptions, Options]:
+    """How to read the votes, and how to analyse them. `allowed` is one of the classes above."""
+    if unknown := keywords.keys() - allowed.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    given = {key: value for key, value in keywords.items() if value is not None}
+    reading = ReadOptions.parse(
+        **{key: given.pop(key) for key in ReadKeywords.__annotations__ if key in given}
+    )
+    screening = given.pop("screening", "correlation" if "min_correlation" in given else None)
+    return reading, Options(
+        screening=DEFAULT_SCREENING if screening is None else screening,
+        screening_advice=screening is None,
+        reading={
+            "columns": dict(reading.columns),
+            "sheet": reading.sheet,
+            "missing": reading.missing,
+            "layout": reading.layout,
+            "metadata": reading.metadata and str(reading.metadata),
+        },
+        **given,
+    )
