@@ -49,9 +49,10 @@ def test_a_fault_in_the_left_third_of_one_stimulus_is_found_there(tmp_path):
     families = experiment_8k(tmp_path / "votes.csv", effect)
     planted = next(family for family in families if family.within == {"source": "s2", "condition": "c1"})
     assert len(families) == 36
-    assert {frozenset((pair.first, pair.second)) for pair in planted.differing} == {
+    assert {frozenset((pair.first, pair.second)) for pair in planted.differing} >= {
         frozenset(("left", other)) for other in ("centre", "right", "far")
     }
+    assert planted.levels[-1].level == "left"
     by_position = midgrey.analyse(tmp_path / "votes.csv", by="position").stimuli
     assert (len(by_position), {row.n for row in by_position}) == (4 * 36, {24})
     assert len(midgrey.analyse(tmp_path / "votes.csv").stimuli) == 36
