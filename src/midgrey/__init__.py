@@ -7,7 +7,9 @@ Each name is imported on first use, so that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from midgrey.version import VERSION
+
+__version__ = VERSION
 
 _HOMES = {
     "PairAnalysis": "analysis.pairs.results",

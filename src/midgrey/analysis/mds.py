@@ -9,9 +9,9 @@ import polars as pl
 from scipy.sparse.csgraph import connected_components, shortest_path
 from scipy.spatial.distance import cdist
 
-from midgrey import __version__
 from midgrey.analysis.ratings import Floats
 from midgrey.errors import MidgreyError
+from midgrey.version import VERSION
 
 FEWEST_POINTS, MOST_POINTS = 3, 500
 _STARTS, _SEED, _MOST_STEPS = 4, 500, 1000
@@ -54,7 +54,7 @@ class Map:
         """Plain dicts and lists, as `map --format json` prints them."""
         points = [asdict(point) for point in self.points]
         extra = {"points": points, "warnings": list(self.warnings)}
-        return {"settings": {"version": __version__}} | vars(self) | extra
+        return {"settings": {"version": VERSION}} | vars(self) | extra
 
 
 @dataclass(frozen=True)

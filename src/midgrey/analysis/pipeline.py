@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from midgrey import __version__
 from midgrey.analysis.bias import MOST_ROUNDS, Solution
 from midgrey.analysis.groups import Group, find_column, split
 from midgrey.analysis.models import INTERVALS, MODELS
@@ -18,6 +17,7 @@ from midgrey.analysis.settings import Options, Settings
 from midgrey.errors import MidgreyError, suggest
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.bt500 import MIN_OBSERVERS, REFERENCE
+from midgrey.version import VERSION
 from midgrey.votes.table import Votes
 
 _MANY_REJECTED = 0.2  # share of a panel
@@ -123,7 +123,7 @@ def settle(votes: Votes, options: Options) -> Settings:
         method=votes.method.name if votes.method else None,
         variant=votes.method.variant if votes.method else None,
         scale=(votes.scale.low, votes.scale.high),
-        version=__version__,
+        version=VERSION,
     )
 
 

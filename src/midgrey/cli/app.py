@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from midgrey import __version__
 from midgrey.cli import checking, mapping, paper, patterns, questions, results, room, serve, study, votes
 from midgrey.cli.output import say
 from midgrey.errors import MidgreyError
+from midgrey.version import VERSION
 
 BAD_INPUT = 2
 
@@ -24,7 +24,7 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"midgrey {__version__}")
+        print(f"midgrey {VERSION}")
         raise typer.Exit
 
 
