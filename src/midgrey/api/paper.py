@@ -38,7 +38,11 @@ def sheets(
         papers = sheets_of(opened, plan, store)
     for warning in plan.warnings:
         progress.warn(warning)
-    if opened.timing.wait_for_votes:
+    if opened.method.one_observer:
+        progress.warn(
+            "`serve` plays each trial of this method until it has a vote, so paper needs another player."
+        )
+    elif opened.timing.wait_for_votes:
         progress.note("To play sessions with nobody on handsets, set wait_for_votes = false under [timing].")
     write_sheets(opened, papers, phrases, pdf, progress)
     write_book(opened, papers, book)

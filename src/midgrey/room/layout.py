@@ -82,7 +82,8 @@ class Layout:
         if outside := [str(seat.seat) for seat in self.seats if self.is_outside(seat)]:
             yield (
                 f"Outside ±{self.allowed_angle_deg:g}° ({self.allowed_angle_clause}): "
-                f"seat{'s' if outside[1:] else ''} {', '.join(outside)}. Seat fewer observers, or use a larger display."
+                f"seat{'s' if outside[1:] else ''} {', '.join(outside)}. "
+                "Seat fewer observers, or use a larger display."
             )
         spots = [
             (s.seat, (s.distance_m, s.offset_m))

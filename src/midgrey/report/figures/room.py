@@ -107,7 +107,7 @@ def _seats(axes: Axes, layout: Layout, spots: list[Spot], scale: float) -> None:
             x, y, str(seat.seat), ha="center", va="center_baseline", color=colour, size=points, weight="bold"
         )
         if labelled:
-            angle = "" if seat.faces else f"{abs(seat.angle_deg or 0):.0f}°"
+            angle = "" if seat.faces else f"{abs(seat.angle_deg or 0):.1f}°"
             name = fitted(seat.name or "", max(layout.seat_pitch_m * scale, 0.4))
             axes.text(
                 x, y + _CHAIR + 0.04 / scale, f"{name}\n{angle}".strip(), ha="center", va="top", color=colour

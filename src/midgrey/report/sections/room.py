@@ -11,7 +11,7 @@ from midgrey.study.seating import study_layout
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    """Nothing, unless the study states every seat's distance: a report shows no seat that was only proposed."""
+    """Nothing, unless the study states every seat's distance: a proposed one is no record."""
     if subject.record is None:
         return
     study = subject.record.study
@@ -23,7 +23,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Facts([*([("Display", display.name or "")] if which else []), *facts(layout)])
         assumed = ""
         if len(layout.seats) > 1 and not all(seat.stated for seat in layout.seats):
-            assumed = f" Seats whose offset was not recorded are taken to be {layout.seat_pitch_m:g} m apart in a row."
+            assumed = f" Seats with no recorded offset are taken to be {layout.seat_pitch_m:g} m apart."
         if can_draw(layout):
             needed = " The background is drawn at the least size required." if layout.backgrounds else ""
             yield Chart(f"Floor plan{which}.{needed}{assumed}", partial(draw_floor_plan, layout))
