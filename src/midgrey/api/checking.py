@@ -9,7 +9,7 @@ from midgrey.conformance.lengths import known_lengths
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.profiles import find_profile
-from midgrey.study.current import open_study
+from midgrey.study.current import current_plan, open_study
 from midgrey.study.manifest import Manifest, read_manifest
 from midgrey.study.model import Study
 from midgrey.study.planner import make_plan
@@ -29,8 +29,7 @@ def check(
     if not chosen and not loaded.profile:
         progress.warn("The study names no `profile`, so only the general rules of BT.500 are checked.")
     manifest = read_manifest(loaded.folder)
-    lengths = _lengths(loaded, manifest, progress)
-    plan = make_plan(loaded, lengths) if len(lengths) == len(loaded.sources) else Plan(())
+    lengths, plan = _lengths_and_plan(loaded, manifest, progress)
     observers: tuple[Observer, ...] = ()
     voters = None
     if store := Store.read(loaded.folder):
@@ -42,12 +41,16 @@ def check(
     )
 
 
-def _lengths(study: Study, manifest: Manifest | None, progress: Progress) -> dict[str, Length]:
+def _lengths_and_plan(
+    study: Study, manifest: Manifest | None, progress: Progress
+) -> tuple[dict[str, Length], Plan]:
     try:
-        return source_lengths(study)
+        lengths = source_lengths(study)
     except MidgreyError as error:
         progress.warn(f"{error.place}: {error.cause} Checking what can be checked without the clips.")
-        return known_lengths(study, manifest)
+        lengths = known_lengths(study, manifest)
+        return lengths, make_plan(study, lengths) if len(lengths) == len(study.sources) else Plan(())
+    return lengths, current_plan(study)
 
 
 def _voters(store: Store, plan: Plan) -> int | None:

@@ -47,7 +47,8 @@ def init(
 
     with reporting() as progress:
         file = init(folder, clips or (), method=method, profile=profile, progress=progress)
-    say(f'Wrote {file}. Edit its conditions, then run: midgrey serve "{folder}"')
+    edit, then = ("Fill in its keys", "check") if profile else ("Edit its conditions", "serve")
+    say(f'Wrote {file}. {edit}, then run: midgrey {then} "{folder}"')
 
 
 def prepare(

@@ -13,6 +13,7 @@ from midgrey.study.model import Study
 # A step is known by the key that names it in the study file.
 _ERROR_KEYS = ("bit_errors", "packet_loss")
 _DOWNSTREAM_KEYS = ("slow_motion", "zoom", "matte")
+_USUAL_PURPOSE = {Pairing.REFERENCE_FIRST: "failure", Pairing.TWO_CONDITIONS: "ranking"}
 
 
 def _reference_name(study: Study) -> str:
@@ -46,7 +47,7 @@ def purpose_of(study: Study) -> str:
         return "failure"
     if any(map(_downstream, study.conditions)):
         return "downstream"
-    return "ranking" if study.method.pairing is Pairing.TWO_CONDITIONS else "quality"
+    return _USUAL_PURPOSE.get(study.method.pairing, "quality")
 
 
 def codec_class_of(study: Study) -> str | None:

@@ -54,8 +54,11 @@ def panel_facts(record: StudyRecord, voters: int | None) -> dict[str, list[Readi
     def each(read: Callable[[Observer], bool | None]) -> list[Reading]:
         return [Reading(read(observer), observer.code) for observer in panel]
 
+    numbers = _planned(record)
+    if voters is not None:
+        numbers = [Reading(voters, "in all", f"{voters} counted"), *(each for each in numbers if each.where)]
     return {
-        "observers": _planned(record) if voters is None else [Reading(voters, text=f"{voters} counted")],
+        "observers": numbers,
         "expert": each(lambda observer: observer.expert),
         "acuity": each(lambda observer: _passed(observer.acuity)),
         "colour_vision": each(lambda observer: _passed(observer.colour_vision)),

@@ -67,7 +67,7 @@ def _named(names: Sequence[str], separator: str = ", ") -> str:
 
 
 def _value(readings: Sequence[Reading], unit: str, *, whole: bool) -> str | None:
-    """`whole` is whether these are all the readings that there are, so that naming their places adds nothing."""
+    """`whole` is whether these are all the readings, so that naming their places adds nothing."""
     places: defaultdict[str, list[str]] = defaultdict(list)
     for reading in readings:
         text = reading.text or ("" if reading.value is None else show(reading.value, unit))
@@ -96,9 +96,11 @@ def _keys_to_give(item: Item, study: Study) -> str:
         "assessment": [study.assessment],
         "source": [source for source in study.sources if not source.training],
     }
+    seated = all(study.distance_of(seat + 1) for seat in range(study.seats))
     missing = defaultdict(list)
     for table, _, key in (name.partition(".") for name in item.keys.split()):
-        if any(getattr(entry, key) is None for entry in tables[table]):
+        known = {"distance": seated, "peak_luminance": all(display.peak for display in study.displays)}
+        if not known.get(key) and any(getattr(entry, key) is None for entry in tables[table]):
             missing[_HEADINGS[table]].append(f"`{key}`")
     return f"Give {', and '.join(f'{_and(keys)} under {heading}' for heading, keys in missing.items())}."
 

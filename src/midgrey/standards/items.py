@@ -1,4 +1,4 @@
-"""The facts that requirements are about: what each is called, where it comes from, and how to put it right."""
+"""The facts that requirements are about: the name of each, its keys, and how to put it right."""
 
 from dataclasses import dataclass
 
@@ -54,7 +54,7 @@ ITEMS = {
     "deinterlaced": Item(
         "Sources de-interlaced",
         "",
-        "midgrey cannot show fields as they are. Use progressive sources, or accept this: the report states it.",
+        "Fields cannot be shown as they are. Use progressive sources, or accept it: the report says so.",
         ask="Run `midgrey prepare`.",
     ),
     "motion_artefacts": Item(

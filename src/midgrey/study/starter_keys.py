@@ -3,6 +3,7 @@
 from midgrey.standards import uhdtv
 from midgrey.standards.items import ITEMS
 from midgrey.standards.profiles import Profile
+from midgrey.standards.requirements import Near, Within
 
 # An example and what it means. The examples show the form, and fit no one profile.
 _KEYS = {
@@ -21,11 +22,11 @@ _KEYS = {
         "grade": ('"professional"', "or consumer"),
         "pluge": ("true", "brightness and contrast were set with PLUGE, in the room's light"),
         "white_by_signal": ("false", "true if white was lowered by scaling the signal, not the backlight"),
-        "peak_luminance": ('"200 cd/m2"', "of 100 % white; or nits"),
+        "peak_luminance": ('"200 cd/m2"', "of 100 % white, in cd/m2 or nits"),
         "black_luminance": ('"2 cd/m2"', "of 0 % black, in a dark room"),
         "inactive_luminance": ('"0.5 cd/m2"', "switched off, in the room's light"),
         "contrast": ('"1000:1"', "on the contrast pattern, in the room's light"),
-        "grey_scale": ("[2, 5.6, 12, 21, 34, 51, 72, 97, 127, 161, 200]", "cd/m2 at 0, 10 ... 100 %"),
+        "grey_scale": ("[2, 6, 13, 23, 36, 53, 73, 98, 128, 161, 200]", "cd/m2 at 0, 10 ... 100 %"),
         "centre_resolution": ('"1000 TV lines"', "read from the resolution pattern"),
         "corner_resolution": ('"950 TV lines"', ""),
         "component_input": ("true", "fed with baseband components"),
@@ -76,11 +77,17 @@ def asked_facts(profile: Profile, method: str) -> set[str]:
 def commented_keys(profile: Profile, method: str, table: str) -> list[str]:
     """The lines for one table of the study file."""
     asked = {key for fact in asked_facts(profile, method) for key in ITEMS[fact].keys.split()}
-    return [
-        f"# {key} = {example}" + (f"  # {meaning}" if meaning else "")
-        for key, (example, meaning) in _KEYS[table].items()
-        if f"{table}.{key}" in asked
-    ]
+    limits = {
+        row.fact: f"asked for: {row.limit.describe(ITEMS[row.fact].unit)}"
+        for row in profile.requirements
+        if isinstance(row.limit, Within | Near)
+    }
+    lines = []
+    for key, (example, meaning) in _KEYS[table].items():
+        if f"{table}.{key}" in asked:
+            comment = "; ".join(filter(None, [meaning, limits.get(key)]))
+            lines.append(f"# {key} = {example}" + (f"  # {comment}" if comment else ""))
+    return lines
 
 
 def venue_tables(profile: Profile, method: str) -> str:

@@ -9,8 +9,8 @@ from midgrey.standards.requirements import APPROXIMATELY, NOMINAL, figure
 
 _NOTE = (
     "Measurements and descriptions are as the laboratory entered them. The texts give no tolerances: "
-    f"“approximately” is read as ± {100 * APPROXIMATELY:g} %, and a bare figure as ± {100 * NOMINAL:g} % unless "
-    "the table says otherwise. † The figure is from a secondary source, not the Recommendation's own text."
+    f"“approximately” is read as ± {100 * APPROXIMATELY:g} %, and a bare figure as ± {100 * NOMINAL:g} % "
+    "unless the table says otherwise. † From a secondary source, not the Recommendation's own text."
 )
 
 
@@ -34,7 +34,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     for display in dict.fromkeys(level.display for level in result.grey_scale):
         levels = [level for level in result.grey_scale if level.display == display]
         yield Table(
-            f"Grey scale{f' of {display}' if display else ''}, against BT.1886 through the measured black and white.",
+            f"Grey scale{f' of {display}' if display else ''}, against BT.1886 for its own black and white.",
             ("Signal, %", *(str(level.level) for level in levels)),
             [
                 ("Measured, cd/m²", *(figure(level.measured) for level in levels)),

@@ -101,12 +101,12 @@ def _display(display: Display) -> Iterator[tuple[str, Value | None, str]]:
 
 
 def _room(study: Study) -> Iterator[tuple[str, Value | None, str]]:
-    room = study.room
+    room, colour = study.room, study.room.background_chromaticity
     distances = dict.fromkeys(str(d) for seat in range(study.seats) if (d := study.distance_of(seat + 1)))
     yield "viewing distance", " and ".join(distances) or None, ""
     yield "light on the screen", room.illuminance, "lux"
     yield "background", room.background_luminance, "cd/m²"
-    yield "background colour", room.background_chromaticity and room.background_chromaticity.written, ""
+    yield "background colour", colour.written if colour else None, ""
     yield "background width", room.background_width, "m"
     yield "background height", room.background_height, "m"
 
