@@ -87,10 +87,21 @@ class Sessions(RuleBasedStateMachine):
     def the_pages_show_what_is_on_disk(self):
         conductor = self.rig.conductor
         keys = Keys(b"secret", conductor.roster.seats)
-        console = console_view(conductor, keys, here="", origin="", lan=False, connected=(), screen=None)
+        setup = self.rig.setup
+        console = console_view(
+            conductor,
+            keys,
+            here="",
+            origin="",
+            lan=False,
+            connected=(),
+            screen=None,
+            setup=setup,
+            conformance={},
+        )
         assert conductor.headways == self.store.headways()
         assert (console["state"] == "paused") == bool(console["reason"])
-        assert console["state"] == "running" or not ObserverViews(conductor, keys).stage()["showing"]
+        assert console["state"] == "running" or not ObserverViews(conductor, keys, setup).stage()["showing"]
 
 
 TestSessions = Sessions.TestCase

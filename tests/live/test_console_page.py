@@ -81,3 +81,14 @@ def test_ending_early_asks_first(browser):
         assert not server.heard
         server.page.get_by_role("button", name="End now").click()
         assert server.next() == {"type": "end"}
+
+
+def test_observers_who_change_seats_are_listed_with_their_new_positions(browser):
+    view = console_view()
+    for observer, before in zip(view["observers"], (2, 1, 3), strict=True):
+        observer["previous_seat"] = before
+    view["seats"][1]["name"] = "far"
+    with scripted(browser, "console", view) as server:
+        expect(server.page.locator("#observers")).to_contain_text(
+            "change seats: o01 to seat 1, o02 to seat 2 (far)."
+        )

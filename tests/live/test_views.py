@@ -21,7 +21,7 @@ def store(tmp_path):
 
 
 def views_of(rig):
-    return ObserverViews(rig.conductor, Keys(b"secret", rig.conductor.roster.seats))
+    return ObserverViews(rig.conductor, Keys(b"secret", rig.conductor.roster.seats), rig.setup)
 
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: f"{method.name}-{method.variant}")

@@ -1,6 +1,9 @@
 """Small studies for tests of sessions: one made up in memory, and one on disk with real clips."""
 
+from fractions import Fraction
+
 from midgrey.live.conductor import Conductor
+from midgrey.live.display_setup import DisplaySetup
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
 from midgrey.study.records import PlayedPicture
@@ -30,6 +33,7 @@ class Rig:
 
     def __init__(self, store, *design, **keys):
         self.store, self.parts, self.now, self.sent = store, made_up(*design, **keys), 0.0, 0
+        self.setup = DisplaySetup(store.path.parent / "patterns", Fraction(25))
         self.restart()
 
     def restart(self):

@@ -97,6 +97,7 @@ def handset_view(method_name, **changes):
         "state": "running",
         "words": words,
         "seat": 2,
+        "seat_name": None,
         "observer": "K7",
         "position": {"training": False, "number": 3, "total": 20},
         "label": "",
@@ -110,7 +111,9 @@ def console_view(**changes):
     """Three observers, before the first of two sessions of four trials."""
     places = {1: "o01", 2: "o02", 3: "o03"}
     session = {"observers": list(places.values()), "minutes": 12, "trials": 4, "done": 0, "status": "new"}
-    seat = {"link": "/handset", "qr": "/static/icon.svg", "connected": True, "voted": False}
+    session |= {"display": None}
+    unexamined = dict.fromkeys(("previous_seat", "expert", "acuity", "colour_vision"))
+    seat = {"name": None, "link": "/handset", "qr": "/static/icon.svg", "connected": True, "voted": False}
     trial = {"kind": "test", "source": "sparks", "condition": "h264-2M", "status": "to come"}
     trial |= {"votes": 0, "missed": 0, "faulty": False, "showings": []}
     return {
@@ -121,8 +124,13 @@ def console_view(**changes):
         "state": "ready",
         "reason": None,
         "sessions": [session | {"name": name} for name in ("1.1", "1.2")],
+        "conformance": {"verdict": "", "problem": None, "findings": []},
+        "setup": {"steps": [], "step": None, "level": None, "shown": False, "fault": None},
         "session": "1.1",
-        "observers": [{"place": place, "code": place, "seat": number} for number, place in places.items()],
+        "display": None,
+        "observers": [
+            {"place": place, "code": place, "seat": number} | unexamined for number, place in places.items()
+        ],
         "seats": [seat | {"seat": number, "place": place, "code": place} for number, place in places.items()],
         "stage": {"link": "/stage", "connected": True, "screen": None},
         "trial": None,

@@ -122,7 +122,7 @@ def pixels(png):
 @contextmanager
 def open_stage(browser, address, **options):
     """Fails if the page throws."""
-    view = handset_view("dscqs", ballot=None, grey=GREY, showing=None, preload=[], formats=[])
+    view = handset_view("dscqs", ballot=None, grey=GREY, showing=None, pattern=None, preload=[], formats=[])
     with browser.new_context(**options) as context:
         page, errors = context.new_page(), []
         page.on("pageerror", lambda error: errors.append(error))

@@ -14,7 +14,7 @@ from datetime import UTC, datetime
 
 from midgrey.live.cue import Cue, Playing, make_cue
 from midgrey.live.faults import judge
-from midgrey.live.protocol import State
+from midgrey.live.protocol.common import State
 from midgrey.live.roster import RefusalError, Roster
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Manifest

@@ -7,15 +7,21 @@ from typing import Literal, cast
 
 from midgrey.live.access import Keys
 from midgrey.live.conductor import Conductor
-from midgrey.live.protocol import (
+from midgrey.live.display_setup import DisplaySetup
+from midgrey.live.protocol.console import (
+    ConformanceView,
     ConsoleView,
+    ObserverRow,
     PictureRow,
     ScreenView,
     SeatRow,
     SessionRow,
+    SetupView,
     ShowingRow,
     TrialRow,
 )
+from midgrey.live.setup_steps import STEPS
+from midgrey.live.views import seat_name
 from midgrey.study.sessions import Session
 
 
@@ -28,6 +34,8 @@ def console_view(
     lan: bool,
     connected: Container[int],
     screen: ScreenView | None,
+    setup: DisplaySetup,
+    conformance: ConformanceView,
 ) -> ConsoleView:
     """This machine finds the server at `here`, and phones at `origin`. `connected` holds seat numbers."""
     codes, session, phase = conductor.roster.codes, conductor.session, conductor.phase
@@ -35,6 +43,7 @@ def console_view(
     seats: list[SeatRow] = [
         {
             "seat": seat,
+            "name": seat_name(conductor.study, seat),
             "place": places.get(seat),
             "code": codes[places[seat]] if seat in places else None,
             "link": origin + keys.path("handset", seat),
@@ -52,10 +61,11 @@ def console_view(
         "state": conductor.state,
         "reason": conductor.reason,
         "sessions": [_session_row(conductor, planned) for planned in conductor.plan.sessions],
+        "conformance": conformance,
+        "setup": _setup_view(setup, screen),
         "session": session.name,
-        "observers": [
-            {"place": p, "code": codes[p], "seat": conductor.seating.get(p)} for p in session.observers
-        ],
+        "display": session.display,
+        "observers": _observer_rows(conductor),
         "seats": seats,
         "stage": {"link": here + keys.path("stage"), "connected": conductor.player_ready, "screen": screen},
         "trial": conductor.trial,
@@ -66,6 +76,45 @@ def console_view(
     }
 
 
+def _setup_view(setup: DisplaySetup, screen: ScreenView | None) -> SetupView:
+    resolution = f"{screen['width']}x{screen['height']}" if screen else "WxH"
+    return {
+        "steps": [
+            {
+                "name": step.name,
+                "title": step.title,
+                "instruction": step.instruction,
+                "caution": step.browser_caution and step.browser_caution.format(resolution=resolution),
+                "keys": list(step.keys),
+                "levels": list(step.levels),
+            }
+            for step in STEPS
+        ],
+        "step": setup.step.name if setup.step else None,
+        "level": setup.level,
+        "shown": setup.shown,
+        "fault": setup.fault,
+    }
+
+
+def _observer_rows(conductor: Conductor) -> list[ObserverRow]:
+    session, roster = conductor.session, conductor.roster
+    earlier = (s for s in conductor.plan.sessions if (s.group, s.part) == (session.group, session.part - 1))
+    before: dict[str, int] = next(map(roster.seating, earlier), {})
+    return [
+        {
+            "place": observer.place,
+            "code": observer.code,
+            "seat": conductor.seating.get(observer.place),
+            "previous_seat": before.get(observer.place),
+            "expert": observer.expert,
+            "acuity": observer.acuity,
+            "colour_vision": observer.colour_vision,
+        }
+        for observer in (roster.observers[place] for place in session.observers)
+    ]
+
+
 def _session_row(conductor: Conductor, session: Session) -> SessionRow:
     headway = conductor.headways.get(session.name)
     status: Literal["new", "begun", "finished", "ended"] = "new"
@@ -73,7 +122,8 @@ def _session_row(conductor: Conductor, session: Session) -> SessionRow:
         status = "ended" if headway.ended else "begun" if headway.queue else "finished"
     return {
         "name": session.name,
-        "observers": [conductor.roster.codes[place] for place in session.observers],
+        "observers": [conductor.roster.observers[place].code for place in session.observers],
+        "display": session.display,
         "minutes": session.minutes,
         "trials": len(session.trials),
         "done": headway.reached if headway else 0,

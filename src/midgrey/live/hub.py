@@ -4,8 +4,9 @@ import asyncio
 import json
 import time
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Annotated, cast
 
 from pydantic import Field, TypeAdapter, ValidationError
@@ -15,19 +16,24 @@ from midgrey.live import protocol
 from midgrey.live.access import Keys
 from midgrey.live.conductor import Conductor
 from midgrey.live.console_view import console_view
+from midgrey.live.display_setup import DisplaySetup
+from midgrey.live.findings import Findings
+from midgrey.live.protocol import common, console, handset, stage
 from midgrey.live.roster import RefusalError
 from midgrey.live.views import ObserverViews
+from midgrey.study.manifest import PREPARED
 from midgrey.study.records import PlayedPicture
+from midgrey.units import exact_rate
 
 TICK_SECONDS = 0.02
 MAX_PAGES_A_TOKEN = 8
 CONSOLE_REST_SECONDS = 0.05  # its view counts the session's votes, which must not delay a burst of new ones
 _POLICY_VIOLATION, _TRY_LATER = 1008, 1013
 _BY_TYPE = Field(discriminator="type")
-_COMMANDS: dict[str, TypeAdapter[protocol.Command]] = {
-    "console": TypeAdapter(Annotated[protocol.ConsoleCommand, _BY_TYPE]),
-    "stage": TypeAdapter(Annotated[protocol.StageCommand, _BY_TYPE]),
-    "handset": TypeAdapter(Annotated[protocol.HandsetCommand, _BY_TYPE]),
+_COMMANDS: dict[str, TypeAdapter[common.Command]] = {
+    "console": TypeAdapter(Annotated[console.ConsoleCommand, _BY_TYPE]),
+    "stage": TypeAdapter(Annotated[stage.StageCommand, _BY_TYPE]),
+    "handset": TypeAdapter(Annotated[handset.HandsetCommand, _BY_TYPE]),
 }
 
 
@@ -46,16 +52,25 @@ class Hub:
     def __init__(self, conductor: Conductor, *, here: str, origin: str, lan: bool) -> None:
         self.conductor, self.here, self.origin, self.lan = conductor, here, origin, lan
         self.keys = Keys(conductor.store.secret(), conductor.roster.seats)
-        self.views = ObserverViews(conductor, self.keys)
+        fastest = exact_rate(Fraction(max(stimulus.rate for stimulus in conductor.manifest.stimuli)))
+        self.setup = DisplaySetup(conductor.study.folder / PREPARED / "patterns", fastest)
+        self.views = ObserverViews(conductor, self.keys, self.setup)
+        self._findings = Findings(conductor)
         self._pages: list[_Page] = []
         self._stage: _Page | None = None
-        self._screen: protocol.ScreenView | None = None
+        self._screen: console.ScreenView | None = None
 
     async def keep_time(self) -> None:
-        while True:
-            await asyncio.sleep(TICK_SECONDS)
-            with suppress(RefusalError):
-                if self.conductor.tick():
+        with closing(self.setup):
+            while True:
+                await asyncio.sleep(TICK_SECONDS)
+                with suppress(RefusalError):
+                    if self.conductor.tick():
+                        self._changed()
+                size = (self._screen["width"], self._screen["height"]) if self._screen else None
+                if self.setup.tick(size, self.conductor.manifest.rendition):
+                    self._changed()
+                if self.conductor.state != "running" and self._findings.reread():
                     self._changed()
 
     async def attend(self, socket: WebSocket, role: str, seat: int) -> None:
@@ -83,6 +98,7 @@ class Hub:
                 self._stage.dismissed = protocol.REPLACED
                 self.conductor.player_left("The stage was reloaded, or opened in another window.")
             self._stage, self._screen = page, None
+            self.setup.tick(None, self.conductor.manifest.rendition)  # the last stage's pattern is void
             self.conductor.player_came()
         self._pages.append(page)
         # The oldest go, as they are likely to be what a sleeping phone left behind.
@@ -99,6 +115,8 @@ class Hub:
         self._changed()
 
     def _changed(self) -> None:
+        if self.conductor.state == "running":
+            self.setup.choose(None)
         for page in self._pages:
             page.stale.set()
 
@@ -116,6 +134,8 @@ class Hub:
             lan=self.lan,
             connected=seats,
             screen=self._screen,
+            setup=self.setup,
+            conformance=self._findings.view(),
         )
 
     async def _push(self, page: _Page) -> None:
@@ -133,7 +153,7 @@ class Hub:
                     async with asyncio.timeout(sent_at + protocol.PING_SECONDS - time.monotonic()):
                         await page.stale.wait()
                 except TimeoutError:
-                    await page.socket.send_json(protocol.Ping(type="ping"))
+                    await page.socket.send_json(common.Ping(type="ping"))
                     sent_at = time.monotonic()
 
     async def _listen(self, page: _Page) -> None:
@@ -155,56 +175,66 @@ class Hub:
         except ValidationError as error:
             first = error.errors()[0]
             where = ".".join(map(str, first["loc"])) or "message"
-            return protocol.Refused(type="refused", message=f"Not understood: {where}: {first['msg']}"[:300])
+            return common.Refused(type="refused", message=f"Not understood: {where}: {first['msg']}"[:300])
         try:
-            if isinstance(command, protocol.Vote):
+            if isinstance(command, handset.Vote):
                 stored = self.conductor.vote(page.seat or None, command.key, command.id, command.marks)
-                return protocol.Ack(type="ack", id=command.id) if stored else None
+                return handset.Ack(type="ack", id=command.id) if stored else None
             if page.role == "console":
                 self._operate(command)
             elif not page.dismissed:
                 self._observe(page, command)
         except RefusalError as refusal:
-            if isinstance(command, protocol.Vote):
-                return protocol.Rejected(type="rejected", id=command.id, message=str(refusal))
-            return protocol.Refused(type="refused", message=str(refusal))
+            if isinstance(command, handset.Vote):
+                return handset.Rejected(type="rejected", id=command.id, message=str(refusal))
+            return common.Refused(type="refused", message=str(refusal))
         return None
 
-    def _operate(self, command: protocol.Command) -> None:
+    def _operate(self, command: common.Command) -> None:
         conductor = self.conductor
         match command:
-            case protocol.Start():
+            case common.Start():
                 conductor.start()
-            case protocol.Choose():
+            case console.Choose():
                 conductor.choose(command.session)
-            case protocol.Register():
+            case console.Register():
                 conductor.register(command.place, command.code)
-            case protocol.Seat():
+            case console.Examine():
+                results = command.model_dump(exclude_unset=True, exclude={"type", "place"})
+                conductor.roster.examine(command.place, results)
+            case console.Setup() if conductor.state == "running":
+                raise RefusalError("Pause the session first.")
+            case console.Setup():
+                self.setup.choose(command.step, command.level)
+            case console.Seat():
                 conductor.seat(command.place, command.seat)
-            case protocol.Repeat():
+            case console.Repeat():
                 conductor.repeat(command.trial)
-            case protocol.Control(type="pause"):
+            case console.Control(type="pause"):
                 conductor.pause()
-            case protocol.Control(type="skip"):
+            case console.Control(type="skip"):
                 conductor.skip()
-            case protocol.Control(type="end"):
+            case console.Control(type="end"):
                 conductor.end()
 
-    def _observe(self, page: _Page, command: protocol.Command) -> None:
+    def _observe(self, page: _Page, command: common.Command) -> None:
         conductor, seat = self.conductor, page.seat or self.views.lone_seat
         match command:
-            case protocol.Start() if self.views.can_start(seat):
+            case common.Start() if self.views.can_start(seat):
                 conductor.start()
-            case protocol.Start() if conductor.state != "running":
+            case common.Start() if conductor.state != "running":
                 raise RefusalError("The operator starts this session.")
-            case protocol.Switch() if seat in conductor.seating.values():
+            case handset.Switch() if seat in conductor.seating.values():
                 conductor.switch(command.side)
-            case protocol.Screen():
-                self._screen = cast(protocol.ScreenView, command.model_dump(mode="json", exclude={"type"}))
-            case protocol.PhaseBegan():
+            case stage.Screen():
+                self._screen = cast(console.ScreenView, command.model_dump(mode="json", exclude={"type"}))
+            case stage.PhaseBegan():
                 conductor.player_began(command.showing, command.index)
-            case protocol.Played():
+            case stage.Played():
                 pictures = [PlayedPicture(**picture.model_dump()) for picture in command.pictures]
                 conductor.player_finished(command.showing, pictures)
-            case protocol.Failed():
+            case stage.Failed():
                 conductor.player_failed(command.showing, command.reason)
+                self.setup.player_failed(command.showing, command.reason)
+            case stage.Shown():
+                self.setup.player_showed(command.pattern)

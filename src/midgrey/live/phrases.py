@@ -3,6 +3,8 @@
 PHRASES: dict[str, str] = {
     "welcome": "Before you begin",
     "seat": "Seat {seat}",
+    "seat_for": "This seat and its handset are for",
+    "not_you": "If that is not you, please tell the operator.",
     "empty_seat": "This seat is not in use. Please ask the operator.",
     "wait": "The session will begin shortly.",
     "start": "Start",

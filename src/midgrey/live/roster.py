@@ -1,10 +1,14 @@
 """Who the observers are, and where they sit."""
 
 import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 from midgrey.study.records import Observer
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.store import Store
+from midgrey.study.store_file import StoreWriteError
 
 MAX_CODE_LENGTH = 40
 
@@ -19,12 +23,24 @@ class Roster:
     def __init__(self, plan: Plan, store: Store) -> None:
         self._store = store
         self.seats = range(1, max(max(session.seating.values()) for session in plan.sessions) + 1)
-        self.codes = {place: place for session in plan.sessions for place in session.observers}
-        self.codes.update((o.place, o.code) for o in store.observers() if o.place in self.codes)
+        self.observers = {p: Observer(p, p) for session in plan.sessions for p in session.observers}
+        self.observers.update((o.place, o) for o in store.observers() if o.place in self.observers)
+
+    @property
+    def codes(self) -> dict[str, str]:
+        return {place: observer.code for place, observer in self.observers.items()}
+
+    def _find(self, place: str) -> Observer:
+        if place not in self.observers:
+            raise RefusalError(f'The plan has no place "{place}".')
+        return self.observers[place]
+
+    def _keep(self, observer: Observer) -> None:
+        self._store.register(observer)
+        self.observers[observer.place] = observer
 
     def register(self, place: str, code: str) -> None:
-        if place not in self.codes:
-            raise RefusalError(f'The plan has no place "{place}".')
+        observer = self._find(place)
         code = unicodedata.normalize("NFC", " ".join(code.split())) or place
         if len(code) > MAX_CODE_LENGTH or not code.isprintable():
             raise RefusalError(f"A code is at most {MAX_CODE_LENGTH} printable characters.")
@@ -32,8 +48,14 @@ class Roster:
         for other, taken in self.codes.items():
             if other != place and code.casefold() in (taken.casefold(), other.casefold()):
                 raise RefusalError(f'"{code}" already belongs to place {other}.')
-        self._store.register(Observer(place, code))
-        self.codes[place] = code
+        self._keep(replace(observer, code=code))
+
+    def examine(self, place: str, results: Mapping[str, Any]) -> None:
+        """Enter an observer's expertise or eyesight, by the names of `Observer`'s fields."""
+        try:
+            self._keep(replace(self._find(place), **results))
+        except StoreWriteError as error:
+            raise RefusalError(str(error)) from error
 
     def seating(self, session: Session) -> dict[str, int]:
         """Each present observer's seat, by place."""

@@ -1,4 +1,4 @@
-"""The routes that protocol.py lists."""
+"""The routes that protocol/__init__.py lists."""
 
 import io
 from pathlib import Path

@@ -6,8 +6,10 @@ from midgrey.errors import MidgreyError, suggest
 from midgrey.live.access import Keys
 from midgrey.live.conductor import Conductor
 from midgrey.live.cue import Cue
+from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.phrases import PHRASES
-from midgrey.live.protocol import Media, ObserverView, Position, ShowingView, StageView, Words
+from midgrey.live.protocol.handset import ObserverView, Position, Words
+from midgrey.live.protocol.stage import Media, PatternView, ShowingView, StageView
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Stimulus
 from midgrey.study.model import Study
@@ -34,6 +36,10 @@ def words_of(study: Study) -> Words:
     }
 
 
+def seat_name(study: Study, seat: int | None) -> str | None:
+    return study.positions[seat - 1].name if seat and seat <= len(study.positions) else None
+
+
 def _media(stimulus: Stimulus, url: str = "") -> Media:
     return {
         "url": url,
@@ -46,8 +52,8 @@ def _media(stimulus: Stimulus, url: str = "") -> Media:
 
 
 class ObserverViews:
-    def __init__(self, conductor: Conductor, keys: Keys) -> None:
-        self._conductor, self._keys = conductor, keys
+    def __init__(self, conductor: Conductor, keys: Keys, setup: DisplaySetup) -> None:
+        self._conductor, self._keys, self._setup = conductor, keys, setup
         self._words = words_of(conductor.study)
         formats = {(s.width, s.height, s.rate, s.still): s for s in conductor.manifest.stimuli}
         self._formats = [_media(stimulus) for stimulus in formats.values()]
@@ -76,7 +82,8 @@ class ObserverViews:
             "state": conductor.state,
             "words": self._words,
             "seat": seat,
-            "observer": conductor.roster.codes[place] if place else None,
+            "seat_name": seat_name(conductor.study, seat),
+            "observer": conductor.roster.observers[place].code if place else None,
             "position": self._position(),
             "label": self._label(phase, side) if phase else "",
             "ballot": {"key": ballot.key, "marks": list(marks) if marks else None} if ballot else None,
@@ -92,13 +99,16 @@ class ObserverViews:
             **self.handset(self.lone_seat),
             "grey": round((conductor.study.playout.grey_level - 16) * 255 / 219),
             "showing": self._showing(),
+            "pattern": self._pattern(),
             "preload": self._cue_media(coming[0]) if coming else [],
             "formats": self._formats,
         }
 
     def file(self, key: str) -> Path | None:
-        """The stimulus behind a media key, if it belongs to the current trial or the next."""
-        conductor = self._conductor
+        """The file behind a media key: the set-up pattern, or a stimulus of the current trial or the next."""
+        conductor, pattern = self._conductor, self._setup.cue
+        if pattern and pattern.id == key:
+            return pattern.file
         for cue in conductor.cues():
             for side, stimulus in enumerate(cue.stimuli):
                 if key == self._keys.media(conductor.session.name, cue.trial, side):
@@ -111,6 +121,19 @@ class ObserverViews:
             _media(stimulus, f"/media/{self._keys.media(session, cue.trial, side)}?token={token}")
             for side, stimulus in enumerate(cue.stimuli)
         ]
+
+    def _pattern(self) -> PatternView | None:
+        if not (cue := self._setup.cue):
+            return None
+        media: Media = {
+            "url": f"/media/{cue.id}?token={self._keys.token('stage')}",
+            "width": cue.size[0],
+            "height": cue.size[1],
+            "frames": cue.frames,
+            "rate": float(cue.rate),
+            "still": cue.frames == 1,
+        }
+        return {"id": cue.id, "media": media}
 
     def _showing(self) -> ShowingView | None:
         if not (playing := self._conductor.playing):

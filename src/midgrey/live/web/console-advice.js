@@ -54,12 +54,26 @@ export function seatsToJoin(view) {
 }
 
 /**
+ * Who sits elsewhere than in the group's last session. A handset votes for its seat, whoever holds it.
+ * @param {ConsoleView} view
+ */
+export function seatChanges({ observers, seats }) {
+  const moves = observers.flatMap(({ code, seat, previous_seat }) => {
+    if (seat === null || previous_seat === null || seat === previous_seat) return [];
+    const name = seats.find((row) => row.seat === seat)?.name;
+    return [`${code} to seat ${seat}${name ? ` (${name})` : ""}`];
+  });
+  if (!moves.length) return "";
+  return `Observers change seats: ${moves.join(", ")}. Each handset stays at its seat; on their own phones, they scan the new seat's code.`;
+}
+
+/**
  * What stands in the way of a showing, if anything does.
  * @param {ConsoleView} view
  */
 export function obstacle(view) {
   const away = seatsToJoin(view);
-  if (!view.stage.connected) return "Open the stage on the display under test.";
+  if (!view.stage.connected) return `Open the stage on ${view.display ? `the display “${view.display}”` : "the display under test"}.`;
   if (!takenSeats(view).length) return "Give at least one observer a seat.";
   if (away.length) return `No handset for ${named(away)}. Show them their QR code, or mark them absent.`;
   return null;

@@ -1,6 +1,6 @@
 /** The panel in which observers get their codes, seats and handsets. */
 
-import { seatsToJoin, takenSeats } from "./console-advice.js";
+import { seatChanges, seatsToJoin, takenSeats } from "./console-advice.js";
 import { badge, button, newTabLink, row, section, table } from "./console-parts.js";
 import { element, keyedList, setText } from "./dom.js";
 
@@ -29,7 +29,7 @@ function joinDialog() {
   function draw() {
     const seat = view.seats.find(({ seat }) => seat === shown);
     if (!seat) return node.close();
-    setText(title, [`Seat ${seat.seat}`, seat.code].filter(Boolean).join(" · "));
+    setText(title, [`Seat ${seat.seat}`, seat.name, seat.code].filter(Boolean).join(" · "));
     if (image.getAttribute("src") !== seat.qr) image.src = seat.qr;
     image.alt = `QR code for seat ${seat.seat}`;
     state.set(seat.connected ? "Connected" : "Scan this with the phone's camera", seat.connected ? "good" : "idle");
@@ -87,7 +87,7 @@ export function observersPanel(send) {
   /** @param {ObserverRow} observer */
   function observerRow({ place }) {
     const code = codeField(place, send);
-    const options = view.seats.map(({ seat }) => new Option(`Seat ${seat}`, String(seat)));
+    const options = view.seats.map(({ seat, name }) => new Option(name ? `${seat} · ${name}` : `Seat ${seat}`, String(seat)));
     const seats = element("select", { "aria-label": `Seat of ${place}` }, ...options, new Option("Absent", ""));
     seats.addEventListener("change", () => send({ type: "seat", place, seat: seats.value ? Number(seats.value) : null }));
     const [handset, vote] = [badge(), badge()];
@@ -118,7 +118,8 @@ export function observersPanel(send) {
 
   const show = keyedList(body, ({ place }) => `${place} ${view.seats.length}`, observerRow);
   const hint = element("p", { class: "muted" }, "Type a code for each observer, not a name: it goes into exports and reports.");
-  const node = section("Observers", table(["Code", "Seat", "Handset", "Vote", ""], body), hint, join.node);
+  const moves = element("p", { class: "warning" });
+  const node = section("Observers", moves, table(["Code", "Seat", "Handset", "Vote", ""], body), hint, join.node);
   node.id = "observers";
   return {
     node,
@@ -126,6 +127,7 @@ export function observersPanel(send) {
       view = latest;
       show(view.observers);
       join.update(view);
+      setText(moves, view.state === "ready" ? seatChanges(view) : "");
       hint.hidden = view.state !== "ready";
     },
   };

@@ -20,11 +20,11 @@ export function sessionsPanel(send) {
     node.append(element("b", {}, `Session ${name}`), state.node, who);
 
     /** @param {SessionRow} session */
-    function update({ status, done, trials, minutes, observers }) {
+    function update({ status, done, trials, minutes, observers, display }) {
       const chosen = name === view.session;
       node.ariaCurrent = String(chosen);
       node.disabled = !chosen && !view.actions.includes("choose");
-      setText(who, observers.join(", "));
+      setText(who, [display, observers.join(", ")].filter(Boolean).join(" · "));
       if (status === "finished") state.set("Complete", "good");
       else if (status === "new") state.set(`${Math.ceil(minutes)} min`, "idle");
       else if (status === "ended") state.set(`Ended at ${done} of ${trials}`, "warning");

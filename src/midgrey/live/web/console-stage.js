@@ -13,17 +13,19 @@ function describe({ width, height, refresh, fullscreen }) {
 export function stagePanel() {
   const state = badge();
   const screen = element("p", { class: "muted" });
+  const wanted = element("p");
   const warnings = textList("warning");
   const link = newTabLink("Open in a new tab");
   const address = element("p", { class: "address" });
   const ways = element("details", {}, element("summary", {}, "The stage's address"), address, link);
-  const node = section("Stage", state.node, screen, warnings.node, ways);
+  const node = section("Stage", state.node, wanted, screen, warnings.node, ways);
   node.id = "stage";
   return {
     node,
-    update({ stage }) {
+    update({ stage, display }) {
       const known = stage.connected ? stage.screen : null;
       state.set(stage.connected ? "Connected" : "Not connected", stage.connected ? "good" : "warning");
+      setText(wanted, display ? `This session is on the display “${display}”.` : "");
       setText(screen, known ? describe(known) : "");
       warnings.show(known?.warnings ?? []);
       link.href = stage.link;

@@ -1,8 +1,11 @@
 /** The operator's page. To add a panel, write a `Panel` and list it in COLUMNS. */
 
+import { checksPanel } from "./console-checks.js";
+import { findingsPanel } from "./console-findings.js";
 import { observersPanel } from "./console-observers.js";
 import { runPanel } from "./console-run.js";
 import { sessionsPanel } from "./console-sessions.js";
+import { setupPanel } from "./console-setup.js";
 import { stagePanel } from "./console-stage.js";
 import { trialsPanel } from "./console-trials.js";
 import { byId, setText } from "./dom.js";
@@ -10,7 +13,10 @@ import { Link } from "./socket.js";
 
 /** @import { Command, ConsoleView } from "./protocol.js" */
 
-const COLUMNS = { wide: [runPanel, observersPanel, trialsPanel], narrow: [stagePanel, sessionsPanel] };
+const COLUMNS = {
+  wide: [runPanel, setupPanel, observersPanel, checksPanel, trialsPanel],
+  narrow: [stagePanel, sessionsPanel, findingsPanel],
+};
 
 /** @type {ConsoleView | null} */
 let view = null;

@@ -54,8 +54,13 @@ function draw(view) {
   const reading = state === "ready" && view.observer !== null;
   setLanguage(words.language);
   document.body.classList.toggle("voting", ballot !== null);
-  setText(byId("seat"), [phrase(words, "seat", { seat: view.seat }), view.observer].filter(Boolean).join(" · "));
+  setText(byId("seat"), [phrase(words, "seat", { seat: view.seat }), view.seat_name, view.observer].filter(Boolean).join(" · "));
   setText(byId("position"), positionPhrase(words, view.position));
+  // Observers change seats between sessions, and a handset votes for whoever the plan puts in its seat.
+  byId("sitter").hidden = view.observer === null || ballot !== null || !(state === "ready" || state === "paused");
+  setText(byId("seat-for"), phrase(words, "seat_for"));
+  setText(byId("sitter-code"), view.observer ?? "");
+  setText(byId("not-you"), phrase(words, "not_you"));
   setText(byId("label"), view.label);
   byId("label").hidden = ballot !== null || !view.label;
   setText(byId("heading"), heading(view));

@@ -1,4 +1,4 @@
-/** The messages of live/protocol.py as types. That file says what each field means. */
+/** The messages of live/protocol/ as types. That package says what each field means. */
 
 /**
  * @typedef {"ready" | "running" | "hold" | "paused" | "finished"} State
@@ -24,6 +24,7 @@
  * @property {State} state
  * @property {Words} words
  * @property {number | null} seat
+ * @property {string | null} seat_name
  * @property {string | null} observer
  * @property {Position | null} position
  * @property {string} label
@@ -36,7 +37,8 @@
  * @typedef {{url: string, width: number, height: number, frames: number, rate: number, still: boolean}} Media
  * @typedef {{show: Show, seconds: number, label: string}} PhaseView
  * @typedef {{id: string, phases: PhaseView[], media: Media[], decided: boolean}} ShowingView
- * @typedef {ObserverView & {grey: number, showing: ShowingView | null, preload: Media[], formats: Media[]}} StageView
+ * @typedef {{id: string, media: Media}} PatternView
+ * @typedef {ObserverView & {grey: number, showing: ShowingView | null, pattern: PatternView | null, preload: Media[], formats: Media[]}} StageView
  */
 
 /**
@@ -49,6 +51,7 @@
  * @typedef {object} SessionRow
  * @property {string} name
  * @property {string[]} observers
+ * @property {string | null} display
  * @property {number} minutes
  * @property {number} trials
  * @property {number} done
@@ -58,6 +61,7 @@
 /**
  * @typedef {object} SeatRow
  * @property {number} seat
+ * @property {string | null} name
  * @property {string | null} place
  * @property {string | null} code
  * @property {string} link
@@ -98,7 +102,15 @@
  */
 
 /**
- * @typedef {{place: string, code: string, seat: number | null}} ObserverRow
+ * @typedef {{name: string, title: string, instruction: string, caution: string | null, keys: string[], levels: number[]}} SetupStep
+ * @typedef {{steps: SetupStep[], step: string | null, level: number | null, shown: boolean, fault: string | null}} SetupView
+ * @typedef {{clause: string, item: string, status: "breached" | "interim" | "unknown" | "met", value: string | null, limit: string, remedy: string}} FindingRow
+ * @typedef {{verdict: string, problem: string | null, findings: FindingRow[]}} ConformanceView
+ */
+
+/**
+ * @typedef {{expert: boolean | null, acuity: "pass" | "fail" | null, colour_vision: "pass" | "fail" | null}} Results
+ * @typedef {{place: string, code: string, seat: number | null, previous_seat: number | null} & Results} ObserverRow
  * @typedef {{time: string, pictures: Measured[], fault: string | null}} ShowingRow
  * @typedef {{link: string, connected: boolean, screen: ScreenView | null}} StageRow
  */
@@ -112,7 +124,10 @@
  * @property {State} state
  * @property {string | null} reason
  * @property {SessionRow[]} sessions
+ * @property {ConformanceView} conformance
+ * @property {SetupView} setup
  * @property {string} session
+ * @property {string | null} display
  * @property {ObserverRow[]} observers
  * @property {SeatRow[]} seats
  * @property {StageRow} stage
@@ -132,6 +147,9 @@
  *   | {type: "phase", showing: string, index: number}
  *   | {type: "played", showing: string, pictures: Measured[]}
  *   | {type: "failed", showing: string, reason: string}
+ *   | {type: "shown", pattern: string}
+ *   | {type: "setup", step: string | null, level: number | null}
+ *   | {type: "examine", place: string} & Partial<Results>
  *   | {type: "choose", session: string}
  *   | {type: "register", place: string, code: string}
  *   | {type: "seat", place: string, seat: number | null}

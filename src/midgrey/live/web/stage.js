@@ -2,6 +2,7 @@
 
 import { display, measureRefresh, warnings, watchDisplay } from "./display.js";
 import { byId, element, keyedList, setText } from "./dom.js";
+import { PatternPlayer } from "./pattern.js";
 import { runShowing, Shelf } from "./showing.js";
 import { Link } from "./socket.js";
 import { Switcher } from "./switcher.js";
@@ -26,6 +27,7 @@ let lastScreen = "";
 let connection = "closed";
 
 const shelf = new Shelf(byId("pictures"));
+const patterns = new PatternPlayer(byId("pictures"), (report) => link.send(report));
 const switcher = new Switcher((side) => link.send({ type: "switch", side }), draw);
 const voter = new Voter(byId("ballot"), (vote) => link.send(vote), draw);
 const drawWarnings = keyedList(
@@ -44,7 +46,10 @@ const link = new Link({
     connection = status;
     lastScreen = "";
     if (status === "open") voter.flush();
-    else abandon();
+    else {
+      abandon();
+      patterns.follow(null);
+    }
     draw();
   },
 });
@@ -54,6 +59,7 @@ function follow(next) {
   view = next;
   voter.update(view);
   if (playing && playing.showing.id !== view.showing?.id) abandon();
+  patterns.follow(view.pattern);
   if (view.showing && view.showing.id !== lastShowing) present(view.showing);
   if (!playing) shelf.hold(view.preload);
   reportScreen();
@@ -128,8 +134,8 @@ function draw() {
   setLanguage(words.language);
   document.documentElement.style.setProperty("--grey", String(view.grey));
   document.documentElement.classList.toggle("light", view.grey > LIGHT_GREY);
-  document.body.classList.toggle("watching", live && !waiting && !voting);
-  byId("words").hidden = watching && show !== "grey";
+  document.body.classList.toggle("watching", patterns.active || (live && !waiting && !voting));
+  byId("words").hidden = patterns.active || (watching && show !== "grey");
   byId("ballot").hidden = !voting;
   setText(byId("position"), positionPhrase(words, waiting ? null : view.position));
   setText(byId("heading"), heading(view));
@@ -145,6 +151,7 @@ function draw() {
 
 function displayChanged() {
   shelf.place();
+  patterns.place();
   reportScreen();
   draw();
 }
@@ -167,9 +174,10 @@ async function start() {
 }
 
 byId("fullscreen").addEventListener("click", fillScreen);
+addEventListener("click", () => patterns.active && !display.fullscreen && fillScreen());
 byId("start").addEventListener("click", start);
 addEventListener("keydown", ({ key, repeat, target }) => {
-  if (key === "Enter" && !repeat && view?.can_start && !(target instanceof HTMLButtonElement)) start();
+  if (key === "Enter" && !repeat && view?.can_start && !patterns.active && !(target instanceof HTMLButtonElement)) start();
 });
 addEventListener("contextmenu", (event) => playing && event.preventDefault());
 document.addEventListener("visibilitychange", () => {

@@ -5,9 +5,9 @@ import math
 from midgrey.media.clip import Plane
 from midgrey.media.formats import PictureFormat
 from midgrey.media.patterns.canvas import around, code, field, nearest
+from midgrey.standards.bt1886 import GREY_LEVELS
 
 PLUGE_SIZES = ((1920, 1080), (3840, 2160), (7680, 4320))  # those whose geometry is BT.814-4's
-GREY_LEVELS = range(0, 101, 10)  # per cent
 WINDOW_AREA = 0.1  # of the picture
 _LIGHTER, _DARKER = 20, 12  # 8-bit codes, either side of black's 16
 _STRIPES = 20

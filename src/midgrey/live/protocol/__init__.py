@@ -1,0 +1,22 @@
+"""What passes between the server and its pages. Each role has a module of its views and commands.
+
+Routes. Each but /static/ needs `?token=`; a page passes on its own `location.search`.
+
+    /console  /stage  /handset    web/console.html, web/stage.html, web/handset.html
+    <page's path>/socket          that page's one WebSocket, carrying JSON text
+    /media/<key>                  a picture or pattern for the stage (views give the whole URL)
+    /console/qr/<seat>            a seat's QR code as SVG (views give the whole URL)
+    /static/<file>                the scripts and styles in web/
+
+The server sends the role's whole view on connecting and after every change, and a `Ping` every two seconds
+(a page that hears nothing for six should reconnect). A page sends its role's commands. A `Vote` is answered
+by `Ack` or `Rejected`; any other command is answered only if it fails, by `Refused`.
+
+A page reconnects whenever its socket closes, except with code REPLACED: another stage has taken over.
+The content security policy allows the page's own origin, plus blob: and data: for images and media.
+"""
+
+REPLACED = 4001
+PING_SECONDS = 2
+MAX_MESSAGE_BYTES = 16_384
+MAX_MESSAGES_A_SECOND = 100

@@ -1,0 +1,187 @@
+"""The console's view and commands."""
+
+from typing import Literal, TypedDict
+
+from pydantic import Field
+
+from midgrey.live.protocol.common import Command, Key, Start, State
+from midgrey.standards.requirements import Status
+from midgrey.study.records import Verdict
+
+
+class SessionRow(TypedDict):
+    name: str  # "2.1": group 2, first sitting
+    observers: list[str]  # codes
+    display: str | None  # where the study has several
+    minutes: float
+    trials: int
+    done: int
+    status: Literal["new", "begun", "finished", "ended"]  # ended: early, and can be resumed
+
+
+class ObserverRow(TypedDict):
+    place: str
+    code: str
+    seat: int | None  # None: absent
+    previous_seat: int | None  # in the group's session before this one
+    expert: bool | None  # this and the next two are None until entered
+    acuity: Verdict | None
+    colour_vision: Verdict | None
+
+
+class SeatRow(TypedDict):
+    seat: int
+    name: str | None  # of its [[position]]
+    place: str | None  # None: empty
+    code: str | None
+    link: str  # the handset's address
+    qr: str  # for an <img>
+    connected: bool
+    voted: bool  # on the current trial
+
+
+class PictureRow(TypedDict):
+    frames_expected: int
+    frames_presented: int
+    seconds_expected: float
+    seconds_taken: float
+
+
+class ShowingRow(TypedDict):
+    time: str  # ISO 8601, UTC
+    pictures: list[PictureRow]
+    fault: str | None
+
+
+class TrialRow(TypedDict):
+    index: int  # from 0
+    kind: Literal["training", "dummy", "test"]
+    source: str
+    condition: str
+    status: Literal["to come", "current", "done", "again"]  # again: queued to be shown again
+    votes: int
+    missed: int
+    faulty: bool  # its latest showing was
+    showings: list[ShowingRow]
+
+
+class ScreenView(TypedDict):
+    width: int
+    height: int
+    pixel_ratio: float
+    refresh: float | None
+    fullscreen: bool
+    warnings: list[str]
+
+
+class StageRow(TypedDict):
+    link: str
+    connected: bool
+    screen: ScreenView | None
+
+
+class SetupStep(TypedDict):
+    name: str
+    title: str
+    instruction: str
+    caution: str | None
+    keys: list[str]  # example lines for the study file's [[display]] table
+    levels: list[int]  # per cent; each can be shown alone
+
+
+class SetupView(TypedDict):
+    steps: list[SetupStep]
+    step: str | None  # the chosen one's name
+    level: int | None
+    shown: bool  # the player has its pattern on the screen
+    fault: str | None  # why it has not
+
+
+class FindingRow(TypedDict):
+    clause: str
+    item: str
+    status: Status
+    value: str | None  # in words; None if it is not known
+    limit: str
+    remedy: str  # empty if it is met
+
+
+class ConformanceView(TypedDict):
+    verdict: str
+    problem: str | None  # a mistake in the study file, which leaves the findings out of date
+    findings: list[FindingRow]  # worst first
+
+
+class ConsoleView(TypedDict):
+    type: Literal["view"]
+    title: str
+    method: str  # its title
+    lan: bool  # False: phones cannot reach the links until `serve --lan`
+    state: State
+    reason: str | None  # why it is paused
+    sessions: list[SessionRow]
+    conformance: ConformanceView
+    setup: SetupView
+    session: str  # the chosen one's name; the rest is about it
+    display: str | None
+    observers: list[ObserverRow]
+    seats: list[SeatRow]
+    stage: StageRow
+    trial: int | None  # index of the current trial
+    phase: str | None  # the `show` of the current phase
+    overdue: bool  # the time to vote is up and the session waits for a seat
+    trials: list[TrialRow]
+    actions: list[str]  # the `type` of each command of the conductor's that would be accepted now
+
+
+class Choose(Command):
+    type: Literal["choose"]
+    session: Key
+
+
+class Register(Command):
+    type: Literal["register"]
+    place: Key
+    code: str  # blank: back to the place's name
+
+
+class Examine(Command):
+    """Enter an observer's results. Those left out stay as they are; None takes one back."""
+
+    type: Literal["examine"]
+    place: Key
+    expert: bool | None = Field(None, strict=True)
+    acuity: Verdict | None = None
+    colour_vision: Verdict | None = None
+
+
+class Setup(Command):
+    """Put a step's pattern on the stage, or with None take it away. Refused while a trial runs."""
+
+    type: Literal["setup"]
+    step: Key | None
+    level: int | None = None
+
+
+class Seat(Command):
+    """Move an observer, who swaps with whoever sits there; or, with None, mark them absent."""
+
+    type: Literal["seat"]
+    place: Key
+    seat: int | None
+
+
+class Repeat(Command):
+    """Show a trial again for fresh votes: the current one at once, an earlier one after the current."""
+
+    type: Literal["repeat"]
+    trial: int
+
+
+class Control(Command):
+    """`skip` goes on without the missing votes; `end` stops the session early and keeps what it has."""
+
+    type: Literal["pause", "skip", "end"]
+
+
+ConsoleCommand = Start | Choose | Register | Examine | Setup | Seat | Repeat | Control

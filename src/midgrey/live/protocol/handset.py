@@ -1,0 +1,87 @@
+"""A handset's view and commands, which the stage shares. Nothing here names a source or a condition."""
+
+from typing import Annotated, Literal, TypedDict
+
+from pydantic import Field
+
+from midgrey.live.protocol.common import Command, Key, Start, State
+
+
+class ScaleView(TypedDict):
+    low: float
+    high: float
+    continuous: bool
+    words: list[str]  # from the top of the scale down; on a discrete scale words[i] is the mark high - i
+
+
+class Words(TypedDict):
+    language: str
+    instructions: str
+    question: str
+    scale: ScaleView
+    marks: list[str]  # a label for each mark in one vote: [""] or ["A", "B"]
+    phrases: dict[str, str]  # phrases.py, with the study's replacements; fill in {name} on the page
+
+
+class Position(TypedDict):
+    """Training trials are counted apart. Dummy trials pass for test trials."""
+
+    training: bool
+    number: int  # from 1
+    total: int
+
+
+class Ballot(TypedDict):
+    key: str  # opaque; a new key is a new, blank ballot
+    marks: list[float] | None  # what is stored for it; the observer may vote again while it is open
+
+
+class ObserverView(TypedDict):
+    """A handset's whole view, and the first part of the stage's."""
+
+    type: Literal["view"]
+    state: State
+    words: Words
+    seat: int | None  # on the stage: the lone observer's seat, or None if several watch
+    seat_name: str | None  # of its [[position]]
+    observer: str | None  # the code of who sits there; None if nobody does
+    position: Position | None  # None when ready or finished
+    label: str  # of the picture now on the screen ("A", "B"), else ""
+    ballot: Ballot | None  # None unless this observer may vote now
+    side: int | None  # during a `switch` phase, the picture chosen (0 or 1); else None
+    can_start: bool  # a lone observer may send `Start` now (ready, hold or paused)
+
+
+class Ack(TypedDict):
+    """The vote is on disk."""
+
+    type: Literal["ack"]
+    id: str
+
+
+class Rejected(TypedDict):
+    """The vote can never be stored: stop sending it. (One that cannot be stored yet gets no answer.)"""
+
+    type: Literal["rejected"]
+    id: str
+    message: str
+
+
+class Vote(Command):
+    """Keep it, and send it again (in order, every second or two and on reconnecting) until it is answered.
+
+    That holds after the ballot has left the view too: a late vote is stored with its own trial.
+    """
+
+    type: Literal["vote"]
+    id: Key  # random, made by the page; a changed vote has a new one
+    key: Key  # the ballot's
+    marks: tuple[Annotated[float, Field(strict=True)], ...] = Field(max_length=8)
+
+
+class Switch(Command):
+    type: Literal["switch"]
+    side: Literal[0, 1]
+
+
+HandsetCommand = Vote | Switch | Start
