@@ -4,24 +4,12 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support.designs import design, graded
 
 from midgrey.errors import MidgreyError
-from midgrey.study.model import Study
-from midgrey.study.planner import make_plan
-from midgrey.study.sessions import Length
+from midgrey.study.planning.planner import make_plan
 
 RATINGS = [("dsis", 1), ("dsis", 2), ("dscqs", 1), ("dscqs", 2), ("acr", 1), ("acr-hr", 1)]
-
-
-def design(method=("dsis", 1), seconds=(10,) * 4, conditions=3, training=0, still=False, **keys):
-    sources = [{"name": f"s{i}", "file": "x"} for i in range(len(seconds))]
-    sources += [{"name": f"t{i}", "file": "x", "training": True} for i in range(training)]
-    listed = [{"name": f"c{i}", "files": "{source}.mp4"} for i in range(conditions)]
-    study = Study.model_validate(
-        {"method": method[0], "variant": method[1], "source": sources, "condition": listed, **keys}
-    )
-    lengths = [*seconds, *[10] * training]
-    return study, {s["name"]: Length(n, still) for s, n in zip(sources, lengths, strict=True)}
 
 
 def designs(methods=RATINGS, fewest_sources=2):
@@ -35,10 +23,6 @@ def designs(methods=RATINGS, fewest_sources=2):
         panel=st.fixed_dictionaries({"observers": st.integers(1, 7), "seats": st.integers(1, 4)}),
         plan=st.fixed_dictionaries({"repetitions": st.integers(1, 3), "dummies": st.integers(0, 5)}),
     )
-
-
-def graded(session):
-    return [trial for trial in session.trials if trial.kind == "test"]
 
 
 @given(designs(fewest_sources=1))

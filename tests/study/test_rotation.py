@@ -4,8 +4,8 @@ from itertools import pairwise
 import pytest
 
 from midgrey.study.model import Study
-from midgrey.study.planner import make_plan
-from midgrey.study.rotation import balanced_order
+from midgrey.study.planning.planner import make_plan
+from midgrey.study.planning.rotation import balanced_order
 from midgrey.study.sessions import Length
 
 POSITIONS_8K = [

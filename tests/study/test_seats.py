@@ -7,7 +7,7 @@ import pytest
 import midgrey
 from midgrey.study.collect import vote_table
 from midgrey.study.model import Study
-from midgrey.study.planner import make_plan
+from midgrey.study.planning.planner import make_plan
 from midgrey.study.records import Vote
 from midgrey.study.sessions import Length
 from midgrey.votes.writers import write_votes

@@ -6,7 +6,7 @@ from midgrey.conformance.check import check
 from midgrey.media.steps import Step
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
-from midgrey.study.planner import make_plan, places
+from midgrey.study.planning.planner import make_plan, places
 from midgrey.study.record import StudyRecord
 from midgrey.study.records import Observer
 from midgrey.study.sessions import Length

@@ -12,7 +12,7 @@ from midgrey.standards.profiles import find_profile
 from midgrey.study.current import current_plan, open_study
 from midgrey.study.manifest import Manifest, read_manifest
 from midgrey.study.model import Study
-from midgrey.study.planner import make_plan
+from midgrey.study.planning.planner import make_plan
 from midgrey.study.record import StudyRecord
 from midgrey.study.records import Observer
 from midgrey.study.sessions import Length, Plan

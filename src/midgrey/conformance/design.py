@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from midgrey.conformance.chains import purpose_of
 from midgrey.conformance.readings import Reading
-from midgrey.study.planner import places
+from midgrey.study.planning.planner import places
 from midgrey.study.record import StudyRecord
 from midgrey.study.records import Observer
 from midgrey.study.sessions import Session

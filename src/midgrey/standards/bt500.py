@@ -4,6 +4,8 @@ REFERENCE = "reference"  # the name of the unimpaired condition
 
 MIN_OBSERVERS = 15
 SESSION_MINUTES = 30
+SEGMENT_SECONDS = 300  # the shortest programme segment of a continuous evaluation
+SAMPLES_A_SECOND = 2  # of its sliders
 GREY_SECONDS = 3.0
 STILL_SECONDS = 10.0  # one showing of a still picture, where the method shows it as it would a clip
 FIRST_DUMMIES = 5

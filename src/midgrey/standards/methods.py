@@ -1,10 +1,11 @@
-"""The table of methods. Planner, conductor, handset and analysis read these records, never a method's name."""
+"""The table of methods. All other code reads these records, and never tests for a method's name."""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Literal
 
 from midgrey.errors import MidgreyError, suggest
+from midgrey.standards.bt500 import SESSION_MINUTES
 from midgrey.standards.scales import (
     CHOICE,
     COMPARISON,
@@ -32,18 +33,20 @@ class Scoring(Enum):
     DIFFERENCE = auto()  # the reference's mark minus the test's; larger is worse
     HIDDEN_REFERENCE = auto()  # the mark, minus the observer's mark for the reference, plus the top grade
     PREFERENCE = auto()  # how far the second picture was preferred; conditions are scaled from many pairs
+    TRACE = auto()  # a slider's position, sampled while the picture plays
 
 
 @dataclass(frozen=True)
 class Phase:
     """One step of a trial.
 
-    `first` and `second` play one of the trial's pictures, `switch` loops both for the observer to choose
-    between, `grey` is the pause between pictures, and `vote` is the closing grey. `seconds` overrides the
-    length of a still picture's showing. Marks are taken from the first phase with `voting` onwards.
+    `first` and `second` play one of the trial's pictures, `both` plays them side by side, and `switch` loops
+    them for the observer to choose between. `grey` is the pause between pictures, and `vote` the closing
+    grey. `seconds` overrides the length of a still picture's showing. Marks are taken from the first phase
+    with `voting` onwards.
     """
 
-    show: Literal["first", "second", "switch", "grey", "vote"]
+    show: Literal["first", "second", "both", "switch", "grey", "vote"]
     voting: bool = False
     seconds: float | None = None
 
@@ -63,6 +66,8 @@ class Method:
     question: str
     instructions: str
     marks: tuple[str, ...] = ("",)  # the label of each mark in one vote
+    labels: tuple[str, ...] = ()  # what observers call the first and the second picture
+    session_minutes: tuple[int, int] = (0, SESSION_MINUTES)  # the least and the most
     still_timeline: tuple[Phase, ...] | None = None
     grades_reference: bool = True  # whether the reference is among the conditions voted on
     one_observer: bool = False  # whether the observer drives the picture, and so must watch alone
@@ -72,6 +77,11 @@ class Method:
     def score_scale(self) -> Scale:
         """The range of the `score` column of a vote table."""
         return DIFFERENCE if self.scoring is Scoring.DIFFERENCE else self.scale
+
+    @property
+    def continuous(self) -> bool:
+        """Whether trials run on without a break, and are marked all the while."""
+        return self.scoring is Scoring.TRACE
 
     @property
     def larger_is_better(self) -> bool:
@@ -115,6 +125,7 @@ _DSCQS = Method(
     instructions="You will see two pictures, A and B, more than once. Watch first; when the scales appear, "
     "mark the quality of each, anywhere along its scale. There are no wrong answers.",
     marks=("A", "B"),
+    labels=("A", "B"),
     grades_reference=False,
     min_correlation=0.85,
 )
@@ -144,8 +155,31 @@ _PAIR = Method(
     question="Which picture had the better quality?",
     instructions="You will see two pictures, A and B. Watch both to the end, then choose the one with the "
     "better quality. If you are not sure, follow your first impression. There are no wrong answers.",
+    labels=("A", "B"),
     grades_reference=False,
 )
+_COMPARISON = replace(
+    _PAIR,
+    name="comparison",
+    title="Paired comparison on the seven-grade scale",
+    scale=COMPARISON,
+    vote_seconds=7,
+    question="How was the quality of B, compared with A?",
+    instructions="You will see two pictures, A and B. Watch both to the end, then say how much better or "
+    "worse B was than A. There are no wrong answers.",
+)
+
+
+def _side_by_side(method: Method) -> Method:
+    """Variant 2 of a paired comparison: the first picture on the left, the second on the right."""
+    return replace(
+        method,
+        variant=2,
+        title=f"{method.title}, side by side",
+        timeline=(Phase("both"), Phase("vote", voting=True)),
+        instructions=method.instructions.replace("A and B", "A on the left and B on the right"),
+    )
+
 
 # The first record of each name is its default variant.
 METHODS: tuple[Method, ...] = (
@@ -156,7 +190,8 @@ METHODS: tuple[Method, ...] = (
         title="Double-stimulus impairment scale (DSIS), variant II",
         timeline=_pairs(2),
         instructions="You will see each pair of pictures twice. The first of the pair is the original. Watch "
-        "to the end, then say how much any difference in the second bothered you. There are no wrong answers.",
+        "to the end, then say how much any difference in the second bothered you. "
+        "There are no wrong answers.",
     ),
     _DSCQS,
     replace(
@@ -178,15 +213,24 @@ METHODS: tuple[Method, ...] = (
         grades_reference=True,
     ),
     _PAIR,
-    replace(
-        _PAIR,
-        name="comparison",
-        title="Paired comparison on the seven-grade scale",
-        scale=COMPARISON,
-        vote_seconds=7,
-        question="How was the quality of B, compared with A?",
-        instructions="You will see two pictures, A and B. Watch both to the end, then say how much better or "
-        "worse B was than A. There are no wrong answers.",
+    _side_by_side(_PAIR),
+    _COMPARISON,
+    _side_by_side(_COMPARISON),
+    Method(
+        name="sscqe",
+        variant=1,
+        title="Single-stimulus continuous quality evaluation (SSCQE)",
+        scale=CONTINUOUS_QUALITY,
+        pairing=Pairing.ALONE,
+        scoring=Scoring.TRACE,
+        timeline=(Phase("first", voting=True),),
+        vote_seconds=0,
+        question="How good is the picture quality now?",
+        instructions="You will watch programmes without a break. Keep the slider at the quality of the "
+        "picture as you see it at each moment, and move it whenever that changes. Its travel is the whole "
+        "scale, from bad to excellent. There are no wrong answers.",
+        session_minutes=(30, 60),
+        grades_reference=False,
     ),
 )
 METHOD_NAMES = tuple(dict.fromkeys(method.name for method in METHODS))

@@ -16,6 +16,12 @@ class Scale:
     high: float
     words: tuple[str, ...] = ()
     continuous: bool = False
+    barred: tuple[int, ...] = ()  # grades that are not offered, such as a tie in a forced choice
+
+    @property
+    def grades(self) -> tuple[int, ...]:
+        """The marks that a discrete scale offers, from the top down."""
+        return tuple(g for g in range(int(self.high), int(self.low) - 1, -1) if g not in self.barred)
 
     def holds(self, mark: float) -> bool:
         """Whether a handset or score sheet could produce this mark.
@@ -23,7 +29,7 @@ class Scale:
         >>> IMPAIRMENT.holds(4), IMPAIRMENT.holds(4.5), CONTINUOUS_QUALITY.holds(4.5)
         (True, False, True)
         """
-        return self.low <= mark <= self.high and (self.continuous or float(mark).is_integer())
+        return self.low <= mark <= self.high if self.continuous else mark in self.grades
 
 
 _QUALITY_WORDS = ("Excellent", "Good", "Fair", "Poor", "Bad")

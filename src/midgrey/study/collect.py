@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import polars as pl
 
 from midgrey.standards.bt500 import REFERENCE
-from midgrey.standards.methods import Scoring
+from midgrey.standards.methods import Pairing, Scoring
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
 from midgrey.study.records import Vote
@@ -17,6 +17,8 @@ _COLUMNS = {
     "stimulus": pl.String,
     "source": pl.String,
     "condition": pl.String,
+    "first": pl.String,
+    "second": pl.String,
     "repetition": pl.Int64,
     "score": pl.Float64,
     "reference_mark": pl.Float64,
@@ -33,7 +35,7 @@ _COLUMNS = {
     "bitrate": pl.Float64,
     "profile": pl.String,
 }
-_ALWAYS = ("observer", "stimulus", "source", "condition", "score")
+_ALWAYS = ("observer", "stimulus", "source", "score")
 
 
 def vote_table(
@@ -51,9 +53,9 @@ def vote_table(
     source_rank = {source.name: rank for rank, source in enumerate(study.sources)}
     condition_rank = {name: rank for rank, name in enumerate(study.graded_conditions)}
 
-    def rank(cast: tuple[Vote, Trial]) -> tuple[int, int, int, str, int]:
+    def rank(cast: tuple[Vote, Trial]) -> tuple[int, list[int], int, str, int]:
         vote, trial = cast
-        position = source_rank[trial.source], condition_rank[trial.condition]
+        position = source_rank[trial.source], sorted(condition_rank.get(name, -1) for name in trial.pictures)
         return *position, len(vote.place), vote.place, trial.repetition
 
     cast = ((vote, by_name[vote.session].trials[vote.trial]) for vote in votes)
@@ -65,7 +67,7 @@ def vote_table(
                 "observer": codes.get(vote.place, vote.place),
                 "stimulus": stimulus_name(trial.source, trial.condition),
                 "source": trial.source,
-                "condition": trial.condition,
+                **_shown(study, trial),
                 "repetition": trial.repetition,
                 **_scored(study, trial, vote.marks),
                 "session": vote.session,
@@ -82,8 +84,14 @@ def vote_table(
     return Votes(frame, study.method.score_scale, study.method, simulated, origin=str(study.path))
 
 
+def _shown(study: Study, trial: Trial) -> dict[str, object]:
+    if study.method.pairing is Pairing.TWO_CONDITIONS:
+        return dict(zip(("first", "second"), trial.pictures, strict=True))
+    return {"condition": trial.condition}
+
+
 def _seated(study: Study, session: Session, seat: int) -> dict[str, object]:
-    """Where a vote was cast. Distances are in picture heights where those are known, so that alike ones match."""
+    """Where a vote was cast. Distances are in picture heights if those are known, so like ones match."""
     display = next((d for d in study.displays if d.name == session.display), study.displays[0])
     distance = study.distance_of(seat)
     heights = distance and distance.heights(display.height)

@@ -10,7 +10,7 @@ from midgrey.study.load import load_study
 from midgrey.study.manifest import read_manifest
 from midgrey.study.meaning import first_change, meaning_of
 from midgrey.study.model import Study
-from midgrey.study.planner import make_plan, places
+from midgrey.study.planning.planner import make_plan, places
 from midgrey.study.record import StudyRecord
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.sources import source_lengths
@@ -104,6 +104,6 @@ def _dropped_observer(study: Study, kept: list[Session]) -> MidgreyError | None:
     last = max(dropped, key=lambda place: int(place[1:]))
     return MidgreyError(
         study.path,
-        f"`observers` under [panel] is now {study.panel.observers}, but the group of observer {last} has begun.",
+        f"`observers` is now {study.panel.observers}, but the group of observer {last} has begun.",
         f"Set it to {int(last[1:])} or more.",
     )

@@ -30,6 +30,7 @@ def meaning_of(study: Study, *, pictures: bool = True) -> dict[str, str]:
         facts["the list of positions"] = [position.name for position in study.positions]
     fixed: dict[str, set[str] | None] = {
         "plan": None,
+        "pairs": None,
         "panel": {"rotate", "displays"},
         "timing": {"grey", "still"},
         "playout": {"grey_level"},

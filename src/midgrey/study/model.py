@@ -1,6 +1,7 @@
 """The study file's tables and keys."""
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, Self
 
@@ -9,8 +10,9 @@ from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_
 from midgrey.room.lengths import Distance
 from midgrey.schema import Table, as_mistake
 from midgrey.standards import bt500
-from midgrey.standards.methods import Method, find_method
+from midgrey.standards.methods import Method, Pairing, find_method
 from midgrey.standards.profiles import find_profile
+from midgrey.standards.scales import CHOICE
 from midgrey.study.assessment import Assessment
 from midgrey.study.material import Condition, Picture, Source
 from midgrey.study.positions import Position
@@ -32,6 +34,14 @@ class Planning(Table):
     dummies: int = Field(bt500.FIRST_DUMMIES, ge=0, le=100)  # in an observer's first session
     later_dummies: int = Field(bt500.LATER_DUMMIES, ge=0, le=100)
     session_minutes: float | None = Field(None, gt=0)  # by default the method's limit
+    fill: bool | None = None  # repeat pairings to fill a continuous session; by default if they conform
+
+
+class Pairs(Table):
+    """For a paired comparison."""
+
+    ties: bool = False  # offer "no difference" in a forced choice
+    minutes: float | None = Field(None, gt=0)  # one observer's time in all; by default, what all pairs take
 
 
 class Timing(Table):
@@ -68,6 +78,7 @@ class Study(Table):
     assessment: Assessment = Assessment()
     panel: Panel = Panel()
     plan: Planning = Planning()
+    pairs: Pairs = Pairs()
     timing: Timing = Timing()
     picture: Picture = Picture()
     playout: Playout = Playout()
@@ -129,10 +140,14 @@ class Study(Table):
             raise ValueError(f'{uses} stimuli would be called "{name}".\nTake the "/" out of a name.')
         if all(source.training for source in self.sources):
             raise ValueError("every source is for training.\nAdd a source without `training = true`.")
+        if self.method.pairing is Pairing.TWO_CONDITIONS and len(self.conditions) < 2:
+            raise ValueError(
+                'a paired comparison needs two conditions.\nAdd one. It may be "reference", with no steps.'
+            )
         words = self.method.scale.words
         if self.wording.grades is not None and len(self.wording.grades) != len(words):
             raise ValueError(
-                f"`grades` under [wording] has {len(self.wording.grades)} words, and the scale {len(words)}.\n"
+                f"`grades` under [wording] has {len(self.wording.grades)} words, not {len(words)}.\n"
                 f"Give one for each of: {'; '.join(words)}."
             )
         return self
@@ -149,7 +164,14 @@ class Study(Table):
 
     @property
     def method(self) -> Method:
-        return find_method(self.method_name, self.variant)
+        method = find_method(self.method_name, self.variant)
+        forced = method.scale is CHOICE and not self.pairs.ties
+        return replace(method, scale=replace(CHOICE, barred=(0,))) if forced else method
+
+    @property
+    def session_minutes(self) -> float:
+        """The longest that a session may last."""
+        return self.plan.session_minutes or self.method.session_minutes[1]
 
     @property
     def seats(self) -> int:

@@ -13,12 +13,16 @@ def stimulus_name(source: str, condition: str) -> str:
     return f"{source}/{condition}"
 
 
+def pair_name(one: str, other: str) -> str:
+    return f"{one} vs {other}"
+
+
 @dataclass(frozen=True)
 class Trial:
     """One showing and its vote. Only the votes of `test` trials are analysed."""
 
     source: str
-    condition: str
+    condition: str  # in a paired comparison, the pair's name
     kind: Kind
     pictures: tuple[str, ...]  # the condition of the first picture, and of the second if there is one
     repetition: int = 1

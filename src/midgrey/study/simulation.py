@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from random import Random
 
+from midgrey.standards.methods import Method, Scoring
 from midgrey.standards.scales import Scale
 from midgrey.study.collect import vote_table
 from midgrey.study.guesses import guessed_qualities
@@ -28,11 +29,21 @@ def _cast(record: StudyRecord, seed: int) -> Iterator[Vote]:
     for session in record.plan.sessions:
         for place, seat in session.seating.items():
             person, sitting = Random(f"{seed}/{place}"), Random(f"{seed}/{place}/{session.name}")
-            bias, inconsistency = person.gauss(0, _BIAS), person.uniform(*_INCONSISTENCY)
+            bias, noise = person.gauss(0, _BIAS), person.uniform(*_INCONSISTENCY)
             for index, trial in enumerate(session.trials):
-                seen = [qualities[trial.source, name] for name in trial.pictures[-len(method.marks) :]]
-                marks = tuple(_mark(method.scale, q + sitting.gauss(bias, inconsistency)) for q in seen)
+                opinions = [
+                    qualities[trial.source, name] + sitting.gauss(bias, noise) for name in trial.pictures
+                ]
+                marks = _marks(method, opinions)
                 yield Vote(session.name, index, place, seat, marks, time="")
+
+
+def _marks(method: Method, opinions: list[float]) -> tuple[float, ...]:
+    """The vote of someone who holds these opinions, from 0 to 1, of a trial's pictures."""
+    if method.scoring is Scoring.PREFERENCE:
+        lead = 4 * (opinions[1] - opinions[0])  # in grades of the comparison scale
+        return (float(min(method.scale.grades, key=lambda grade: abs(grade - lead))),)
+    return tuple(_mark(method.scale, opinion) for opinion in opinions[-len(method.marks) :])
 
 
 def _mark(scale: Scale, opinion: float) -> float:

@@ -4,7 +4,7 @@ from midgrey.study.model import Study
 
 
 def passes(study: Study, group: int) -> list[tuple[str | None, int]]:
-    """For each time that a group takes the whole test: the display, and how many seats everyone has moved on."""
+    """For each time that a group takes the test: the display, and how many seats everyone has moved on."""
     names = [display.name for display in study.displays] if len(study.displays) > 1 else [None]
     displays = [names[index] for index in balanced_order(len(names), group - 1)]
     shifts = balanced_order(study.seats, group - 1) if study.panel.rotate else [0]

@@ -1,7 +1,7 @@
 """Random orders in which conditions are spread evenly and no source comes twice running."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from random import Random
 from typing import TypeVar
 
@@ -24,23 +24,23 @@ def rounds(
     for step in range(count * repetitions):
         members = [(cycle[(start + step) % count], item) for start, item in dealt]
         before = ordered[-1][-1][0] if ordered else None
-        ordered.append(_apart(members, lambda member: member[0], before, random))
+        ordered.append(apart(members, before, random))
     return ordered
 
 
-def _apart(members: list[T], source_of: Callable[[T], str], before: str | None, random: Random) -> list[T]:
+def apart(members: list[tuple[str, T]], before: str | None, random: Random) -> list[tuple[str, T]]:
     """Shuffle so that neighbours differ in source where they can, and the first differs from `before`."""
     waiting = random.sample(members, len(members))
-    left = Counter(map(source_of, waiting))
-    ordered: list[T] = []
+    left = Counter(source for source, _ in waiting)
+    ordered = []
     while waiting:
         most, count = left.most_common(1)[0]
         if 2 * count > len(waiting):  # it needs every other place from here on
-            index = next(i for i, member in enumerate(waiting) if source_of(member) == most)
+            index = next(i for i, (source, _) in enumerate(waiting) if source == most)
         else:
-            index = next(i for i, member in enumerate(waiting) if source_of(member) != before)
+            index = next(i for i, (source, _) in enumerate(waiting) if source != before)
         ordered.append(waiting.pop(index))
-        before = source_of(ordered[-1])
+        before = ordered[-1][0]
         left[before] -= 1
     return ordered
 

@@ -1,0 +1,1 @@
+"""From a study's design to its sessions."""

@@ -1,0 +1,69 @@
+"""From a study's design to each group's sessions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count, islice, pairwise
+from random import Random
+
+from midgrey.study.model import Study
+from midgrey.study.planning.programmes import ProgrammeDesign
+from midgrey.study.planning.rotation import passes
+from midgrey.study.planning.trials import TrialDesign
+from midgrey.study.sessions import Length, Plan, Session, timed_phases
+
+
+def make_plan(study: Study, lengths: Mapping[str, Length], kept: Sequence[Session] = ()) -> Plan:
+    """Plan every group. The groups in `kept` have begun, and stay as they are."""
+    seconds = {
+        source: sum(phase.seconds or 0 for phase in timed_phases(study, length))
+        for source, length in lengths.items()
+    }
+    design = (ProgrammeDesign if study.method.continuous else TrialDesign)(study, seconds)
+    sessions: list[Session] = []
+    for group, observers in _groups(study, kept):
+        # A kept group is drawn all the same, so that later groups do not depend on which have begun.
+        random = Random(f"{study.seed}/{group}")
+        drawn: list[Session] = []
+        for number, (display, shift) in enumerate(passes(study, group)):
+            seated = sorted(((index + shift) % study.seats + 1, o) for index, o in enumerate(observers))
+            seats, order = zip(*seated, strict=True)
+            for trials in design.sessions(number, random):
+                minutes = round(sum(seconds[trial.source] for trial in trials) / 60, 2)
+                drawn.append(Session(group, len(drawn) + 1, order, minutes, trials, seats, display))
+        sessions += [session for session in kept if session.group == group] or drawn
+    return Plan(tuple(sessions), (*_warnings(study, sessions), *design.review()))
+
+
+def places(study: Study) -> list[str]:
+    """The plan's name for each observer."""
+    return [f"o{number:02}" for number in range(1, study.panel.observers + 1)]
+
+
+def _groups(study: Study, kept: Sequence[Session]) -> Iterator[tuple[int, tuple[str, ...]]]:
+    begun = {session.group: session.observers for session in kept}
+    taken = {place for session in kept for place in session.observers}
+    free = (place for place in places(study) if place not in taken)
+    seats = 1 if study.method.one_observer else study.seats
+    for group in count(1):
+        observers = begun.get(group) or tuple(islice(free, seats))
+        if observers:
+            yield group, observers
+        elif group > max(begun, default=0):
+            return
+
+
+def _warnings(study: Study, sessions: Sequence[Session]) -> Iterator[str]:
+    repeats = {b.kind for s in sessions for a, b in pairwise(s.trials) if a.source == b.source}
+    if repeats - {"training"}:
+        yield "With only one source, it is impossible to keep the same source from coming twice running."
+    elif repeats:
+        yield "With only one training source, the same source comes twice running in training."
+    if not any(source.training for source in study.sources):
+        outcome = "training shows the test's own sources" if study.plan.training else "there is no training"
+        yield f"No source has `training = true`, so {outcome}."
+    if study.method.one_observer and study.seats > 1:
+        yield "In this variant the observer switches the picture, so each watches alone despite `seats`."
+    least, most = study.method.session_minutes
+    if any(session.minutes > most for session in sessions):
+        yield f"Sessions last longer than the {most} minutes that the method allows."
+    if any(session.minutes < least for session in sessions):
+        yield f"Sessions are shorter than the {least} minutes that the method asks for."

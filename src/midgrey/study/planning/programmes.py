@@ -1,0 +1,87 @@
+"""Sessions of programme segments that run on without a break (the cable draft, Annex 1 §1.1.2)."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import chain, cycle, pairwise
+from random import Random
+
+from midgrey.errors import MidgreyError
+from midgrey.standards.bt500 import SEGMENT_SECONDS
+from midgrey.study.model import Study
+from midgrey.study.planning.ordering import apart, lead_in
+from midgrey.study.planning.splitting import split
+from midgrey.study.sessions import Trial
+
+Segments = list[tuple[str, str]]  # each a source under a condition
+
+
+class ProgrammeDesign:
+    """Builds sessions from covers: the shortest lists that hold every source and every condition."""
+
+    def __init__(self, study: Study, seconds: Mapping[str, float]) -> None:
+        self._study, self._seconds = study, seconds
+        self._tested = [source.name for source in study.sources if not source.training]
+        self._taught = [source.name for source in study.sources if source.training]
+        self._shown: Counter[tuple[str, str]] = Counter()  # to the current group
+        self._remarks: dict[str, None] = {}
+
+    def sessions(self, earlier: int, random: Random) -> Iterator[tuple[Trial, ...]]:
+        """The segments of each session, for a group that has been through the test `earlier` times."""
+        if not earlier:
+            self._shown.clear()
+        design, conditions = self._study.plan, self._study.graded_conditions
+        count = min(len(self._taught), 1) if design.training is None else design.training
+        training = lead_in(self._taught or self._tested, conditions, 0 if earlier else count, "", random)
+        units = self._units(self._length(training), random)
+        limit = 60 * self._study.session_minutes
+        ends = split([self._length(unit) for unit in units], limit, self._length(training), 0)
+        if ends is None:
+            cause = f"a session of {limit / 60:g} minutes has no room for a whole segment."
+            raise MidgreyError(self._study.path, cause, "Shorten the sources with `seconds`.")
+        for start, end in pairwise([0, *ends]):
+            opening = [] if start else training
+            segments = list(chain(*units[start:end]))
+            for unit in cycle(units[end:] + units[:end]) if self._fills else ():
+                taken = self._length(opening + segments)
+                if taken >= 60 * self._study.method.session_minutes[0] or taken + self._length(unit) > limit:
+                    break
+                segments += unit
+                self._remarks["Pairings are repeated, to make each session long enough."] = None
+            trials = [Trial(source, condition, "training", (condition,)) for source, condition in opening]
+            for source, condition in apart(segments, None, random):
+                self._shown[source, condition] += 1
+                trials.append(Trial(source, condition, "test", (condition,), self._shown[source, condition]))
+            yield tuple(trials)
+
+    def review(self) -> Iterator[str]:
+        """What to say of the design, once every group is drawn."""
+        return iter(self._remarks)
+
+    @property
+    def _fills(self) -> bool:
+        """Short segments mark a short test, which half an hour of repeats would not make conform."""
+        if self._study.plan.fill is not None:
+            return self._study.plan.fill
+        return all(self._seconds[source] >= SEGMENT_SECONDS - 1 for source in self._tested)
+
+    def _length(self, segments: Segments) -> float:
+        return sum(self._seconds[source] for source, _ in segments)
+
+    def _units(self, training_seconds: float, random: Random) -> list[Segments]:
+        """Covers that between them hold every pairing once a repetition; or single segments, if none fits."""
+        sources = random.sample(self._tested, len(self._tested))
+        conditions = random.sample(self._study.graded_conditions, len(self._study.graded_conditions))
+        few, many = sorted((len(sources), len(conditions)))
+        covers = [
+            [
+                (sources[i], conditions[(i + shift) % few])
+                if many == len(sources)
+                else (sources[(i + shift) % few], conditions[i])
+                for i in range(many)
+            ]
+            for shift in range(few)
+        ] * self._study.plan.repetitions
+        if max(map(self._length, covers)) + training_seconds <= 60 * self._study.session_minutes:
+            return covers
+        self._remarks["No session is long enough to hold every source and every condition."] = None
+        return [[segment] for cover in covers for segment in cover]

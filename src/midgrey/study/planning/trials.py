@@ -1,0 +1,151 @@
+"""Sessions of separate trials, each with its own vote."""
+
+from collections.abc import Iterator, Mapping
+from itertools import accumulate, combinations, pairwise
+from random import Random
+
+from midgrey.errors import MidgreyError
+from midgrey.standards.bt500 import REFERENCE
+from midgrey.standards.methods import Pairing
+from midgrey.study.model import Study
+from midgrey.study.planning.ordering import lead_in, rounds
+from midgrey.study.planning.pairs import PairChooser
+from midgrey.study.planning.sides import Sides
+from midgrey.study.planning.splitting import split
+from midgrey.study.sessions import Kind, Trial, pair_name
+
+_TRAINING_TRIALS = 5
+_DRAWS = 20  # tries at an order that no earlier group has; a tiny design has too few to go round
+
+Item = tuple[str, tuple[str, ...]]  # what is voted on, and the pictures that show it
+
+
+def _items(study: Study) -> list[Item]:
+    conditions, pairing = study.graded_conditions, study.method.pairing
+    if pairing is Pairing.TWO_CONDITIONS:
+        return [(pair_name(*pair), pair) for pair in combinations(conditions, 2)]
+    return [(name, (name,) if pairing is Pairing.ALONE else (REFERENCE, name)) for name in conditions]
+
+
+class TrialDesign:
+    """Draws the test for one group after another, keeping the balance over all of them."""
+
+    def __init__(self, study: Study, seconds: Mapping[str, float]) -> None:
+        self._study, self._seconds = study, seconds
+        self._tested = [source.name for source in study.sources if not source.training]
+        self._taught = [source.name for source in study.sources if source.training]
+        self._items = _items(study)
+        self._orders: set[tuple[Trial, ...]] = set()
+        self._opening_sides, self._test_sides = Sides(), Sides()
+        self._choosers: dict[str, PairChooser] = {}
+        self._each = len(self._items)  # items on each source that one group sees
+        if study.pairs.minutes and study.method.pairing is Pairing.TWO_CONDITIONS:
+            self._keep_within(study.pairs.minutes)
+
+    def _keep_within(self, minutes: float) -> None:
+        """Cut the pairs down to the most that fit, with each session's training and dummy trials."""
+        longest = max(self._seconds[source] for source in self._tested)
+        opening, later = self._openings(first=True)
+        round_seconds = self._study.plan.repetitions * sum(self._seconds[source] for source in self._tested)
+
+        def needed(each: int) -> float:
+            room = max(60 * self._study.session_minutes - later - longest, 1)
+            return opening + each * round_seconds + later * ((opening + each * round_seconds) // room)
+
+        if needed(self._each) <= 60 * minutes:
+            return
+        self._each = sum(needed(each) <= 60 * minutes for each in range(1, self._each))
+        if not self._each:
+            cause = f"{minutes:g} minutes leave no time for one pair of each source."
+            raise MidgreyError(self._study.path, cause, "Raise `minutes` under [pairs].")
+        self._choosers = {name: PairChooser(len(self._study.graded_conditions)) for name in self._tested}
+
+    @property
+    def _training_trials(self) -> int:
+        if self._study.plan.training is not None:
+            return self._study.plan.training
+        if len(self._taught) < 2:  # more would show one source twice running
+            return len(self._taught)
+        return min(_TRAINING_TRIALS, len(self._taught) * len(self._items))
+
+    def sessions(self, earlier: int, random: Random) -> Iterator[tuple[Trial, ...]]:
+        """The trials of each session, for a group that has been through the test `earlier` times."""
+        repetitions = self._study.plan.repetitions
+        chosen = {name: chooser.choose(self._each, random) for name, chooser in self._choosers.items()}
+        for _ in range(_DRAWS):
+            drawn = rounds(self._tested, range(self._each), repetitions, random)
+            order = [(s, chosen[s][slot] if chosen else slot) for members in drawn for s, slot in members]
+            tests = [
+                self._trial(source, item, "test", 1 + earlier * repetitions + i * repetitions // len(order))
+                for i, (source, item) in enumerate(order)
+            ]
+            if tuple(tests) not in self._orders:
+                break
+        self._orders.add(tuple(tests))
+        unannounced = self._study.method.pairing in (Pairing.REFERENCE_HIDDEN, Pairing.TWO_CONDITIONS)
+        for start, end in pairwise([0, *self._ends(drawn, first=not earlier)]):
+            openers = self._openers(tests[start].source, random, first=not earlier and not start)
+            proper = tests[start:end]
+            if unannounced:
+                openers = self._opening_sides.balanced(openers, random)
+                proper = self._test_sides.balanced(proper, random)
+            yield *openers, *proper
+
+    def review(self) -> Iterator[str]:
+        """What to say of the design, once every group is drawn."""
+        if not all(chooser.connected for chooser in self._choosers.values()):
+            raise MidgreyError(
+                self._study.path,
+                f"with {self._each} of {len(self._items)} pairs of each source for each group, the panel's "
+                "pairs do not link all the conditions, so they could not be put on one scale.",
+                "Raise `minutes` under [pairs], add observers, or lower `seats`.",
+            )
+        if self._choosers:
+            yield (
+                f"To keep within {self._study.pairs.minutes:g} minutes, each observer sees {self._each} "
+                f"of the {len(self._items)} pairs of each source. Over the panel they link all conditions."
+            )
+
+    def _trial(self, source: str, item: int, kind: Kind, repetition: int = 1) -> Trial:
+        condition, pictures = self._items[item]
+        return Trial(source, condition, kind, pictures, repetition)
+
+    def _openers(self, following: str, random: Random, *, first: bool) -> list[Trial]:
+        design, items = self._study.plan, range(len(self._items))
+        dummies = lead_in(
+            self._tested, items, design.dummies if first else design.later_dummies, following, random
+        )
+        training = lead_in(
+            self._taught or self._tested,
+            items,
+            self._training_trials if first else 0,
+            dummies[0][0] if dummies else following,
+            random,
+        )
+        return [self._trial(*m, "training") for m in training] + [self._trial(*m, "dummy") for m in dummies]
+
+    def _openings(self, *, first: bool) -> tuple[float, float]:
+        """The most seconds that the openers take: in the first session of a pass, and in the others."""
+        design = self._study.plan
+        longest = max(self._seconds[source] for source in self._tested)
+        training = self._training_trials * max(self._seconds[name] for name in self._taught or self._tested)
+        later = design.later_dummies * longest
+        return training + design.dummies * longest if first else later, later
+
+    def _ends(self, drawn: list[list[tuple[str, int]]], *, first: bool) -> list[int]:
+        """Where each session ends: between rounds, unless that would cost another session."""
+        minutes, openings = self._study.session_minutes, self._openings(first=first)
+        seconds = [[self._seconds[source] for source, _ in members] for members in drawn]
+        by_trial = split([each for members in seconds for each in members], 60 * minutes, *openings)
+        if by_trial is None:
+            raise MidgreyError(
+                self._study.path,
+                f"a session of {minutes:g} minutes has no room for a test trial of "
+                f"{max(map(max, seconds)):.0f} s after {max(openings):.0f} s of training and dummy trials.",
+                "Shorten the sources with `seconds`, or lower `dummies` or `training` under [plan].",
+            )
+        by_round = split([sum(members) for members in seconds], 60 * minutes, *openings)
+        if by_round is None or len(by_round) > len(by_trial):
+            return by_trial
+        trials_after = list(accumulate(map(len, drawn)))
+        return [trials_after[end - 1] for end in by_round]
