@@ -182,10 +182,17 @@ def test_a_choice_is_typed_as_a_word_and_never_as_a_number(tmp_path):
     assert paper.standing("o01")[:2] == [(-1,), (1,)]
 
 
+@pytest.mark.parametrize("ties", [False, True])
+def test_a_tie_is_taken_only_where_the_study_offers_it(tmp_path, ties):
+    paper = Paper(tmp_path, "pair", more=f"[pairs]\nties = {str(ties).lower()}")
+    paper.type(1, ["No difference"] * len(paper.trials))
+    assert run("import", tmp_path, paper.saved()).status == (0 if ties else 2)
+
+
 def test_a_comparison_keeps_its_sign(tmp_path):
     paper = Paper(tmp_path, "comparison")
-    import_marks(tmp_path, paper.type(1, ["+3", "−2", "the same", *[""] * (len(paper.trials) - 3)]).saved())
-    assert paper.standing("o01")[:3] == [(3,), (-2,), (0,)]
+    import_marks(tmp_path, paper.type(1, ["+3", "−2"]).type(2, ["the same", 1]).saved())
+    assert paper.standing("o01")[:2] + paper.standing("o02")[:2] == [(3,), (-2,), (0,), (1,)]
 
 
 @pytest.mark.parametrize("content", [b"", b"observer,score\na,3\n", b"PK\x03\x04broken", bytes(range(256))])

@@ -91,6 +91,11 @@ def test_five_grade_sheets_are_in_the_studys_wording(tmp_path):
     assert "Excellent" not in text
 
 
+def test_a_slider_test_has_no_sheets(tmp_path):
+    result = run("sheets", tiny_study(tmp_path, method="sscqe"), "-o", tmp_path / "sheets.pdf")
+    assert (result.status, "paper cannot record" in result.err) == (2, True)
+
+
 def test_a_character_that_no_font_has_is_reported():
     assert fonts_for("Bon \U00013000\U00018d08")[1].endswith("\U00018d08")
 

@@ -13,6 +13,7 @@ from midgrey.live.roster import RefusalError, Roster
 from midgrey.live.views import words_of
 from midgrey.progress import SILENT, Progress
 from midgrey.study.current import current_plan, open_study, settle
+from midgrey.study.model import Study
 from midgrey.study.paper import sheets_of
 from midgrey.study.paper_book import write_book
 from midgrey.study.paper_import import REPLACE_REMEDY, Imported, store_marks
@@ -26,7 +27,7 @@ def sheets(
     """Write a PDF of score sheets, and beside it a spreadsheet for their marks. Returns both paths."""
     from midgrey.report.sheets.pages import write_sheets
 
-    opened, asked = open_study(Path(study)), Path(output)
+    opened, asked = _open(Path(study)), Path(output)
     if asked.suffix.lower() not in (".pdf", ".xlsx"):
         raise MidgreyError(asked, "is not the name of a PDF file.", "Give one such as sheets.pdf.")
     pdf, book = (
@@ -47,6 +48,14 @@ def sheets(
     write_sheets(opened, papers, phrases, pdf, progress)
     write_book(opened, papers, book)
     return pdf, book
+
+
+def _open(path: Path) -> Study:
+    study = open_study(path)
+    if study.method.continuous:
+        cause = "follows a slider all the while, which paper cannot record."
+        raise MidgreyError(study.path, cause, "Run it with `midgrey serve`.")
+    return study
 
 
 def _spare_typed_marks(book: Path) -> None:
@@ -75,8 +84,8 @@ def import_marks(
     A mark or code that differs from a stored one is refused, unless `replace` is given. The earlier vote
     then stays in the store's history.
     """
-    opened, mistakes = open_study(Path(study)), Mistakes(Path(file))
-    rows = read_rows(mistakes.path)
+    opened, mistakes = _open(Path(study)), Mistakes(Path(file))
+    rows = read_rows(mistakes.path, progress)
     if not any(row.marks for row in rows):
         raise MidgreyError(file, "has no marks in it.", "Type them in, and save the file.")
     with sole_server(opened.folder), Store.open(opened.folder) as store, store.transaction():

@@ -1,5 +1,6 @@
 """A layout in words, for the command line and the report."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -14,6 +15,15 @@ def _length(heights: float | None, metres: float | None, sign: str = "") -> str:
     """
     known = [(value, unit) for value, unit in ((heights, "H"), (metres, "m")) if value is not None]
     return ", ".join(f"{value:{sign if value else ''}.2f} {unit}" for value, unit in known) or "unknown"
+
+
+def at_least(length: float) -> str:
+    """Rounded up, so that what is built to the figure is large enough.
+
+    >>> at_least(4.281), at_least(1.1)
+    ('4.29', '1.10')
+    """
+    return f"{math.ceil(round(length * 100, 6)) / 100:.2f}"
 
 
 def _shape(aspect: float) -> str:
@@ -56,13 +66,13 @@ def facts(layout: Layout) -> Iterator[tuple[str, str]]:
         )
     for back in layout.backgrounds:
         sides = (back.width_m, back.height_m, "m") if back.width_m else (back.width_h, back.height_h, "H")
-        if sides[0]:
-            size = "at least {0:.2f} {2} wide, {1:.2f} {2} high".format(*sides)
+        if sides[0] and sides[1]:
+            size = f"{at_least(sides[0])} {sides[2]} wide, {at_least(sides[1])} {sides[2]} high"
             rule = f"{back.wide_deg:g}° × {back.high_deg:g}° at every seat"
             yield (
-                ("Background, interim", f"{size}, for {rule}")
+                ("Interim minimum", f"{size}, for {rule}")
                 if back.interim
-                else ("Background", f"{size}, for {rule} ({back.clause})")
+                else ("Background needed", f"{size}, for {rule} ({back.clause})")
             )
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 from midgrey.standards.scales import CHOICE
 from midgrey.study.meaning import meaning_of
@@ -60,7 +60,7 @@ def sheets_of(study: Study, plan: Plan, store: Store | None) -> list[Sheet]:
 
 
 def _fingerprint(meaning: Mapping[str, str], session: Session) -> str:
-    shown = [meaning, session.display, [astuple(trial) for trial in session.trials]]
+    shown = [meaning, session.display, [(t.source, t.kind, t.pictures) for t in session.trials]]
     digest = hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).digest()
     return "".join(_LETTERS[byte % len(_LETTERS)] for byte in digest[:_FINGERPRINT_LETTERS])
 
@@ -85,7 +85,8 @@ def grades(study: Study) -> list[Grade]:
     """The boxes of a discrete scale, from the top of the sheet down."""
     scale = study.method.scale
     marks = {scale.high - index: word for index, word in enumerate(scale_words(study))}
-    if scale == CHOICE:  # a typed 1 could mean either picture, so these go by their words alone
+    marks = {mark: word for mark, word in marks.items() if scale.holds(mark)}
+    if scale.name == CHOICE.name:  # a typed 1 could mean either picture, so these go by their words alone
         return [Grade(mark, word, None) for mark, word in reversed(marks.items())]
     sign = "+" if scale.low < 0 else ""
     return [Grade(mark, word, f"{mark:{sign}g}" if mark else "0") for mark, word in marks.items()]

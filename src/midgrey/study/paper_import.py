@@ -46,6 +46,8 @@ def store_marks(
     importer = _Importer(study, store, mistakes, overrule)
     for session, rows in groupby(marked, lambda t: t.sheet.session):
         importer.add_session(session, list(rows))
+    if importer.blank:  # a workbook's error values, such as #REF!, are read as blanks too
+        progress.note(f"No mark, so counted as missed: {listed(importer.blank)}.")
     if importer.kept:
         progress.warn(f"A blank does not remove a stored vote, so these stand: {listed(importer.kept)}.")
     if importer.unseen:
@@ -53,7 +55,7 @@ def store_marks(
             f"Marks on {listed(importer.unseen)} are for trials that the console had not reached, or from an "
             "observer whom it had as absent. Check that they are in the right row."
         )
-    return replace(importer.counts, sheets=len(marked))
+    return replace(importer.counts, sheets=len(marked), missed=len(importer.blank))
 
 
 class _Importer:
@@ -61,6 +63,7 @@ class _Importer:
         self._study, self._store, self._mistakes, self._overrule = study, store, mistakes, overrule
         self._headways = store.headways()
         self.counts = Imported()
+        self.blank: list[str] = []
         self.kept: list[str] = []
         self.unseen: dict[str, None] = {}
 
@@ -92,10 +95,7 @@ class _Importer:
     def _is_news(self, marks: tuple[float, ...], old: tuple[float, ...], cell: str) -> bool:
         """Count a trial's marks, and say whether they are to be written."""
         if not marks:
-            if old:
-                self.kept.append(cell)
-            else:
-                self.counts.missed += 1
+            (self.kept if old else self.blank).append(cell)
         elif not old:
             self.counts.stored += 1
         elif marks == old:

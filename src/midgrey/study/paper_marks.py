@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from midgrey.errors import MidgreyError
-from midgrey.progress import Progress
+from midgrey.progress import SILENT, Progress
 from midgrey.study.model import Study
 from midgrey.study.paper import SCALE_MM, Sheet, grades, numbers
 from midgrey.study.paper_book import CODE, PLAN, SHEET, mark_headings, what_to_type
@@ -17,7 +17,7 @@ from midgrey.votes.containers import workbook_sheets
 from midgrey.votes.delimited import read_delimited
 from midgrey.votes.grid import ROW, Grid, listed
 
-_NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(mm)?")
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]\d+)?)(mm)?")
 _NO_MARK = {"", "-", "–", "—", "na", "n/a", "nan"}
 _MARK_HEADING = re.compile(r"(practice|trial)\d.*")
 
@@ -82,9 +82,10 @@ def _fold(text: str) -> str:
     return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", text)).casefold().replace("−", "-")
 
 
-def read_rows(path: Path) -> list[Row]:
+def read_rows(path: Path, progress: Progress = SILENT) -> list[Row]:
     """The rows under the headings, from every worksheet that has them."""
-    tables = [(name, grid) for name, grid in _grids(path).items() if any(map(_is_header, grid.cells.rows()))]
+    grids = _grids(path, progress)
+    tables = [(name, grid) for name, grid in grids.items() if any(map(_is_header, grid.cells.rows()))]
     if not tables:
         raise MidgreyError(
             path,
@@ -94,14 +95,17 @@ def read_rows(path: Path) -> list[Row]:
     return [row for name, grid in tables for row in _rows(grid, f'"{name}", ' if tables[1:] else "")]
 
 
-def _grids(path: Path) -> dict[str, Grid]:
+def _grids(path: Path, progress: Progress) -> dict[str, Grid]:
     if not path.is_file():
         raise MidgreyError(path, "is not a file.", "Check the name.")
     limits.FILE_BYTES.check(path, path.stat().st_size)
     data = path.read_bytes()
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return {name: read() for name, read in workbook_sheets(path).items()}
-    return {"": read_delimited(as_utf8(data, path)[0], str(path))}
+    text, encoding = as_utf8(data, path)
+    if not encoding.startswith("utf"):
+        progress.warn(f"The text is taken to be in {encoding}. If codes come out wrong, save it as UTF-8.")
+    return {"": read_delimited(text, str(path))}
 
 
 def _is_header(values: Sequence[object]) -> bool:

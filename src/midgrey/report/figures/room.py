@@ -19,6 +19,7 @@ from midgrey.report.figures.style import (
 )
 from midgrey.room.layout import Layout
 from midgrey.room.seats import SeatPlace
+from midgrey.room.words import at_least
 
 _CHAIR = 0.2  # radius, in metres
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.6, 0.15, 0.1, 0.95  # margins, in inches
@@ -74,15 +75,15 @@ def _backgrounds(axes: Axes, layout: Layout, lift: float) -> None:
     """`lift` keeps one that is in the screen's plane from being hidden by it."""
     y = -max(layout.background_gap_m, lift)
     for back in layout.backgrounds:
-        if back.width_m:
-            name = "Interim minimum" if back.interim else "Lit background"
+        if back.width_m and back.height_m:
+            name = "Interim minimum" if back.interim else "Background needed"
             axes.plot(
                 [-back.width_m / 2, back.width_m / 2],
                 [y, y],
                 color=QUIET if back.interim else _LIT,
                 linewidth=1.5 if back.interim else 5,
                 solid_capstyle="butt",
-                label=f"{name}, {back.width_m:.2f} × {back.height_m:.2f} m",
+                label=f"{name}, {at_least(back.width_m)} × {at_least(back.height_m)} m",
             )
 
 

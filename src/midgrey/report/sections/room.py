@@ -25,8 +25,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         if len(layout.seats) > 1 and not all(seat.stated for seat in layout.seats):
             assumed = f" Seats with no recorded offset are taken to be {layout.seat_pitch_m:g} m apart."
         if can_draw(layout):
-            needed = " The background is drawn at the least size required." if layout.backgrounds else ""
-            yield Chart(f"Floor plan{which}.{needed}{assumed}", partial(draw_floor_plan, layout))
+            yield Chart(f"Floor plan{which}.", partial(draw_floor_plan, layout))
         rows = seat_rows(layout)
         yield Table(
             f"Seats{which}.{assumed}",
