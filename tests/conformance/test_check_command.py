@@ -10,9 +10,11 @@ from support.reports import study_subject
 
 from midgrey.report.sections import conformance, panel, setup
 from midgrey.standards.profiles import PROFILE_NAMES
+from midgrey.study.current import settle
 from midgrey.study.load import load_study
 from midgrey.study.recipes import recipes
-from midgrey.study.records import Observer
+from midgrey.study.records import Headway, Observer
+from midgrey.study.store import Store
 
 STUDY = """method = "dsis"
 {top}
@@ -102,3 +104,19 @@ def test_report_gives_the_display_the_panel_and_the_breaches():
     verdict, table, *_ = conformance.blocks(subject)
     assert "does not conform" in verdict.claim
     assert [table.rows[row][0] for row in table.marked] == ["Normal colour vision"]
+
+
+def test_the_store_gives_eyesight_and_once_sessions_are_over_the_number_who_voted(tmp_path):
+    write_y4m(tmp_path / "a.y4m", moving_planes())
+    checked(tmp_path)
+    with Store.open(tmp_path) as store:
+        first, *rest = settle(load_study(tmp_path), store).sessions
+        store.keep_headway(first, Headway(()))
+        store.register(Observer("o01", "AB", acuity="fail"))
+        store.issue_ballot(first.name, 0, 0, "o01", 1)
+        store.cast(store.ballots(first.name, 0)[0].key, "vote", (3,), "2025-01-01T00:00:00+00:00")
+        during = statuses(checked(tmp_path, "--format", "json"))
+        for session in rest:
+            store.keep_headway(session, Headway((0,), ended=True))
+    assert (during["Observers"], during["Normal visual acuity"]) == ("met", "breached")
+    assert "Observers: 1 counted" in checked(tmp_path, "--format", "csv").out

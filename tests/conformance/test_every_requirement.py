@@ -6,10 +6,10 @@ import pytest
 from support.conformance import record_of
 
 from midgrey.conformance.check import check
-from midgrey.standards import methods
 from midgrey.standards.items import ITEMS
 from midgrey.standards.profiles import GENERAL, PROFILES, Profile
 from midgrey.standards.requirements import Stated
+from midgrey.study.sessions import Plan
 
 ROWS = {repr(row): row for profile in (GENERAL, *PROFILES) for row in profile.requirements}.values()
 GAMMA_24 = [100 * (level / 10) ** 2.4 for level in range(11)]
@@ -127,7 +127,7 @@ CASES = {
     ("service", "method"): top("method", "dscqs", "pair"),
     ("failure", "method"): top("method", "dsis", "dscqs"),
     ("ranking", "method"): top("method", "pair", "dscqs"),
-    ("J.svq1", "method"): top("method", "sscqe", "dscqs"),
+    ("J.svq1", "method"): top("method", "sscqe", "dscqs", source={"seconds": 60}),
     "variant": top("variant", 2, 1),
     ("quality", "reference"): top("reference", None, "high"),
     ("failure", "reference"): top(
@@ -139,24 +139,15 @@ CASES = {
     ("BT.500", "session_minutes"): tuple(
         {**case, "sources": 20} for case in vary("plan", "session_minutes", 30, 45)
     ),
-    ("J.svq1", "session_minutes"): tuple(
-        {
-            "sources": count,
-            "source": {"seconds": 300},
-            "plan": {"session_minutes": 60, "dummies": 0, "training": 0},
-        }
-        for count in (4, 2)
-    ),
-    "session_complete": vary("plan", "session_minutes", 60, 1, dummies=0, later_dummies=0, training=0),
+    ("J.svq1", "session_minutes"): top("session", {"minutes": 60}, {"minutes": 29}, source={"seconds": 300}),
+    "session_complete": top("session", {}, {"trials": ()}, source={"seconds": 300}),
     "first_dummies": vary("plan", "dummies", 5, 2),
     "later_dummies": vary("plan", "later_dummies", 3, 0),
     **{(clause, "sources"): top("sources", 6, 5) for clause in ("BT.1129-2 §3.1", "J.svq1")},
     **{(clause, "sources"): top("sources", 3, 2) for clause in ("BT.1129-2 §3.2", "BT.1129-2 §3.3")},
     "training_sources": top("training", 1, 0),
     ("BT.1129", "source_seconds"): vary("first", "seconds", 30, 5),
-    ("J.svq1", "source_seconds"): tuple(
-        {**case, "plan": {"dummies": 0}} for case in vary("source", "seconds", 300, 299)
-    ),
+    ("J.svq1", "source_seconds"): vary("source", "seconds", 300, 299),
     "criticality": first("criticality", "moderate", "low", others="critical"),
     "critical_source": first("criticality", "critical", "moderate", others="moderate"),
     "very_critical_source": first("criticality", "very critical", "critical", others="critical"),
@@ -190,14 +181,6 @@ def keys_of(row):
     ]
 
 
-@pytest.fixture(autouse=True)
-def continuous_method(monkeypatch):
-    """The rules of a continuous test need only a method of that name."""
-    monkeypatch.setattr(
-        methods, "METHODS", (*methods.METHODS, replace(methods.find_method("acr"), name="sscqe"))
-    )
-
-
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row.clause}: {row.fact}")
 def test_requirement_passes_and_fails(row):
     assert len(keys_of(row)) == 1, "each requirement needs one entry in CASES"
@@ -210,7 +193,10 @@ def test_requirement_passes_and_fails(row):
     context = {fact: values[0] for fact, values in row.when.items()}
     method = {"method": context.pop("method")} if "method" in context else {}
     for case, status in zip(CASES[keys_of(row)[0]], expected, strict=True):
-        record = record_of(**{**method, **case, "assessment": context | case.get("assessment", {})})
+        keys = {**method, **case, "assessment": context | case.get("assessment", {})}
+        edit = keys.pop("session", {})  # for what the planner itself never does
+        record = record_of(**keys)
+        record = replace(record, plan=Plan(tuple(replace(each, **edit) for each in record.plan.sessions)))
         (finding,) = check(record, Profile("one", "one", (row,))).findings
         assert (finding.status, finding.clause) == (status, row.clause), finding.message
         assert (len(finding.remedy) > len("Give .")) == (status != "met")

@@ -92,3 +92,9 @@ def test_colour_temperature_agrees_with_illuminant_a():
 def test_impossible_measurements_are_refused(table, keys):
     with pytest.raises(ValidationError):
         table.model_validate(keys)
+
+
+def test_conformance_is_claimed_only_when_everything_is_known_and_met():
+    keys = {"display": {"make": "Acme", "model": "M1", "diagonal": "55in"}}
+    assert "not everything is known" in check(record_of(**keys)).verdict
+    assert "meets every requirement" in check(record_of(observer={}, **keys)).verdict

@@ -1,6 +1,6 @@
 """ITU-T draft J.svq1: subjective picture quality for digital cable television."""
 
-from midgrey.standards import bt1129
+from midgrey.standards import bt500, bt1129
 from midgrey.standards.requirements import (
     NO,
     STATED,
@@ -58,7 +58,9 @@ SSCQE = only(
         Requirement("slider_sprung", NO, f"{_TEXT} §1.1.1"),
         Requirement("slider_travel", nominal(10), f"{_TEXT} §1.1.1"),
         Requirement("slider_fixed", YES, f"{_TEXT} §1.1.1"),
-        Requirement("source_seconds", at_least(300, "at least 5 minutes"), f"{_TEXT} §1.1.2"),
+        Requirement(
+            "source_seconds", at_least(bt500.SEGMENT_SECONDS, "at least 5 minutes"), f"{_TEXT} §1.1.2"
+        ),
         Requirement("session_minutes", Within(30, 60), f"{_TEXT} §1.1.2"),
         Requirement("session_complete", YES, f"{_TEXT} §1.1.2"),
     ),

@@ -13,7 +13,7 @@ class Profile:
     name: str
     title: str
     requirements: Rows
-    methods: tuple[str, ...] = ("dscqs",)  # for a new study, the most suitable first
+    method: str = "dscqs"  # for a new study
     apart: str | None = None  # the column of the vote table whose values must never be pooled
 
 
@@ -79,19 +79,19 @@ PROFILES = (
         "uhdtv-4k",
         "the ITU-R UHDTV draft of 2014, 3840 × 2160",
         (*uhdtv.FOUR_K, *uhdtv.BOTH, *bt2022.DISPLAY, *_ANY_PANEL),
-        methods=("dsis",),
+        method="dsis",
     ),
     Profile(
         "uhdtv-8k",
         "the ITU-R UHDTV draft of 2014, 7680 × 4320",
         (*uhdtv.EIGHT_K, *uhdtv.BOTH, *bt2022.DISPLAY, *_ANY_PANEL),
-        methods=("dsis",),
+        method="dsis",
     ),
     Profile(
         "cable",
         "the ITU-T draft J.svq1 (digital cable television)",
         (*cable.VIEWING, *cable.METHODS, *_GENERAL),
-        methods=(*cable.CONTINUOUS, "dscqs"),
+        method="sscqe",
     ),
 )
 PROFILE_NAMES = tuple(profile.name for profile in PROFILES)

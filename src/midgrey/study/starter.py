@@ -12,6 +12,7 @@ from midgrey.files import write_text
 from midgrey.media.probe import ClipInfo, probe
 from midgrey.media.raw import is_raw
 from midgrey.progress import Progress
+from midgrey.standards.bt500 import SEGMENT_SECONDS
 from midgrey.standards.methods import METHOD_NAMES, METHODS, find_method
 from midgrey.standards.profiles import PROFILE_NAMES, find_profile
 from midgrey.study.load import STUDY_FILE
@@ -31,14 +32,16 @@ def write_starter(
     if folder.is_file():
         raise MidgreyError(folder, "is a file.", "Name the study's folder first: midgrey init DIR CLIP...")
     profile = find_profile(profile_name) if profile_name else None
-    suitable = [name for name in (profile.methods if profile else ()) if name in METHOD_NAMES]
-    method = find_method(method_name or next(iter(suitable), METHODS[0].name))
+    method = find_method(method_name or (profile.method if profile else METHODS[0].name))
+    seconds = SEGMENT_SECONDS if method.continuous else _SECONDS
     probed = dict(_probed(clips, progress))
     names: list[str] = []
     for path in probed:
         numbered = (f"{path.stem}-{number}" for number in range(2, len(probed) + 2))
         names.append(next(name for name in (path.stem, *numbered) if name not in names))
-    sources = [_source(name, *clip, folder) for name, clip in zip(names, probed.items(), strict=True)]
+    sources = [
+        _source(name, *clip, folder, seconds) for name, clip in zip(names, probed.items(), strict=True)
+    ]
     body = sources or ['[[source]]\nname = "first"\nfile = "clips/first.mp4"  # replace with your own clip\n']
     profile_line = f'# profile = "{PROFILE_NAMES[0]}"'
     seats, venue = "seats = 3  # observers who watch one showing together\n", ""
@@ -92,7 +95,7 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)  # JSON's escapes are also TOML's
 
 
-def _source(name: str, path: Path, info: ClipInfo | None, folder: Path) -> str:
+def _source(name: str, path: Path, info: ClipInfo | None, folder: Path, seconds: int) -> str:
     try:
         written = Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve()))
     except ValueError:  # on another Windows drive
@@ -103,8 +106,8 @@ def _source(name: str, path: Path, info: ClipInfo | None, folder: Path) -> str:
         lines += ["# rate = 25", '# pixel_format = "yuv420p"']
     else:
         lines.insert(1, f"# {info.describe()}")
-        if info.seconds > _SECONDS + 1:
-            lines += ["start = 0", f"seconds = {_SECONDS}"]
+        if info.seconds > seconds + 1:
+            lines += ["start = 0", f"seconds = {seconds}"]
     return "\n".join(lines) + "\n"
 
 

@@ -1,5 +1,6 @@
 """How the study stands against its Recommendation."""
 
+import re
 from collections.abc import Iterator
 
 from midgrey.conformance.check import check
@@ -10,7 +11,8 @@ from midgrey.standards.requirements import APPROXIMATELY, NOMINAL, figure
 _NOTE = (
     "Measurements and descriptions are as the laboratory entered them. The texts give no tolerances: "
     f"“approximately” is read as ± {100 * APPROXIMATELY:g} %, and a bare figure as ± {100 * NOMINAL:g} % "
-    "unless the table says otherwise. † From a secondary source, not the Recommendation's own text."
+    "unless the table says otherwise. "
+    "†\N{NO-BREAK SPACE}From a secondary source, not the Recommendation's own text."
 )
 
 
@@ -24,7 +26,13 @@ def blocks(subject: Subject) -> Iterator[Block]:
         "Each requirement that applies to this study. Breaches are shaded.",
         ("Requirement", "Status", "Found", "Asked for", "Clause"),
         [
-            (f.item, f.status, f.value or "–", f.limit + (" †" if f.basis == "secondary" else ""), f.clause)
+            (
+                f.item,
+                f.status,
+                f.value or "–",
+                f.limit + (" †" if f.basis == "secondary" else ""),
+                _folded(f.clause),
+            )
             for f in result.findings
         ],
         text_columns=range(5),
@@ -42,6 +50,11 @@ def blocks(subject: Subject) -> Iterator[Block]:
                 ("Error, %", *(f"{100 * level.error:z.1f}".replace("-", "−") for level in levels)),
             ],
         )
+
+
+def _folded(clause: str) -> str:
+    """A long clause goes under its Recommendation's name, rather than breaking where the column ends."""
+    return re.sub(" (?=Table|§)", "\n", clause) if len(clause) > 15 else clause
 
 
 def _voters(subject: Subject) -> int | None:
