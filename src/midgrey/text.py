@@ -54,10 +54,25 @@ def _candidates(data: bytes) -> Iterator[str]:
     # Western text has its accents among plain letters; other scripts come in runs of high bytes.
     if not re.search(rb"[\x80-\xff]{3}", data):
         yield "cp1252"
+    if _is_chinese(data[: 10**6]):
+        yield "gb18030"
     from charset_normalizer import from_bytes
 
     if guess := from_bytes(data).best():
         yield guess.encoding
+
+
+def _is_chinese(data: bytes) -> bool:
+    """Whether the high bytes pair into GB 2312's common characters, some beyond the rows of Korean's Hangul.
+
+    A few names are too little text for a statistical guess.
+
+    >>> _is_chinese("张伟,王芳".encode("gbk")), _is_chinese("김민준,이서연".encode("cp949"))
+    (True, False)
+    """
+    pairs = re.findall(rb"[\x80-\xff].?", data)
+    common = [pair for pair in pairs if re.fullmatch(rb"[\xa1\xa3\xa8\xb0-\xd7][\xa1-\xfe]", pair)]
+    return len(common) >= 0.9 * len(pairs) and any(pair[0] >= 0xC9 for pair in common)
 
 
 def _mixed(data: bytes) -> str:

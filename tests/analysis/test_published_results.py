@@ -79,3 +79,6 @@ def test_scores_match_vqeg_hdtv_workbook(reference_data, sheet):
     assert len(found) >= 168
     for row, line in zip(found, lines, strict=True):
         assert (row.mos, row.score, row.sd) == pytest.approx((line[29], line[30], line[32]))
+    found = analyse(file, sheet=sheet, method="acr").stimuli
+    assert [row.stimulus for row in found] == [line[3].strip() for line in lines]
+    assert [row.sd for row in found] == pytest.approx([line[31] for line in lines])

@@ -38,17 +38,24 @@ class _ByObserver:
         self.voters = np.flatnonzero(cast)
         self.votes = cast[self.voters]
         self.starts = np.cumsum(self.votes) - self.votes
+        self._run = np.repeat(np.arange(len(self.votes)), self.votes)
+        # Used again in every round, since fresh memory costs more than the arithmetic done in it.
+        self._residual, self._spare = np.empty((2, len(self.value)))
+
+    def spread(self, values: Floats) -> Floats:
+        """Each observer's value for each of their votes; valid until the next call."""
+        return values.take(self._run, out=self._spare, mode="clip")
 
     def mean(self, values: Floats) -> Floats:
         result: Floats = np.add.reduceat(values, self.starts) / self.votes
         return result
 
     def residuals(self, score: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each vote's residual, and each observer's bias and variance."""
-        residual = score.take(self.stimulus)
+        """Each vote's residual, valid until the next call, and each observer's bias and variance."""
+        residual = score.take(self.stimulus, out=self._residual, mode="clip")
         np.subtract(self.value, residual, out=residual)
         bias = self.mean(residual)
-        spare = np.repeat(bias, self.votes)
+        spare = self.spread(bias)
         residual -= spare
         return residual, bias, self.mean(np.square(residual, out=spare))
 
@@ -68,7 +75,7 @@ def solve(ratings: Ratings, start: Floats | None = None, within: float = _SETTLE
         residual, bias, variance = runs.residuals(score)
     settled = False
     for _ in range(MOST_ROUNDS):
-        weight = np.repeat(1 / (np.maximum(variance, least) + _TINY_VARIANCE), runs.votes)
+        weight = runs.spread(1 / (np.maximum(variance, least) + _TINY_VARIANCE))
         residual *= weight
         step = ratio(total(runs.stimulus, residual, size), total(runs.stimulus, weight, size))
         score = score + step

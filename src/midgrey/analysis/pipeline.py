@@ -121,7 +121,7 @@ def settle(votes: Votes, options: Options) -> Settings:
         **asdict(replace(checked, screening_advice=advises)),
         correlation_ceiling=ceiling if uses_ceiling else None,
         method=votes.method.name if votes.method else None,
-        variant=votes.method.variant if votes.method else None,
+        variant=votes.variant,
         scale=(votes.scale.low, votes.scale.high),
         version=VERSION,
     )

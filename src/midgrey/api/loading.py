@@ -47,4 +47,6 @@ def load(source: VoteSource, options: ReadOptions = _NO_OPTIONS, *, study: Path 
     votes = read_votes(source, options)
     if votes.method is None:
         votes = read_votes(source, replace(options, method=record.study.method))
+    if not votes.variant_known and votes.method and votes.method.name == record.study.method.name:
+        votes = replace(votes, method=record.study.method, variant_known=True)
     return Loaded(votes, record)

@@ -1,13 +1,13 @@
 """Moving votes in and out."""
 
 import os
-from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Unpack
 
+from midgrey.api.keywords import ReadKeywords, understood
 from midgrey.api.loading import VoteSource, load
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
-from midgrey.votes.options import ReadOptions
 from midgrey.votes.writers import write_votes
 
 
@@ -33,35 +33,21 @@ def export(
     output: str | os.PathLike[str],
     *,
     form: str | None = None,
-    method: str | None = None,
-    columns: Mapping[str, str] | Iterable[str] | None = None,
-    sheet: str | None = None,
-    missing: str | float | Iterable[str | float] | None = None,
-    scale: str | tuple[float, float] | None = None,
-    layout: str | None = None,
-    metadata: str | os.PathLike[str] | None = None,
     progress: Progress = SILENT,
+    **options: Unpack[ReadKeywords],
 ) -> None:
     """Write the raw votes of a study, a file or a frame as CSV, TSV, xlsx or sureal JSON, by the suffix.
 
     `form` is "long" (the default), "wide" or "matrix". The other options say how to read `source`.
     """
-    options = ReadOptions.parse(
-        method=method,
-        columns=columns,
-        sheet=sheet,
-        missing=missing,
-        scale=scale,
-        layout=layout,
-        metadata=metadata,
-    )
+    reading, _ = understood(options, ReadKeywords)
     target = Path(output)
     # A study's file and its store are safe already: no votes are written under their suffixes.
-    for given in (source, options.metadata):
+    for given in (source, reading.metadata):
         is_file = isinstance(given, str | os.PathLike) and Path(given).exists()
         if is_file and target.exists() and target.samefile(str(given)):
             raise MidgreyError(target, "is the file being read, and would be lost.", "Give -o another name.")
-    votes = load(source, options).votes
+    votes = load(source, reading).votes
     for note in votes.notes:
         progress.note(note)
     write_votes(votes, target, form, progress)

@@ -175,7 +175,7 @@ def _is_heading(table: Table, column: str) -> bool:
 
 def _describes(table: Table, column: str) -> bool:
     name = table.names[column]
-    if not is_description(name) or _is_heading(table, column):
+    if not (is_description(name) or key(name) == "rate") or _is_heading(table, column):
         return False
     return sum(other == name for other in table.names.values()) < 2
 

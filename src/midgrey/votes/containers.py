@@ -14,6 +14,7 @@ import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.votes import limits
+from midgrey.votes.delimited import split_again
 from midgrey.votes.grid import Grid, as_text, from_rows, letter_index, lettered, tidy
 
 Sheets = dict[str, Callable[[], Grid]]  # by name; each is read only when asked for
@@ -45,7 +46,7 @@ def workbook_sheets(path: Path) -> Sheets:
         if sheet.end is None:
             return from_rows([], place)
         limits.SHEET_CELLS.check(place, (sheet.end[0] + 1) * (sheet.end[1] + 1))
-        return from_rows(sheet.to_python(skip_empty_area=False), place)
+        return split_again(from_rows(sheet.to_python(skip_empty_area=False), place))
 
     return {s.name: partial(read, s.name) for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet}
 

@@ -19,6 +19,23 @@ _PADDING = re.compile(rb'[ \t]"|"[ \t]+[,;|\r\n]')
 
 def read_delimited(data: bytes, place: str) -> Grid:
     """The cells of UTF-8 text."""
+    return split_again(_cells(data, place))
+
+
+def split_again(grid: Grid) -> Grid:
+    """Mend a table that a spreadsheet opened with the wrong separator, and saved as one column."""
+    if grid.cells.width != 2 or grid.header is not None:
+        return grid
+    rows, texts = grid.cells.get_columns()
+    if texts.str.contains("\n").any() or texts.str.contains("[,;\t].*[,;\t]").sum() <= len(texts) / 2:
+        return grid
+    lines = pl.repeat("", rows[-1], eager=True).scatter(rows - 1, texts)
+    grid = _cells("\n".join(lines).encode(), grid.place)
+    grid.notes.append("Each row was saved as one cell, and is split again.")
+    return grid
+
+
+def _cells(data: bytes, place: str) -> Grid:
     if b"\r" in data and b"\n" not in data:
         data = data.replace(b"\r", b"\n")
     lines = [line.decode(errors="ignore").rstrip() for line in _head(data)]

@@ -10,7 +10,7 @@ from midgrey.votes.grid import ROW, Grid, NoVotesError, listed
 from midgrey.votes.header import find_table
 from midgrey.votes.marks import MarkReader, parse_mark
 from midgrey.votes.options import ReadOptions
-from midgrey.votes.reading import _open
+from midgrey.votes.reading import open_file
 from midgrey.votes.vocabulary import words
 
 _TITLES = {"dissimilarity", "dissimilarities"}
@@ -20,7 +20,7 @@ _TITLE_ROWS = 10
 
 def read_dissimilarities(path: Path, options: ReadOptions) -> tuple[pl.DataFrame, list[str]] | None:
     """Columns `first`, `second` and `value` (0 for identical), and notes; None for any other kind of file."""
-    content = _open(path)
+    content = open_file(path)
     if isinstance(content, dict):
         wanted = options.sheet and options.sheet.strip().casefold()
         sheets = {name: read() for name, read in content.items() if wanted in (None, name.strip().casefold())}

@@ -10,7 +10,8 @@ from typing import Any
 
 from midgrey.errors import MidgreyError
 from midgrey.votes import limits
-from midgrey.votes.grid import Grid, NoVotesError, from_rows
+from midgrey.votes.grid import Grid, NoVotesError, from_rows, listed
+from midgrey.votes.vocabulary import is_summary, key, roles_of, words
 
 
 def parse_json(data: bytes, place: str) -> Any:
@@ -19,8 +20,8 @@ def parse_json(data: bytes, place: str) -> Any:
 
     def members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
-            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise MidgreyError(place, f'has "{key}" twice in one object.', "Give repetitions as a list.")
+            twice = Counter(name for name, _ in pairs).most_common(1)[0][0]
+            raise MidgreyError(place, f'has "{twice}" twice in one object.', "Give repetitions as a list.")
         return found
 
     text, values, at = data.decode(), [], 0
@@ -52,19 +53,28 @@ def json_grid(value: Any, place: str) -> Grid:
         tables = [inner for inner in value.values() if _all(inner, dict) or _all(inner, list)]
         if len(tables) == 1:
             return json_grid(tables[0], place)
+        if all(_all(inner, dict) for inner in value.values()) and (records := _keyed(value)):
+            return json_grid(records, place)
         if _all(list(value.values()), dict):
-            keys = list(dict.fromkeys(key for inner in value.values() for key in inner))
+            keys = list(dict.fromkeys(name for inner in value.values() for name in inner))
             rows = [[name, *map(inner.get, keys)] for name, inner in value.items()]
             if keys == [str(number) for number in range(len(keys))]:  # pandas numbers each column's rows
                 return from_rows(list(zip(*rows, strict=True))[1:], place, list(value))
             return from_rows(rows, place, ["", *keys])
         if _all(list(value.values()), list):
             if all(isinstance(cell, int | float | None) for inner in value.values() for cell in inner):
+                if sum(is_summary("".join(words(name)[:1])) for name in value) > len(value) / 2:
+                    raise NoVotesError(
+                        place, f"holds results ({listed(value)}).", "Give the votes themselves."
+                    )
+                if len({len(inner) for inner in value.values()}) > 1:
+                    return json_grid([{"stimulus": name, "votes": v} for name, v in value.items()], place)
                 return from_rows([[name, *inner] for name, inner in value.items()], place)
             if len({len(inner) for inner in value.values()}) == 1:
                 return from_rows(list(zip(*value.values(), strict=True)), place, list(value))
     if _all(value, dict):
-        names = list(dict.fromkeys(key for record in value for key in record))
+        value = _flattened(value, place)
+        names = list(dict.fromkeys(name for record in value for name in record))
         limits.SHEET_CELLS.check(place, len(names) * len(value))
         return from_rows([[record.get(name) for name in names] for record in value], place, names)
     if _all(value, list):
@@ -72,6 +82,38 @@ def json_grid(value: Any, place: str) -> Grid:
     raise NoVotesError(
         place, "holds no table of votes.", 'Give a list of records, or sureal\'s "dis_videos".'
     )
+
+
+def _keyed(lists: dict[str, list[dict[str, Any]]]) -> list[dict[str, Any]]:
+    """Lists of like records as one. Their keys are whichever of observer and stimulus the records lack."""
+    kinds = {frozenset(records[0]) for records in lists.values()}
+    if len(kinds) != 1:
+        return []
+    roles = {role for name in kinds.pop() for role in roles_of(name)}
+    role = next((role for role in ("observer", "stimulus") if role not in roles), "group")
+    return [{role: name} | record for name, records in lists.items() for record in records]
+
+
+def _flattened(records: list[dict[str, Any]], place: str) -> list[dict[str, Any]]:
+    """Open up the member that holds each record's votes: further records, a list, or marks by name."""
+    nested = [name for name, inner in records[0].items() if inner and isinstance(inner, list | dict)]
+    holders = [name for name in nested if "score" in roles_of(name) or key(name) in ("trials", "os")]
+    if len(holders) != 1:
+        return records
+    rows: list[dict[str, Any]] = []
+    size = 0
+    for record in records:
+        rest = dict(record)
+        inner = rest.pop(holders[0], None) or {}
+        size += len(rest) * (len(inner) if isinstance(inner, list) else 1)
+        limits.SHEET_CELLS.check(place, size)
+        if _all(inner, dict):
+            rows += [{f"outer {k}" if k in row else k: v for k, v in rest.items()} | row for row in inner]
+        elif isinstance(inner, list):  # a place in a list is nobody in particular
+            rows.append(rest | {f"vote_{number}": vote for number, vote in enumerate(inner, 1)})
+        else:
+            rows.append(rest | inner if isinstance(inner, dict) else record)
+    return rows
 
 
 def _all(values: Any, kind: type) -> bool:
@@ -141,7 +183,7 @@ class _Literals:
             match node:
                 case ast.Dict(keys, items) if all(keys):
                     pairs = zip(filter(None, keys), items, strict=True)
-                    return {self.value(key, depth + 1): self.value(item, depth + 1) for key, item in pairs}
+                    return {self.value(k, depth + 1): self.value(item, depth + 1) for k, item in pairs}
                 case ast.BinOp(left, ast.Add(), right):
                     return self.value(left, depth + 1) + self.value(right, depth + 1)
                 case ast.Call(ast.Attribute(ast.Attribute(ast.Name("os"), "path"), "join"), parts):

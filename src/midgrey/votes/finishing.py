@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from midgrey.errors import MidgreyError
@@ -9,7 +10,7 @@ from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import METHODS, Method, Scoring, find_method
 from midgrey.standards.scales import DIFFERENCE, Scale
 from midgrey.votes.draft import Draft
-from midgrey.votes.grid import NoVotesError, listed
+from midgrey.votes.grid import NoVotesError, distinct, listed
 from midgrey.votes.labels import SCALE_CELL
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.scaling import fitted, infer_scale, span, with_ends
@@ -28,6 +29,7 @@ def finish(draft: Draft, options: ReadOptions, worded: set[Scale]) -> Votes:
         raise MidgreyError(
             draft.place, f"mixes the words of several scales: {names}.", "Keep one test a file."
         )
+    states_variant = "variant" in draft.frame and draft.frame["variant"][0] in ("1", "2")
     named = _stated_method(draft)
     method = options.method or named
     if options.method and named and named.name == options.method.name:
@@ -45,7 +47,7 @@ def finish(draft: Draft, options: ReadOptions, worded: set[Scale]) -> Votes:
     leading = [name for name in _LEADING if name in frame]
     frame = frame.select(*leading).hstack([column for column in frame if column.name not in leading])
     missed = frame["score"].null_count()
-    observers, stimuli = frame["observer"].n_unique(), frame["stimulus"].n_unique()
+    observers, stimuli = len(distinct(frame["observer"])), len(distinct(frame["stimulus"]))
     summary = (
         f"Read {draft.place} as {draft.layout}: {len(frame) - missed:,} votes"
         + ("" if anonymous else f" by {observers:,} observer{'s' * (observers > 1)}")
@@ -53,7 +55,10 @@ def finish(draft: Draft, options: ReadOptions, worded: set[Scale]) -> Votes:
         + (f", {missed:,} missing." if missed else ".")
     )
     notes = (summary, *draft.notes)
-    return Votes(frame, scale, method, simulated, draft.place, notes, anonymous, draft.observers)
+    known = states_variant and method is named
+    if method and not known and not (known := sum(m.name == method.name for m in METHODS) == 1):
+        method = replace(method, title=method.title.partition(", variant")[0])
+    return Votes(frame, scale, method, simulated, draft.place, notes, anonymous, draft.observers, known)
 
 
 def _stated_method(draft: Draft) -> Method | None:
@@ -145,21 +150,23 @@ def _keys(frame: pl.DataFrame) -> list[str]:
     return [name for name in ("observer", "stimulus", "time") if name in frame]
 
 
-def _distinct(frame: pl.DataFrame, columns: list[str]) -> int:
-    return frame.select(columns).hash_rows().n_unique()
+def _combinations(frame: pl.DataFrame, columns: list[str]) -> int:
+    hashes = np.sort(frame.select(columns).hash_rows().to_numpy())  # a hash table this large is slower
+    return 1 + int(np.count_nonzero(hashes[1:] != hashes[:-1]))
 
 
 def _one_spelling(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
-    """Join names that differ only in letter case, unless that would give someone two votes on a stimulus."""
+    """Join names that differ only in case or Unicode form, unless someone would then have voted twice."""
     for role in ("observer", "stimulus", "source", "condition", "first", "second"):
         if role not in frame:
             continue
-        names = frame[role].unique(maintain_order=True).drop_nulls().to_frame("name")
-        names = names.with_columns(first=pl.col("name").first().over(pl.col("name").str.to_lowercase()))
+        names = distinct(frame[role]).drop_nulls().to_frame("name")
+        folded = pl.col("name").str.normalize("NFKC").str.to_lowercase()
+        names = names.with_columns(first=pl.col("name").first().over(folded))
         others = dict(names.filter(pl.col("name") != pl.col("first")).iter_rows())
         if others:
             joined = frame.with_columns(pl.col(role).replace(others))
-            if _distinct(joined, _keys(frame)) == _distinct(frame, _keys(frame)):
+            if _combinations(joined, _keys(frame)) == _combinations(frame, _keys(frame)):
                 frame = joined
                 notes.append(
                     f"Taken as the same {role}: {listed((f'{a} and {b}' for a, b in others.items()), 3)}."
@@ -175,15 +182,15 @@ def _with_repetitions(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
         if not stated.null_count() and (stated == stated.floor()).all() and stated.is_between(0, 10**6).all():
             return frame.with_columns(stated.cast(pl.Int64) + int((stated == 0).any()))
         frame = frame.rename({"repetition": "repetition_label"})
-    distinct = _distinct(frame, keys)
-    if distinct == len(frame):
+    different = _combinations(frame, keys)
+    if different == len(frame):
         return frame
-    note = f"{len(frame) - distinct:,} rows repeat an observer and a stimulus, and count as repetitions."
+    note = f"{len(frame) - different:,} rows repeat an observer and a stimulus, and count as repetitions."
     if "first" not in frame:
         factors = [
             c.name for c in frame if c.name not in (*keys, "score") and 1 < c.head(10**5).n_unique() <= 12
         ]
-        if apart := [name for name in factors if _distinct(frame, [*keys, name]) == len(frame)]:
+        if apart := [name for name in factors if _combinations(frame, [*keys, name]) == len(frame)]:
             note += f" They differ in {listed(apart)}: --by {apart[0]} analyses them apart."
     notes.append(note)
     return frame.with_columns(repetition=pl.int_range(1, pl.len() + 1).over(keys))

@@ -94,6 +94,15 @@ def as_text(value: object) -> str | None:
     return None if value is None else str(value).encode(errors="replace").decode()
 
 
+def distinct(values: pl.Series) -> pl.Series:
+    """Each value once, in order of first appearance. Comparing 64-bit hashes is quicker than comparing text.
+
+    >>> distinct(pl.Series(["b", "a", "b"])).to_list()
+    ['b', 'a']
+    """
+    return values.gather(values.hash().arg_unique())
+
+
 def respell(values: pl.Series, change: Callable[[str], str | None]) -> pl.Series:
     """Apply `change` once to each distinct value."""
     changed = {old: new for old in values.drop_nulls().unique() if (new := change(old)) != old}

@@ -9,7 +9,7 @@ from midgrey.errors import MidgreyError
 from midgrey.files import FORMULA_START
 from midgrey.votes.grid import listed, respell
 from midgrey.votes.header import Table
-from midgrey.votes.vocabulary import TREATMENTS, key, words
+from midgrey.votes.vocabulary import TREATMENTS, hints_treatment, is_description, key, words
 
 # Columns to which the vote table gives a meaning. A file's column of such a name but no such role is renamed.
 _RESERVED = frozenset(
@@ -59,6 +59,8 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
     """Give each row a `stimulus` that tells apart all that the file's other columns tell apart."""
     treatments = [name for name in frame.columns if key(name).removeprefix("video") in TREATMENTS]
     treatments = [name for name in treatments if frame[name].n_unique() > 1]
+    if "condition" not in frame and "stimulus" not in given and not is_export(table):
+        treatments += _further_treatments(frame, treatments)
     if "stimulus" in frame:
         if (frame["stimulus"][0] or "").startswith(("['", '["', "[u'")):
             frame = frame.with_columns(_from_playlists(frame["stimulus"], table.grid.notes))
@@ -82,6 +84,7 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
         frame = frame.with_columns(condition=_joined(parts, " "))
         return frame.with_columns(stimulus=_joined(["stimulus", "condition"], "/"))
     if "condition" not in frame and treatments:
+        table.grid.notes.append(f"Each condition is named by its {listed(treatments)}.")
         frame = frame.with_columns(condition=_joined(treatments, " "))
     elif "condition" in frame:
         named = frame.with_columns(stimulus=_joined([c for c in ("source", "condition") if c in frame], "/"))
@@ -89,6 +92,21 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
             table.grid.notes.append(f"Each condition is named with its {listed(parts)} as well.")
             frame = frame.with_columns(condition=_joined(["condition", *parts], " "))
     return frame.with_columns(stimulus=_joined([c for c in ("source", "condition") if c in frame], "/"))
+
+
+def _further_treatments(frame: pl.DataFrame, known: list[str]) -> list[str]:
+    """Less plainly named columns, where only they keep an observer's votes on a clip from being repeats."""
+    keys = [name for name in ("observer", "stimulus", "source", "repetition") if name in frame] + known
+    others = [name for name in frame.columns if name not in keys and name.casefold() not in _SETTINGS]
+    likely = [name for name in others if hints_treatment(name)]
+    if not likely and not known and "stimulus" not in frame:  # a source alone is seldom what was rated
+        likely = [name for name in others if not is_description(name) and not is_repetition_label(name)]
+        likely = [name for name in likely if frame[name].n_unique() * 4 <= len(frame)]
+    if not likely or not keys or (distinct := frame.select(keys).n_unique()) > len(frame) * 0.6:
+        return []
+    likely = [name for name in likely if frame.select(*keys, name).n_unique() > distinct]
+    enough = [name for name in likely if frame.select(*keys, name).n_unique() == len(frame)]
+    return enough if len(enough) == 1 else [name for name in likely if hints_treatment(name)]
 
 
 def _joined(columns: list[str], separator: str) -> pl.Expr:

@@ -18,7 +18,7 @@ from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.pairs import name_pairs, preferences
 from midgrey.votes.scaling import fitted, with_ends
-from midgrey.votes.vocabulary import SURE_SCORE_RANK, is_description, key, roles_of, words
+from midgrey.votes.vocabulary import SURE_SCORE_RANK, TREATMENTS, is_description, key, roles_of, words
 
 _LABELS = ("observer", "stimulus", "source", "condition", "first", "second", "repetition", "codec", "bitrate")
 _SAMPLES_IN_A_TRACE = 3
@@ -51,7 +51,8 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
         return None  # the same marks again for each observer
     shown = paired or bool({"stimulus", "source", "condition"} & roles.keys())
     if shown and "observer" in roles and not marked and "score" not in roles:
-        likely = [c for c in spare if {"score", "rating", "vote"} & set(words(table.title(c)))] or spare
+        likely = [c for c in spare if {"score", "rating", "vote"} & set(words(table.title(c)))]
+        likely = likely or [c for c in spare if not _is_no_score(table.title(c))]
         roles |= {"score": likely[0]} if len(likely) == 1 else {}
     if shown and "observer" not in roles and "score" in roles and len(spare) < 2 and _repeats(table, roles):
         named = [c for c, name in table.names.items() if key(name) in ("name", "initials", "email", "nom")]
@@ -73,6 +74,10 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
         f"Give --column {lacking}=NAME, or --layout wide. "
         f"The columns: {listed(map(table.title, table.names), 30)}.",
     )
+
+
+def _is_no_score(name: str) -> bool:
+    return "winner" in roles_of(name) or not TREATMENTS.isdisjoint(words(name))
 
 
 def _is_numeric(table: Table, column: str, reader: MarkReader) -> bool:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import polars as pl
 
-from midgrey.votes.grid import ROW, listed
+from midgrey.votes.grid import ROW, distinct, listed, respell
 from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.vocabulary import is_summary, key
+from midgrey.votes.vocabulary import is_summary, key, words
 
 _WARM_UP = ("training", "practice", "dummy", "warmup", "warm-up", "stabilisation", "stabilization")
 
@@ -26,8 +26,8 @@ def without_bookkeeping(table: Table, roles: Mapping[str, str]) -> Table:
             table = table.without(practice, "training or dummy trials")
     if "ratingtype" not in columns or "score" not in roles:
         return table
-    kinds = table.body[columns["ratingtype"]].str.to_lowercase()
-    is_vote = kinds.str.contains(r"^(acr|radio|range(_.*)?)$").fill_null(True)
+    kinds = respell(table.body[columns["ratingtype"]], lambda kind: "_".join(words(kind)))
+    is_vote = kinds.str.contains(r"^(acr|radio|slider|range(_.*)?)$").fill_null(True)
     if not is_vote.any():
         return table
     questions = kinds.filter(is_vote).drop_nulls().unique(maintain_order=True)
@@ -57,7 +57,7 @@ def without_other_rows(table: Table, roles: Mapping[str, str], reader: MarkReade
     if not exported:
         for column in labels:
             # A label that could be a name, such as Max or SD, is a summary's only when it stands alone.
-            names = table.body[column].unique().drop_nulls()
+            names = distinct(table.body[column]).drop_nulls()
             found = [
                 name
                 for name in names.filter(~names.str.replace("95", "").str.contains(r"\d"))

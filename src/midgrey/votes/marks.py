@@ -9,8 +9,9 @@ from functools import lru_cache
 import polars as pl
 
 from midgrey.errors import MidgreyError
-from midgrey.standards.scales import COMPARISON, IMPAIRMENT, QUALITY, Scale
-from midgrey.votes.vocabulary import key
+from midgrey.standards.scales import Scale
+from midgrey.votes.grades import grade_of, of_one_language
+from midgrey.votes.grid import distinct
 
 _GAPS = frozenset(
     (
@@ -31,11 +32,6 @@ _GAPS = frozenset(
     )
 ) | {"-", "--", "---", "–", "—", ".", "?", "\\n"}
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
-_GRADES: dict[str, tuple[float, Scale]] = {
-    key(word): (scale.high - step, scale)
-    for scale in (QUALITY, IMPAIRMENT, COMPARISON)
-    for step, word in enumerate(scale.words)
-} | {"same": (0, COMPARISON), "aboutthesame": (0, COMPARISON), "perceptiblenotannoying": (4, IMPAIRMENT)}
 
 
 @lru_cache(maxsize=2**16)
@@ -51,7 +47,7 @@ def parse_mark(text: str) -> float | None:
     text = re.sub(r"^'|^=\"(.*)\"$", r"\1", text).replace("−", "-").replace("–", "-")
     if _NUMBER.fullmatch(text):
         return number if math.isfinite(number := float(text.replace(",", "."))) else None
-    if grade := _grade(text):
+    if grade := grade_of(text):
         stated = re.search(r"-?\d+", re.sub(r"(?<=[a-zA-Z]) ?- ", " ", text))
         if not stated or float(stated[0]) == grade[0]:
             return float(grade[0])
@@ -60,11 +56,7 @@ def parse_mark(text: str) -> float | None:
 
 def is_grade(text: str) -> bool:
     """Whether a name is a grade's word, as over a column that counts the votes for it."""
-    return _grade(text) is not None
-
-
-def _grade(text: str) -> tuple[float, Scale] | None:
-    return _GRADES.get(key(text).strip("0123456789"))
+    return grade_of(text) is not None
 
 
 class MarkReader:
@@ -102,7 +94,15 @@ class MarkReader:
                 f'"{texts[index][:60]}" is neither a number nor a grade.',
                 "Correct the cell, or give its text to --missing if it stands for no vote.",
             )
-        worded = texts.filter(marks.is_not_nan()).unique()
-        worded = worded.filter(worded.str.contains("[a-zA-Z]{3}"))
-        self.scales |= {grade[1] for text in worded if (grade := _grade(text))}
+        spelt = distinct(texts.filter(marks.is_not_nan()))
+        worded = {
+            text: grade for text in spelt.filter(spelt.str.contains(r"\p{L}")) if (grade := grade_of(text))
+        }
+        if not of_one_language(list(worded)):
+            raise MidgreyError(
+                place(texts.is_in(list(worded)).arg_true()[0]),
+                f"begins votes whose words are not those of one scale: {', '.join(worded)}.",
+                "Replace the words with their numbers.",
+            )
+        self.scales |= {scale for _, scale in worded.values()}
         return marks.fill_nan(None)

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import polars as pl
 
 from midgrey.errors import MidgreyError
+from midgrey.votes.grid import listed
 from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.vocabulary import key
+from midgrey.votes.vocabulary import key, words
 
 _FIRST, _TIE, _SECOND = -1.0, 0.0, 1.0
 _SIDES = (
@@ -17,6 +19,30 @@ _SIDES = (
     | dict.fromkeys(("tie", "same", "equal", "draw", "nodifference", "nopreference"), _TIE)
 )
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+def with_sides(table: Table, given: Mapping[str, str]) -> Table:
+    """Make `first` and `second` of twin columns beside a winner, such as codec_1, qp_1, codec_2 and qp_2."""
+    roles = table.roles(given)
+    if "winner" not in roles or {"first", "second"} & roles.keys():
+        return table
+    spare = {words(name): column for column, name in table.names.items() if column not in roles.values()}
+    for one, other in (("1", "2"), ("a", "b"), ("left", "right")):
+        twins = [
+            (column, spare[twin])
+            for name, column in spare.items()
+            if name.count(one) == 1 and (twin := tuple(other if w == one else w for w in name)) in spare
+        ]
+        if twins:
+            body, names = table.body, dict(table.names)
+            for role, columns in zip(("first", "second"), zip(*twins, strict=True), strict=True):
+                table.grid.notes.append(
+                    f"The {role} of a pair is named by {listed(map(names.pop, columns))}."
+                )
+                joined = pl.concat_str(columns, separator=" ", ignore_nulls=True).replace("", None)
+                body, names[columns[0]] = body.with_columns(joined), role
+            return replace(table, body=body, names=names)
+    return table
 
 
 def name_pairs(frame: pl.DataFrame, exported: bool = False) -> pl.DataFrame:

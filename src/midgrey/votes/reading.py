@@ -20,7 +20,9 @@ from midgrey.votes.header import find_table
 from midgrey.votes.long import long_roles, read_long
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
+from midgrey.votes.pairs import with_sides
 from midgrey.votes.stimuli import with_metadata
+from midgrey.votes.sujson import is_sujson, sujson_grid
 from midgrey.votes.sureal import read_sureal
 from midgrey.votes.table import Votes
 from midgrey.votes.wide import read_wide
@@ -40,7 +42,7 @@ _PYTHON = re.compile(rb"(?m)^dis_videos\s*(:.*)?=")
 
 def read_votes(source: VoteSource, options: ReadOptions = _NO_OPTIONS) -> Votes:
     """The votes in a file or a frame. `Votes.notes` says how they were understood."""
-    content = _open(Path(source)) if isinstance(source, str | os.PathLike) else frame_grid(source)
+    content = open_file(Path(source)) if isinstance(source, str | os.PathLike) else frame_grid(source)
     if options.sheet is not None and not isinstance(content, dict):
         raise MidgreyError("--sheet", "applies only to a workbook or a database.", "Leave it out.")
     if isinstance(content, dict):
@@ -54,7 +56,7 @@ def describe(votes: Votes, metadata: Path | None) -> Votes:
     """Add what a table of stimulus metadata says."""
     if metadata is None:
         return votes
-    content = _open(metadata)
+    content = open_file(metadata)
     grids = [read() for read in content.values()] if isinstance(content, dict) else [content]
     errors = [MidgreyError(metadata, "is not a table.", "Give a table with a row for each stimulus.")]
     for grid in grids:
@@ -69,7 +71,7 @@ def describe(votes: Votes, metadata: Path | None) -> Votes:
     raise errors[-1]
 
 
-def _open(path: Path) -> Sheets | Grid | Callable[[MarkReader], Draft]:
+def open_file(path: Path) -> Sheets | Grid | Callable[[MarkReader], Draft]:
     """What a file holds, told by its content, since names mislead: many an .xls is text."""
     try:
         limits.FILE_BYTES.check(path, path.stat().st_size)
@@ -99,7 +101,7 @@ def _open(path: Path) -> Sheets | Grid | Callable[[MarkReader], Draft]:
         return grid
     if isinstance(value, dict) and "dis_videos" in value:
         return lambda reader: read_sureal(value, place, reader)
-    return json_grid(value, place)
+    return sujson_grid(value, place) if is_sujson(value) else json_grid(value, place)
 
 
 def _read(
@@ -109,6 +111,7 @@ def _read(
     reader = MarkReader(options.missing)
     if isinstance(content, Grid):
         table = find_table(content, options.columns, headless=options.layout == "matrix")
+        table = with_sides(table, options.columns)
         roles = long_roles(table, options, reader) if options.layout in (None, "long") else None
         draft = read_long(table, roles, options, reader) if roles else read_wide(table, options, reader)
     else:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from midgrey.standards.methods import Method
 from midgrey.standards.scales import Scale
+from midgrey.votes.grid import distinct
 
 # Ends the name of a column that keeps another's values as the file spelt them, such as "750k" for a bit rate.
 AS_WRITTEN = "_as_written"
@@ -47,20 +48,40 @@ class Votes:
     notes: tuple[str, ...] = ()  # how the input was understood, and what was left out
     anonymous: bool = False  # `observer` only numbers the votes on a stimulus, so it must not be screened on
     observers: tuple[str, ...] = ()  # their order in the input, where gaps keep the rows from showing it
+    variant_known: bool = True  # if not, `method` is the usual variant's record, under a title without it
+
+    @property
+    def variant(self) -> int | None:
+        return self.method.variant if self.method and self.variant_known else None
 
     def coded(self, column: str) -> Coded:
         """A column's values as text, coded in order of first appearance. Null becomes ""."""
         values = self.frame[column + AS_WRITTEN if column + AS_WRITTEN in self.frame else column]
         text = values.cast(pl.String)
         values = (text.str.strip_suffix(".0") if values.dtype.is_float() else text).fill_null("")
-        names = values.unique(maintain_order=True)
+        names = distinct(values)
         if column == "observer" and self.observers:
             known = pl.Series(self.observers)
             names = known.filter(known.is_in(names.implode())).append(names).unique(maintain_order=True)
-        codes = values.cast(pl.Enum(names)).to_physical().to_numpy().astype(np.intp)
-        return Coded(tuple(names), codes)
+        return Coded(tuple(names.to_list()), _places(values.hash().to_numpy(), names.hash().to_numpy()))
 
     @cached_property
     def scores(self) -> NDArray[np.float64]:
         """The score of each row, NaN where the vote was missed."""
         return self.frame["score"].to_numpy()
+
+
+def _places(hashes: NDArray[np.uint64], known: NDArray[np.uint64]) -> NDArray[np.intp]:
+    """Where each hash is in `known`: from a table of their top bits, or by a search for the few that clash.
+
+    >>> _places(np.array([7, 2**63, 5, 7], np.uint64), np.array([7, 2**63, 5], np.uint64)).tolist()
+    [0, 1, 2, 0]
+    """
+    bits = len(known).bit_length() + 3
+    shift = np.uint64(64 - bits)
+    slots = np.zeros(2**bits, np.int32)
+    slots[known >> shift] = np.arange(len(known))
+    places = slots.take((hashes >> shift).view(np.int64)).astype(np.intp)
+    clashes, order = np.flatnonzero(known.take(places) != hashes), np.argsort(known)
+    places[clashes] = order[np.searchsorted(known[order], hashes[clashes])]
+    return places

@@ -13,17 +13,20 @@ def _set(names: str) -> frozenset[str]:
 _ROLE_NAMES = {
     "observer": "observer subject user worker participant viewer rater assessor evaluator subj obs tester "
     "annotator judge respondent voter listener person panelist testsubject testperson sub pid uid proband "
-    "teilnehmer beobachter versuchsperson vp observateur sujet observador sujeto participante osservatore",
+    "teilnehmer beobachter versuchsperson vp observateur sujet observador sujeto participante osservatore "
+    "受试者 被试 观察者 观测者 评价者 用户",
     "stimulus": "stimulus pvs stimulusfile stimulifile videofile video file stimuli videourl clip stim "
     "processedvideo distortedvideo disvideo testvideo testsequence testclip image img picture sequence seq "
-    "item sample asset movie film videopath filepath path url datei sequenz fichier estimulo archivo",
-    "source": "source src content scene sourcevideo sourceclip srcvideo refvideo referencevideo quelle szene",
+    "item sample asset movie film videopath filepath path url datei sequenz fichier estimulo archivo "
+    "dis disimg disimage distimg distimage distvideo distortedimage vid flickr 视频 图像 图片 序列 文件名",
+    "source": "source src content scene sourcevideo sourceclip srcvideo refvideo referencevideo quelle szene "
+    "refname refimg refimage referenceimage",
     "condition": "condition hrc cond testcondition treatment system algorithm processing distortion "
     "bedingung condicion",
     "score": "score vote rating grade mark opinionscore rawscore acr dcr dsis qualityscore qualityrating "
     "opinion bewertung wertung urteil voto puntuacion calificacion nota diff difference diffscore "
     "differencescore quality qualitat qualite response answer judgement judgment evaluation value result "
-    "note",
+    "note 评分 分数 打分 得分",
     "time": "time t times timesec timeseconds seconds sec elapsed timems timestamp zeit temps",
     "first": "first conditiona condition1 conda cond1 stimulusa stimulus1 videoa video1 clipa clip1 imagea "
     "image1 itema item1 systema optiona left leftvideo videoleft leftimage leftstimulus leftcondition a",
@@ -52,6 +55,9 @@ _ENDINGS = ("name", "s", "label", "code", "id", "number", "num", "no", "nr", "in
 _UNIT = re.compile(
     r"[(\[].*?[)\]]|(?<=rate)[_ ]?(in )?[kmg]?(bps|bit.?s?|b/s)$|[_ ]-?\d+(-|_| to )\d+$", re.I
 )
+
+# As Mechanical Turk writes Answer.rating, and PsychoPy slider.response.
+_FORM_FIELD = re.compile(r"^(input|answer)\.(?=[a-z])|^\w+\.(?=response$)", re.I)
 
 _SUMMARIES = _set(
     "mos dmos cmos zmos mean means average averages avg median mode sd std stdev stddev dstd stdv sos sem "
@@ -113,7 +119,7 @@ def roles_of(name: str) -> dict[str, tuple[int, int]]:
     >>> list(roles_of("user_ID")), list(roles_of("Rating (1-5)")), list(roles_of("user1"))
     (['observer'], ['score'], [])
     """
-    spelt = key(_UNIT.sub("", name))
+    spelt = key(_UNIT.sub("", _FORM_FIELD.sub("", name)))
     stems = [(spelt, 0)]
     stems += [(spelt.removesuffix(end), at) for at, end in enumerate(_ENDINGS, 1) if spelt.endswith(end)]
     if spelt.startswith("id"):
@@ -156,6 +162,15 @@ def is_description(name: str) -> bool:
         or spelt.removesuffix("id") in _DESCRIPTIONS
         or (len(spelt) != 1 and bool(telling & set(roles_of(name))))
     )
+
+
+def hints_treatment(name: str) -> bool:
+    """Whether a column of this name may say what was done to a source.
+
+    >>> hints_treatment("QP_value"), hints_treatment("Rate"), hints_treatment("session")
+    (True, True, False)
+    """
+    return key(name) in ("rate", "ratepoint") or not TREATMENTS.isdisjoint(words(name))
 
 
 def names_observer(name: str) -> bool:

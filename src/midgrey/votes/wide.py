@@ -22,6 +22,7 @@ from midgrey.votes.draft import Draft
 from midgrey.votes.grid import ROW, NoVotesError, listed
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
+from midgrey.votes.lookalikes import refuse_square, refuse_unnamed_labels, tallied_grades
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.scaling import fitted
@@ -33,6 +34,8 @@ _OF_A_STIMULUS = ("stimulus", "source", "condition", "repetition", "codec", "bit
 def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
     """The votes of a table that has several in each row."""
     notes, exported = table.grid.notes, is_export(table)
+    if not options.layout and not options.columns:
+        refuse_unnamed_labels(table)
     cells = filled_cells(table, reader)
     if exported:
         table, block = exported_block(table, cells)
@@ -43,7 +46,11 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
     across, sides = column_names(table, block, exported)
     label = label_column(table, block, roles, cells)
     cells = cells.filter(pl.col("column").is_in(block.votes) & pl.col(ROW).is_in(table.body[ROW].implode()))
-    transposed = not exported and is_transposed(table, block, roles, label, cells, options)
+    guessing = not exported and not options.layout
+    if guessing:
+        refuse_square(table, block, label)
+    grades = tallied_grades(table, block, cells) if guessing else None
+    transposed = not exported and not grades and is_transposed(table, block, roles, label, cells, options)
     down, along = ("observer", "stimulus") if transposed else ("stimulus", "observer")
 
     wanted: tuple[str, ...] = ("observer", "repetition") if transposed else _OF_A_STIMULUS
@@ -80,6 +87,13 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
 
     score = reader.strict(frame["text"], cell)
     frame = rows[frame["at"]].with_columns(pl.Series(along, across).gather(frame["across"]), score=score)
+    if grades:
+        each = np.repeat(np.arange(len(frame)), score.fill_null(0).cast(pl.Int64).to_numpy())
+        origin = origin[each]
+        frame = frame[each].with_columns(
+            observer=pl.int_range(1, pl.len() + 1).over("stimulus").cast(pl.String),
+            score=pl.Series(grades).gather(origin["across"]),
+        )
     if sides:
         fitted(CONTINUOUS_QUALITY, score, cell)
         is_reference = pl.Series(sides).gather(origin["across"])
@@ -109,8 +123,8 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         cell,
         notes,
         Scoring.DIFFERENCE if sides else Scoring.PREFERENCE if "first" in used else None,
-        anonymous=not exported and all(re.fullmatch(r"vote\d+", key(name)) for name in across),
-        observers=() if transposed else tuple(dict.fromkeys(across)),
+        anonymous=bool(grades) or (not exported and all(re.fullmatch(r"vote\d+", key(n)) for n in across)),
+        observers=() if transposed or grades else tuple(dict.fromkeys(across)),
         bitrate_name=table.title(used["bitrate"]) if "bitrate" in used else "bitrate",
         exported=exported,
     )

@@ -64,7 +64,7 @@ def write_votes(votes: Votes, path: Path, form: str | None = None, progress: Pro
 def _settings(votes: Votes, *, always_scale: bool) -> dict[str, object]:
     settings: dict[str, object] = {}
     if votes.method:
-        settings |= {"method": votes.method.name, "variant": votes.method.variant}
+        settings |= {"method": votes.method.name, "variant": votes.variant}
     settings |= {name: True for name in ("simulated", "anonymous") if getattr(votes, name)}
     if always_scale or not votes.method or span(votes.scale) != span(votes.method.score_scale):
         settings["scale"] = span(votes.scale)
