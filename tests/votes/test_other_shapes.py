@@ -4,7 +4,7 @@ import json
 
 import pytest
 import xlsxwriter
-from support.vote_files import OBSERVERS, PANEL, cast, expected, long_rows, read
+from support.vote_files import OBSERVERS, PANEL, cast, expected, long_rows, read, wide_rows
 
 from midgrey.api.results import analyse
 from midgrey.api.votes import export
@@ -167,3 +167,50 @@ def test_many_names_each_keep_their_own_code(tmp_path):
     names = [f"clip{number * 7 % 3000}" for number in range(6000)]
     coded = read(tmp_path, HEAD + "".join(f"a,{name},3\n" for name in names)).coded("stimulus")
     assert [coded.names[code] for code in coded.codes] == names
+
+
+def test_a_bit_rate_that_changes_during_a_trace_does_not_split_it(tmp_path):
+    samples = "".join(long_rows(f"{{0}},{{1}},{t},{500 + 500 * (t % 2)},{{2}}") for t in range(4))
+    votes = read(tmp_path, "observer,video,time,bitrate,score\n" + samples)
+    assert cast(votes) == sorted(expected() * 4)
+
+
+def test_an_answer_of_left_or_right_names_the_winner(tmp_path):
+    votes = read(tmp_path, "user,method_1,method_2,answer\na,x,y,left\nb,x,y,right\n")
+    assert votes.frame.select("first", "second", "score").rows() == [("x", "y", -1), ("x", "y", 1)]
+
+
+FILES = [f"{name}.mp4" for name in PANEL]
+
+
+def test_a_column_of_files_is_the_stimulus_whatever_its_name(tmp_path):
+    votes = read(tmp_path, "observer,reference,distorted,score\n" + long_rows("{0},all.mp4,{1}.mp4,{2}"))
+    assert cast(votes) == expected(stimuli=FILES)
+
+
+def test_a_question_beside_the_clips_is_no_stimulus(tmp_path):
+    columns = zip(OBSERVERS, *PANEL.values(), strict=True)
+    rows = "".join(f"{','.join(map(str, row))},{number}\n" for number, row in enumerate(columns, 1))
+    assert cast(read(tmp_path, f"Subject,{','.join(FILES)},Boredom\n{rows}")) == expected(stimuli=FILES)
+
+
+def test_a_level_beside_named_people_is_no_observer(tmp_path):
+    people = ("Ann", "Ben", "Cat", "Dan")
+    content = f"File,Noise level,{','.join(people)}\n" + wide_rows("{name},{top},{votes}")
+    assert cast(read(tmp_path, content)) == expected(observers=people)
+
+
+def two_columns_each(endings, cells):
+    head = ",".join(f"{who}_{ending}" for who in OBSERVERS for ending in endings)
+    rows = "".join(f"{name},{','.join(map(cells, votes))}\n" for name, votes in PANEL.items())
+    return f"video,{head}\n{rows}"
+
+
+def test_two_columns_for_each_observer_are_not_two_observers(tmp_path):
+    assert cast(read(tmp_path, two_columns_each(("ref", "test"), lambda v: f"90,{90 - v}"))) == expected()
+    again = two_columns_each(("run1", "run2"), lambda v: f"{v},{v}")
+    assert cast(read(tmp_path, again)) == sorted(expected() * 2)
+    numbered = again.replace("_run", "_").replace(",s", ",user")
+    assert read(tmp_path, numbered).frame["observer"].n_unique() == len(OBSERVERS)
+    with pytest.raises(MidgreyError, match="several kinds of vote"):
+        read(tmp_path, two_columns_each(("score", "time"), lambda v: f"{v},2"))

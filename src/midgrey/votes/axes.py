@@ -1,5 +1,6 @@
 """What the rows and the columns of a wide table stand for, and what each is called."""
 
+import re
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -24,6 +25,7 @@ def column_names(table: Table, block: Block, exported: bool) -> tuple[list[str],
         return [unescaped(table, name) for name in names], []
     tiers = [_spread(tier.get(column) for column in block.votes) for tier in table.tiers]
     tiers = [tier for tier in tiers if all(tier) and len(set(tier)) > 1]
+    tiers = _two_tiers(names) or tiers
     sides: list[bool] = []
     if len(tiers) > 1 and not any(len(set(tier)) == len(tier) for tier in tiers):
         outer, inner = tiers[0], tiers[-1]
@@ -51,6 +53,21 @@ def column_names(table: Table, block: Block, exported: bool) -> tuple[list[str],
         numbers = range(len(names)) if block.labels else [letter_index(column) for column in block.votes]
         names = [str(number - numbers[0] + 1) for number in numbers]
     return [name or f"column {c}" for c, name in zip(block.votes, names, strict=True)], sides
+
+
+def _two_tiers(names: list[str]) -> list[list[str]]:
+    """Names such as s1_ref, s1_test, s2_ref, ... as the two header rows that they stand for."""
+    parts = [match for name in names if (match := re.fullmatch(r"(\D+\d+)[\W_]+(\w.*)", name))]
+    who, what = [match[1] for match in parts], [match[2] for match in parts]
+    if len(parts) < len(names) or not all(map(names_observer, who)):
+        return []
+    if not 1 < len(set(who)) < len(who) or len(set(what)) == 1:
+        return []
+    marks = [roles_of(kind).keys() & {"reference_mark", "test_mark"} for kind in what]
+    telling = all(marks) or all(map(is_repetition_label, what)) or any("score" in roles_of(k) for k in what)
+    # s1_2 may as well be the second condition of the first source.
+    counted = all(map(str.isdigit, what)) and all(name[1].isalpha() for name in who)
+    return [who, what] if telling or counted else []
 
 
 def _spread(names: Iterable[str | None]) -> list[str]:

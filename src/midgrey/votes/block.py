@@ -11,7 +11,16 @@ import polars as pl
 from midgrey.votes.grid import ROW, listed
 from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader, is_grade
-from midgrey.votes.vocabulary import is_description, is_summary, key, mentions_summary, names_stimulus
+from midgrey.votes.vocabulary import (
+    REFERENCE_NAMES,
+    hints_treatment,
+    is_description,
+    is_summary,
+    key,
+    mentions_summary,
+    names_file,
+    names_stimulus,
+)
 
 _CELLS_AT_ONCE = 2_000_000
 _FACTS = frozenset(("age", "gender", "sex", "seat", "date", "session", "lab", "group", "glasses", "rejected"))
@@ -116,8 +125,12 @@ def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
     texts = [order[c] for c in table.names if c in stats and stats[c]["numeric"] < 0.5]
     last_label = max((at for at in texts if at < order[candidates[len(candidates) // 2]]), default=-1)
 
+    strangers = _strangers(table, candidates)
+
     def stands_apart(column: str, leading: bool) -> bool:
         """Whether a column at the edge of the votes is something else."""
+        if column in strangers:
+            return True
         if column not in voted:
             return not table.names[column] or (numbered and shapes[column] != shape)
         if numbered and shapes[column] == shape and table.names[column] and not _is_heading(table, column):
@@ -143,6 +156,17 @@ def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
     summaries = sorted({*summaries, *computed} - set(people), key=order.__getitem__)
     taken = {*votes, *summaries}
     return Block(votes, [c for c in table.names if c not in taken and c in stats], summaries, numbered)
+
+
+def _strangers(table: Table, candidates: list[str]) -> list[str]:
+    """The few columns named unlike the rest: a word among files, or "Noise level" among people."""
+    names = {column: table.names[column] for column in candidates}
+    odd = [c for c, name in names.items() if name and not names_file(name) and not names_stimulus(name)]
+    if sum(map(names_file, names.values())) >= 0.8 * len(names):
+        return [column for column in odd if not REFERENCE_NAMES.fullmatch(key(names[column]))]
+    odd = [column for column in odd if hints_treatment(names[column])]
+    roles = table.roles({}) if odd else {}
+    return odd if len(odd) <= len(names) / 4 and "stimulus" in roles and "observer" not in roles else []
 
 
 def exported_block(table: Table, cells: pl.DataFrame) -> tuple[Table, Block]:

@@ -18,7 +18,15 @@ from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.pairs import name_pairs, preferences
 from midgrey.votes.scaling import fitted, with_ends
-from midgrey.votes.vocabulary import SURE_SCORE_RANK, TREATMENTS, is_description, key, roles_of, words
+from midgrey.votes.vocabulary import (
+    SURE_SCORE_RANK,
+    TREATMENTS,
+    is_description,
+    key,
+    names_file,
+    roles_of,
+    words,
+)
 
 _LABELS = ("observer", "stimulus", "source", "condition", "first", "second", "repetition", "codec", "bitrate")
 _SAMPLES_IN_A_TRACE = 3
@@ -43,12 +51,16 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
     paired = {"first", "second"} <= roles.keys() and bool({"winner", "score"} & roles.keys())
     if not paired:
         drop("first", "second", "winner")
+    elif "winner" not in roles and "score" not in options.columns and roles["score"] not in numeric:
+        roles["winner"] = roles.pop("score")  # an answer such as "left"
     marked = bool({"reference_mark", "mark_a", "winner"} & roles.keys())
     if "score" not in options.columns:
         _choose_score(table, roles, numeric, marked)
     spare = [c for c in numeric if c not in roles.values() and not is_description(table.title(c))]
     if "observer" not in roles and len(set(map(table.title, numeric))) < len(numeric):
         return None  # the same marks again for each observer
+    if not paired and {"observer", "score"} <= roles.keys() and not {"stimulus", "condition"} & roles.keys():
+        roles |= _column_of_clips(table, roles)
     shown = paired or bool({"stimulus", "source", "condition"} & roles.keys())
     if shown and "observer" in roles and not marked and "score" not in roles:
         likely = [c for c in spare if {"score", "rating", "vote"} & set(words(table.title(c)))]
@@ -74,6 +86,13 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
         f"Give --column {lacking}=NAME, or --layout wide. "
         f"The columns: {listed(map(table.title, table.names), 30)}.",
     )
+
+
+def _column_of_clips(table: Table, roles: Mapping[str, str]) -> dict[str, str]:
+    """The stimulus, where no column is named so: the one that lists the most files."""
+    others = [table.body[column] for column in table.names if column not in roles.values()]
+    clips = [texts for texts in others if all(names_file(text or "") for text in texts.head(20))]
+    return {"stimulus": max(clips, key=pl.Series.n_unique).name} if clips else {}
 
 
 def _is_no_score(name: str) -> bool:
@@ -131,7 +150,10 @@ def read_long(table: Table, roles: dict[str, str], options: ReadOptions, reader:
         if role in labels:
             require(frame[role], table, labels[role], role if role == "observer" else f"{role} condition")
     paired = "first" in labels
+    changing = frame.select(_changing(frame, table.body[roles["time"]]) if timed else []).get_columns()
+    frame = frame.drop(column.name for column in changing)
     frame = name_pairs(frame, exported) if paired else name_stimuli(frame, table, options.columns)
+    frame = frame.hstack(changing)
     shown = next(roles[role] for role in ("stimulus", "condition", "source", "first") if role in roles)
     require(frame["stimulus"], table, shown, "stimulus")
 
@@ -211,6 +233,16 @@ def _is_trace(table: Table, roles: Mapping[str, str], options: ReadOptions, expo
     return len(head) >= _SAMPLES_IN_A_TRACE * traces and (
         (rising.item() or 0) > 0.95 or (shared and len(head) > 10 * traces)
     )
+
+
+def _changing(frame: pl.DataFrame, times: pl.Series) -> list[str]:
+    """The columns that change during a trace, as a stream's bit rate does, and so do not name it."""
+    keys = [name for name in ("observer", "stimulus", "source", "condition", "repetition") if name in frame]
+    others = [name for name in frame.columns if name not in keys]
+    if not others or frame.select(*keys, times.alias("time")).n_unique() < len(frame):
+        return []
+    traces = frame.select(keys).n_unique()
+    return [name for name in others if frame.select(*keys, name).n_unique() > traces]
 
 
 def _sided_marks(

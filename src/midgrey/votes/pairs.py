@@ -24,7 +24,10 @@ _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 def with_sides(table: Table, given: Mapping[str, str]) -> Table:
     """Make `first` and `second` of twin columns beside a winner, such as codec_1, qp_1, codec_2 and qp_2."""
     roles = table.roles(given)
-    if "winner" not in roles or {"first", "second"} & roles.keys():
+    if {"first", "second"} & roles.keys():
+        return table
+    answers = table.body[roles["score"]].head(200).drop_nulls() if "score" in roles else pl.Series()
+    if "winner" not in roles and not (len(answers) and all(key(text) in _SIDES for text in answers)):
         return table
     spare = {words(name): column for column, name in table.names.items() if column not in roles.values()}
     for one, other in (("1", "2"), ("a", "b"), ("left", "right")):

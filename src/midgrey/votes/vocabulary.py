@@ -79,15 +79,19 @@ TREATMENTS = _set(
 _DESCRIPTIONS = TREATMENTS | _set(
     "id no nr num number index idx order trial experiment exp test session lab laboratory group seat age "
     "gender sex date duration length size frames psnr ssim msssim vmaf si ti distance comment comments "
-    "notes remarks variant simulated scale anonymous playlist position rejected glasses expert"
+    "notes remarks variant simulated scale anonymous playlist position rejected glasses expert "
+    "experience expertise fatigue acuity vision rank ranking isref isreference ratepoint"
 )
 _OBSERVER = re.compile(
     r"(s|o|u|p|obs|observer|sub|subj|subject|user|viewer|rater|participant|assessor|worker|tester|evaluator|"
     r"person|vp|proband|vote|rating|score)(id|no)?\d+[a-z]?"
 )
+_FILE = re.compile(
+    r".*\.(avi|mp4|mkv|mov|yuv|y4m|webm|ts|m2ts|mxf|mpg|264|265|hevc|png|jpe?g|bmp|tiff?)$", re.I
+)
 _STIMULUS = re.compile(
-    r".*\.(avi|mp4|mkv|mov|yuv|y4m|webm|ts|m2ts|mxf|mpg|264|265|hevc|png|jpe?g|bmp|tiff?)$"
-    r"|.*(hrc|pvs|src|qp|crf)[ _-]?\d|(clip|video|stim|stimulus|seq|sequence|image|img)[ _-]?\d"
+    _FILE.pattern
+    + r"|.*(hrc|pvs|src|qp|crf)[ _-]?\d|(clip|video|stim|stimulus|seq|sequence|image|img)[ _-]?\d"
     r"|.*(\d ?[km]b(ps|it)|\d{3,4}p|h\.?26[456]|hevc)",
     re.IGNORECASE,
 )
@@ -175,6 +179,10 @@ def hints_treatment(name: str) -> bool:
 
 def names_observer(name: str) -> bool:
     return bool(_OBSERVER.fullmatch(key(name)))
+
+
+def names_file(name: str) -> bool:
+    return bool(_FILE.match(name))
 
 
 def names_stimulus(name: str) -> bool:
