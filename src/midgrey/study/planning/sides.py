@@ -19,7 +19,8 @@ class Sides:
         cells = defaultdict(list)
         for index in random.sample(range(len(trials)), len(trials)):
             cells[trials[index].condition].append(index)
-        swapped, left_over = set(), []
+        swapped: set[int] = set()
+        left_over: list[int] = []
 
         def lead(index: int) -> int:
             return self._kept[keys[index]]
