@@ -102,6 +102,7 @@ class ObserverViews:
             "pattern": self._pattern(),
             "preload": self._cue_media(coming[0]) if coming else [],
             "formats": self._formats,
+            "side_by_side": any(phase.show == "both" for phase in conductor.study.method.timeline),
         }
 
     def file(self, key: str) -> Path | None:
@@ -150,7 +151,7 @@ class ObserverViews:
 
     def _label(self, phase: Phase, chosen: int | None = None) -> str:
         side = {"first": 0, "second": 1, "switch": chosen}.get(phase.show)
-        labels = self._words["marks"]
+        labels = self._conductor.study.method.labels
         return labels[side] if side is not None and len(labels) > 1 else ""
 
     def _position(self) -> Position | None:

@@ -18,7 +18,7 @@ class Media(TypedDict):
 
 
 class PhaseView(TypedDict):
-    show: Literal["first", "second", "switch", "grey", "vote"]
+    show: Literal["first", "second", "both", "switch", "grey", "vote"]
     seconds: float
     label: str  # "A" or "B" where the method labels its pictures, else ""
 
@@ -33,7 +33,7 @@ class ShowingView(TypedDict):
 
     id: str
     phases: list[PhaseView]
-    media: list[Media]  # `first` plays media[0], `second` media[1]
+    media: list[Media]  # `first` plays media[0], `second` media[1], `both` the two from left to right
     decided: bool
 
 
@@ -50,6 +50,7 @@ class StageView(ObserverView):
     pattern: PatternView | None
     preload: list[Media]  # of the showing expected next
     formats: list[Media]  # one for each size and rate in the study, url "", for warnings before the start
+    side_by_side: bool  # whether the screen must hold two pictures
 
 
 class Screen(Command):

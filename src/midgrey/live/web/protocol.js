@@ -2,7 +2,7 @@
 
 /**
  * @typedef {"ready" | "running" | "hold" | "paused" | "finished"} State
- * @typedef {"first" | "second" | "switch" | "grey" | "vote"} Show
+ * @typedef {"first" | "second" | "both" | "switch" | "grey" | "vote"} Show
  * @typedef {{low: number, high: number, continuous: boolean, words: string[]}} ScaleView
  * @typedef {{training: boolean, number: number, total: number}} Position
  * @typedef {{key: string, marks: number[] | null}} Ballot
@@ -38,7 +38,7 @@
  * @typedef {{show: Show, seconds: number, label: string}} PhaseView
  * @typedef {{id: string, phases: PhaseView[], media: Media[], decided: boolean}} ShowingView
  * @typedef {{id: string, media: Media}} PatternView
- * @typedef {ObserverView & {grey: number, showing: ShowingView | null, pattern: PatternView | null, preload: Media[], formats: Media[]}} StageView
+ * @typedef {ObserverView & {grey: number, showing: ShowingView | null, pattern: PatternView | null, preload: Media[], formats: Media[], side_by_side: boolean}} StageView
  */
 
 /**
