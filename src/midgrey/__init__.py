@@ -14,13 +14,18 @@ __version__ = VERSION
 _HOMES = {
     "PairAnalysis": "analysis.pairs.results",
     "Analysis": "analysis.results",
+    "check": "api.checking",
     "demo": "api.demo",
     "map_conditions": "api.mapping",
+    "import_marks": "api.paper",
+    "sheets": "api.paper",
+    "pattern": "api.patterns",
     "compare": "api.questions",
     "observers": "api.questions",
     "savings": "api.questions",
     "analyse": "api.results",
     "write_report": "api.results",
+    "room": "api.room",
     "serve": "api.serve",
     "init": "api.studies",
     "plan": "api.studies",
@@ -34,13 +39,18 @@ _HOMES = {
 if TYPE_CHECKING:
     from midgrey.analysis.pairs.results import PairAnalysis as PairAnalysis
     from midgrey.analysis.results import Analysis as Analysis
+    from midgrey.api.checking import check as check
     from midgrey.api.demo import demo as demo
     from midgrey.api.mapping import map_conditions as map_conditions
+    from midgrey.api.paper import import_marks as import_marks
+    from midgrey.api.paper import sheets as sheets
+    from midgrey.api.patterns import pattern as pattern
     from midgrey.api.questions import compare as compare
     from midgrey.api.questions import observers as observers
     from midgrey.api.questions import savings as savings
     from midgrey.api.results import analyse as analyse
     from midgrey.api.results import write_report as write_report
+    from midgrey.api.room import room as room
     from midgrey.api.serve import serve as serve
     from midgrey.api.studies import init as init
     from midgrey.api.studies import plan as plan

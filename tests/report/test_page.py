@@ -38,6 +38,7 @@ def test_report_gives_findings_first_then_set_up_material_and_every_faulty_showi
             "Observers needed",
             "Scores",
             "Set-up",
+            "Conformance",
             "Material",
             "Panel",
             "Playout",
