@@ -9,6 +9,8 @@
 const BOX = 1200;
 /** Wide enough to pass 59.94 frames/s on 60 Hz, which the measurement cannot tell apart. */
 const RATE_TOLERANCE = 0.01;
+/** Grey between the pictures of a pair, in device pixels, where the screen has room for it. */
+const GAP = 32;
 const SILENCE_MS = 3000;
 const REFRESHES_TIMED = 40;
 
@@ -71,10 +73,14 @@ export async function measureRefresh() {
  * Centres a picture on whole device pixels, one to each of its own.
  * @param {HTMLElement} node
  * @param {Media} picture
+ * @param {number} [side] 0 puts it left of the centre and 1 right, for a pair
  */
-export function place(node, { width, height }) {
+export function place(node, { width, height }, side) {
   const ratio = devicePixelRatio;
-  const left = Math.floor((display.size.width - width) / 2) / ratio;
+  const centre = Math.floor(display.size.width / 2);
+  const margin = Math.max(0, Math.min(GAP / 2, centre - width));
+  const beside = side ? centre + margin : centre - margin - width;
+  const left = (side === undefined ? Math.floor((display.size.width - width) / 2) : beside) / ratio;
   const top = Math.floor((display.size.height - height) / 2) / ratio;
   node.style.width = node.style.height = `${BOX}px`;
   node.style.transform = `matrix(${width / ratio / BOX}, 0, 0, ${height / ratio / BOX}, ${left}, ${top})`;
@@ -95,16 +101,17 @@ export function watchDisplay(changed) {
 
 /**
  * What the operator should put right before these pictures are shown.
- * @param {Media[]} formats
+ * @param {{formats: Media[], side_by_side: boolean}} study
  */
-export function warnings(formats) {
+export function warnings({ formats, side_by_side }) {
   const { size, refresh } = display;
   const found = new Set();
   for (const { width, height, rate, still } of formats) {
-    if (width > size.width || height > size.height) {
+    if (width * (side_by_side ? 2 : 1) > size.width || height > size.height) {
       const remedy = display.fullscreen ? "Use a larger display." : "Go to full screen, or use a larger display.";
+      const what = side_by_side ? `pair of ${width} × ${height} pictures` : `${width} × ${height} picture`;
       found.add(
-        `A ${width} × ${height} picture does not fit the stage's ${size.width} × ${size.height} pixels, ` +
+        `A ${what} does not fit the stage's ${size.width} × ${size.height} pixels, ` +
           `so its edges will be cut off. ${remedy}`,
       );
     }

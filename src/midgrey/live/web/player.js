@@ -59,6 +59,16 @@ export class Clip {
     this.#video.classList.toggle("shown", shown);
   }
 
+  /** The frame now current. Close it. */
+  grab() {
+    return new VideoFrame(this.#video);
+  }
+
+  /** @param {HTMLElement} node is seen in this clip's stead */
+  cover(node) {
+    this.#video.after(node);
+  }
+
   hide() {
     this.#video.classList.remove("shown", "cued");
   }

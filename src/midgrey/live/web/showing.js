@@ -1,12 +1,15 @@
 /** Runs the phases of one showing against the display's clock. */
 
 import { display, nextRefresh } from "./display.js";
+import { playPair } from "./pair.js";
 import { Clip, loop, play } from "./player.js";
 
 /** @import { Media, PhaseView } from "./protocol.js" */
 
 /** A clip is cued no earlier than this before its turn, so that it is not stale when the turn comes. */
 const CUE_MS = 3000;
+/** How long the grey names the first picture, where the method names its pictures. */
+const NAME_MS = 1000;
 
 /** The clips now loaded: never more than one showing's. */
 export class Shelf {
@@ -54,8 +57,10 @@ export async function runShowing(phases, clips, stage, signal) {
     while (now + display.tick / 2 < time) now = await nextRefresh(signal);
   };
 
+  const named = phases[0].label ? performance.now() + NAME_MS : 0;
   await Promise.all(clips.map((clip) => clip.cue(signal)));
   now = await nextRefresh(signal);
+  await until(named);
   const pictures = [];
   for (const [index, phase] of phases.entries()) {
     const clip = clipOf(phase);
@@ -64,8 +69,11 @@ export async function runShowing(phases, clips, stage, signal) {
       now = await nextRefresh(signal);
     }
     stage.began(index);
-    if (clip || phase.show === "switch") {
-      const played = await (clip ? play(clip, phase.seconds, now, signal) : loop(clips, stage, signal));
+    if (clip || phase.show === "switch" || phase.show === "both") {
+      let played;
+      if (clip) played = await play(clip, phase.seconds, now, signal);
+      else if (phase.show === "both") played = await playPair(clips, phase.seconds, now, signal);
+      else played = await loop(clips, stage, signal);
       pictures.push(played.measured);
       now = played.now;
     } else if (phase.show === "grey") {

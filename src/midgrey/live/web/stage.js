@@ -105,7 +105,7 @@ async function present(showing) {
 function reportScreen() {
   if (!view) return;
   const { size, refresh, fullscreen } = display;
-  const screen = { ...size, pixel_ratio: devicePixelRatio, refresh, fullscreen, warnings: warnings(view.formats) };
+  const screen = { ...size, pixel_ratio: devicePixelRatio, refresh, fullscreen, warnings: warnings(view) };
   const summary = JSON.stringify({ ...screen, refresh: refresh && Math.round(refresh) });
   if (summary !== lastScreen && link.send({ type: "screen", ...screen })) lastScreen = summary;
 }
@@ -135,7 +135,8 @@ function draw() {
   document.documentElement.style.setProperty("--grey", String(view.grey));
   document.documentElement.classList.toggle("light", view.grey > LIGHT_GREY);
   document.body.classList.toggle("watching", patterns.active || (live && !waiting && !voting));
-  byId("words").hidden = patterns.active || (watching && show !== "grey");
+  const naming = playing?.index === -1 && playing.showing.phases[0].label !== "";
+  byId("words").hidden = patterns.active || (watching && show !== "grey" && !naming);
   byId("ballot").hidden = !voting;
   setText(byId("position"), positionPhrase(words, waiting ? null : view.position));
   setText(byId("heading"), heading(view));
@@ -146,7 +147,7 @@ function draw() {
   byId("fullscreen").hidden = !waiting || display.fullscreen || !document.fullscreenEnabled;
   const status = watching ? "" : (voter.status ?? (switcher.marking ? "switch" : ""));
   setText(byId("status"), phrase(words, connection === "closed" ? "offline" : status));
-  drawWarnings(state === "ready" || state === "paused" ? warnings(view.formats) : []);
+  drawWarnings(state === "ready" || state === "paused" ? warnings(view) : []);
 }
 
 function displayChanged() {
