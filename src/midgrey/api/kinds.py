@@ -11,6 +11,7 @@ from midgrey.analysis.outcome import Result
 from midgrey.analysis.pipeline import analyse_votes
 from midgrey.analysis.results import Analysis
 from midgrey.analysis.settings import Options
+from midgrey.analysis.traces.pipeline import analyse_traces
 from midgrey.progress import Progress
 from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
@@ -59,9 +60,12 @@ KINDS: dict[Scoring, Kind[Any]] = {
     Scoring.DIFFERENCE: _RATINGS,
     Scoring.HIDDEN_REFERENCE: _RATINGS,
     Scoring.PREFERENCE: Kind(_analyse_pairs, _pairs_page),
+    Scoring.TRACE: Kind(analyse_traces, _ratings_page),
 }
 
 
 def kind_of(votes: Votes) -> Kind[Any]:
-    """Votes that name no method are taken as plain marks."""
-    return KINDS[votes.method.scoring if votes.method else Scoring.MARK]
+    """Votes that name no method are taken as plain marks, or as traces if they are timed."""
+    timed = "time" in votes.frame.columns
+    scoring = votes.method.scoring if votes.method else Scoring.TRACE
+    return _RATINGS if scoring is Scoring.TRACE and not timed else KINDS[scoring]

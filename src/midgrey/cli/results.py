@@ -85,7 +85,8 @@ def analyse(source: Source, format: FormatOption = Format.TABLE, **options: Any)
     if format is Format.JSON:
         print("".join(_json(analysis.to_dict())))
     elif format is Format.CSV:
-        print_rows([row | {"simulated": analysis.simulated} for row in analysis.rows()], format)
+        flat = [{key: value for key, value in row.items() if key != "trace"} for row in analysis.rows()]
+        print_rows([row | {"simulated": analysis.simulated} for row in flat], format)
     else:
         for title, rows in analysis.tables():
             print_rows(rows, format, title=title + (" (simulated votes)" if analysis.simulated else ""))

@@ -19,6 +19,7 @@ _PICTURES = {
     Pairing.ALONE: ("test picture", ""),
     Pairing.REFERENCE_FIRST: ("reference", "test picture"),
     Pairing.REFERENCE_HIDDEN: ("A", "B"),
+    Pairing.TWO_CONDITIONS: ("A", "B"),
 }
 
 
@@ -115,7 +116,8 @@ def _phase(phase: Phase, pairing: Pairing) -> tuple[str, float | None]:
     if phase.show == "switch":
         return "A and B, switched freely", None
     first, second = _PICTURES[pairing]
-    return {"first": first, "second": second}.get(phase.show, phase.show), phase.seconds
+    names = {"first": first, "second": second, "both": "A and B side by side"}
+    return names.get(phase.show, phase.show), phase.seconds
 
 
 def _step(name: str, seconds: list[float | None]) -> str:

@@ -1,0 +1,1 @@
+"""Continuous evaluation: quality over time."""
