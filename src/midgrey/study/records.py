@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 Verdict = Literal["pass", "fail"]
+SAMPLE_SECONDS = 0.5  # between a slider's samples (the cable draft, Annex 1)
 
 
 @dataclass(frozen=True)
@@ -71,3 +75,15 @@ class Ballot:
     turn: int
     place: str
     seat: int
+
+
+@dataclass(frozen=True, eq=False)
+class Take:
+    """One playing of a segment in a continuous session. A segment that is shown again has several."""
+
+    number: int
+    session: str
+    trial: int
+    seats: dict[str, int]  # of those who watched, by place
+    clock: str  # the name of the server's clock at the time
+    moments: NDArray[np.float64]  # when on that clock each sample's picture was shown; NaN if it was not

@@ -1,4 +1,4 @@
-"""A study's observers, votes and showings, in SQLite."""
+"""A study's observers, votes, samples and showings, in SQLite."""
 
 import json
 import secrets
@@ -7,14 +7,20 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, astuple
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
-from midgrey.study.records import Ballot, Headway, Observer, PlayedPicture, Showing, Vote
+from midgrey.study.records import Ballot, Headway, Observer, PlayedPicture, Showing, Take, Vote
 from midgrey.study.sessions import Session
 from midgrey.study.store_file import STORE_FILE, StoreWriteError, connect, snapshot
+from midgrey.study.store_traces import StoredTrace, pack, sample_frame, standing, unpack
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _SESSION = TypeAdapter(Session)
 _HEADWAY = TypeAdapter(Headway)
@@ -92,7 +98,7 @@ class Store:
         with self.transaction():
             if self.has_votes():
                 raise MidgreyError(self.path, "holds votes, so its sessions cannot be planned again.")
-            for table in ("vote", "ballot", "showing", "session", "seating"):
+            for table in ("vote", "ballot", "take", "showing", "session", "seating"):
                 self._write(f"DELETE FROM {table}")
 
     # Observers
@@ -188,7 +194,9 @@ class Store:
         return {place: tuple(json.loads(marks)) for place, marks in rows}
 
     def has_votes(self) -> bool:
-        return bool(self._rows("SELECT 1 FROM vote WHERE marks != ? LIMIT 1", _NO_MARKS))
+        """A slider's samples count as votes."""
+        query = "SELECT 1 FROM vote WHERE marks != ? UNION ALL SELECT 1 FROM trace LIMIT 1"
+        return bool(self._rows(query, _NO_MARKS))
 
     def history(self, session: str | None = None) -> tuple[Vote, ...]:
         """Every vote and miss, replaced ones too: by the showing voted on, then in order of arrival."""
@@ -207,12 +215,71 @@ class Store:
 
         That is the last one cast on the last showing that they voted on. A miss never replaces a vote.
         """
-        standing: dict[tuple[str, int, str], Vote] = {}
+        stands: dict[tuple[str, int, str], Vote] = {}
         for vote in self.history(session):
-            if vote.marks or (vote.session, vote.trial, vote.place) not in standing:
-                standing[vote.session, vote.trial, vote.place] = vote
-        return tuple(sorted(standing.values(), key=_plan_order))
+            if vote.marks or (vote.session, vote.trial, vote.place) not in stands:
+                stands[vote.session, vote.trial, vote.place] = vote
+        return tuple(sorted(stands.values(), key=_plan_order))
+
+    # Sliders
+
+    def begin_take(self, session: str, trial: int, seats: Mapping[str, int], clock: str, length: int) -> Take:
+        """A new take of a segment that is `length` samples long."""
+        moments = np.full(length, np.nan, "<f8")
+        row = (session, trial, json.dumps(dict(seats)), clock, moments.tobytes())
+        self._write("INSERT INTO take VALUES (NULL, ?, ?, ?, ?, ?, 0)", *row)
+        ((number,),) = self._rows("SELECT max(number) FROM take")
+        return Take(number, session, trial, dict(seats), clock, moments)
+
+    def keep_take(self, take: Take, *, whole: bool = False) -> None:
+        """Store its moments as they now are. `whole` says that it has played to its end."""
+        row = (take.moments.tobytes(), whole, take.number)
+        self._write("UPDATE take SET moments = ?, whole = max(whole, ?) WHERE number = ?", *row)
+
+    def takes(self, session: str) -> list[Take]:
+        """In the order played."""
+        rows = self._rows("SELECT * FROM take WHERE session = ? ORDER BY number", session)
+        return [
+            Take(number, session, trial, json.loads(seats), clock, np.frombuffer(moments, "<f8").copy())
+            for number, _, trial, seats, clock, moments, _ in rows
+        ]
+
+    def add_samples(self, take: Take, place: str, marks: ArrayLike) -> None:
+        """Fill gaps in a trace from `marks`: one for each moment, or NaN. A stored sample never changes."""
+        with self.transaction():
+            rows = self._rows("SELECT marks FROM trace WHERE take = ? AND place = ?", take.number, place)
+            old = unpack(rows[0][0]) if rows else np.full(len(take.moments), np.nan)
+            new = pack(np.where(np.isnan(old), marks, old))
+            if new != pack(old):
+                row = (take.number, place, take.seats[place], new)
+                self._write(
+                    "INSERT INTO trace VALUES (?, ?, ?, ?) ON CONFLICT (take, place) DO UPDATE SET marks = ?",
+                    *row,
+                    new,
+                )
+
+    def traces(self, take: Take) -> dict[str, NDArray[np.float64]]:
+        """By place, with NaN for a gap."""
+        rows = self._rows("SELECT place, marks FROM trace WHERE take = ?", take.number)
+        return {place: unpack(marks) for place, marks in rows}
+
+    def traced(self, session: str) -> dict[int, int]:
+        """How many observers have samples of each trial."""
+        query = """SELECT trial, count(DISTINCT place) FROM take JOIN trace ON take = number
+            WHERE session = ? GROUP BY trial"""
+        return dict(self._rows(query, session))
+
+    def samples(self) -> "pl.DataFrame":
+        """The samples that stand, training's too: session, trial, place, seat, time and mark.
+
+        `time` is in seconds into the segment, and a gap has no row. In order of session, trial, seat and time.
+        """
+        rows = self._rows(
+            """SELECT session, trial, place, seat, whole, marks FROM take JOIN trace ON take = number
+            ORDER BY number"""
+        )
+        return sample_frame(sorted(standing(map(StoredTrace._make, rows)), key=_plan_order))
 
 
-def _plan_order(vote: Vote) -> tuple[int, ...]:
+def _plan_order(vote: Vote | StoredTrace) -> tuple[int, ...]:
     return (*map(int, vote.session.split(".")), vote.trial, vote.seat)

@@ -22,6 +22,10 @@ _TABLES = {
         marks TEXT NOT NULL, time TEXT NOT NULL, late INTEGER NOT NULL, UNIQUE (ballot, id)""",
     "showing": """number INTEGER PRIMARY KEY, session TEXT NOT NULL REFERENCES session,
         trial INTEGER NOT NULL, time TEXT NOT NULL, pictures TEXT NOT NULL, fault TEXT""",
+    "take": """number INTEGER PRIMARY KEY, session TEXT NOT NULL REFERENCES session, trial INTEGER NOT NULL,
+        seats TEXT NOT NULL, clock TEXT NOT NULL, moments BLOB NOT NULL, whole INTEGER NOT NULL""",
+    "trace": """take INTEGER NOT NULL REFERENCES take, place TEXT NOT NULL, seat INTEGER NOT NULL,
+        marks BLOB NOT NULL, PRIMARY KEY (take, place)""",
 }
 
 

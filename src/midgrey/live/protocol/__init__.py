@@ -10,7 +10,8 @@ Routes. Each but /static/ needs `?token=`; a page passes on its own `location.se
 
 The server sends the role's whole view on connecting and after every change, and a `Ping` every two seconds
 (a page that hears nothing for six should reconnect). A page sends its role's commands. A `Vote` is answered
-by `Ack` or `Rejected`; any other command is answered only if it fails, by `Refused`.
+by `Ack` or `Rejected`; continuous.py has two more with answers; any other command is answered only if it
+fails, by `Refused`.
 
 A page reconnects whenever its socket closes, except with code REPLACED: another stage has taken over.
 The content security policy allows the page's own origin, plus blob: and data: for images and media.

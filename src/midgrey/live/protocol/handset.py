@@ -5,13 +5,16 @@ from typing import Annotated, Literal, TypedDict
 from pydantic import Field
 
 from midgrey.live.protocol.common import Command, Key, Start, State
+from midgrey.live.protocol.continuous import Sync, Track
 
 
 class ScaleView(TypedDict):
     low: float
     high: float
     continuous: bool
-    words: list[str]  # from the top of the scale down; on a discrete scale words[i] is the mark high - i
+    words: list[str]  # in the order to show: from the top of the scale down, or A before B
+    grades: list[int]  # on a discrete scale, the mark of each word
+    numbered: bool  # whether observers see those marks
 
 
 class Words(TypedDict):
@@ -50,6 +53,8 @@ class ObserverView(TypedDict):
     ballot: Ballot | None  # None unless this observer may vote now
     side: int | None  # during a `switch` phase, the picture chosen (0 or 1); else None
     can_start: bool  # a lone observer may send `Start` now (ready, hold or paused)
+    continuous: bool  # the method has sliders and runs, and no ballots or showings
+    slider: str | None  # the key for this observer's tracks; a new key is a new, untouched slider
 
 
 class Ack(TypedDict):
@@ -84,4 +89,4 @@ class Switch(Command):
     side: Literal[0, 1]
 
 
-HandsetCommand = Vote | Switch | Start
+HandsetCommand = Vote | Switch | Start | Sync | Track

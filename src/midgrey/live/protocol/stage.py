@@ -37,6 +37,18 @@ class ShowingView(TypedDict):
     decided: bool
 
 
+class RunView(TypedDict):
+    """Segments to play from the start of the first, with no gap, as soon as the id is new.
+
+    Send `Position` as they play and `SegmentPlayed` after each, or `Failed` with the run's id. If it goes
+    from the view, stop at once and show grey. It stays the same while it plays, and does not outlive its
+    socket. After a pause there is a new run, which opens with the segment that was interrupted.
+    """
+
+    id: str
+    segments: list[Media]
+
+
 class PatternView(TypedDict):
     """A set-up pattern: hold a still, loop anything else, and send `Shown` or `Failed`. Never in a trial."""
 
@@ -47,6 +59,7 @@ class PatternView(TypedDict):
 class StageView(ObserverView):
     grey: int  # the full-range 8-bit R = G = B of the field between pictures
     showing: ShowingView | None
+    run: RunView | None  # in place of showings, where the method is continuous
     pattern: PatternView | None
     preload: list[Media]  # of the showing expected next
     formats: list[Media]  # one for each size and rate in the study, url "", for warnings before the start
@@ -84,6 +97,28 @@ class Played(Command):
     pictures: tuple[Measured, ...]  # one for each phase that showed a picture, in order
 
 
+class Position(Command):
+    """A frame reached the screen. Due for a segment's first frame, and its first in each quarter-second.
+
+    `Clock.frame` in web/clock.js sends these.
+    """
+
+    type: Literal["position"]
+    run: Key
+    segment: int = Field(ge=0)  # index into the run's segments
+    seconds: float = Field(ge=0, le=10**9)  # the frame's time within the segment
+    at: float  # on the server's clock
+
+
+class SegmentPlayed(Command):
+    """One for each segment, in order. It may come before or after the next one's first `Position`."""
+
+    type: Literal["segment"]
+    run: Key
+    segment: int = Field(ge=0)
+    picture: Measured
+
+
 class Failed(Command):
     """The showing could not be played (no decoder, a hidden tab). The session pauses with this reason.
 
@@ -100,4 +135,4 @@ class Shown(Command):
     pattern: Key
 
 
-StageCommand = HandsetCommand | Screen | PhaseBegan | Played | Failed | Shown
+StageCommand = HandsetCommand | Screen | PhaseBegan | Played | Position | SegmentPlayed | Failed | Shown

@@ -3,7 +3,7 @@
 /**
  * @typedef {"ready" | "running" | "hold" | "paused" | "finished"} State
  * @typedef {"first" | "second" | "both" | "switch" | "grey" | "vote"} Show
- * @typedef {{low: number, high: number, continuous: boolean, words: string[]}} ScaleView
+ * @typedef {{low: number, high: number, continuous: boolean, words: string[], grades: number[], numbered: boolean}} ScaleView
  * @typedef {{training: boolean, number: number, total: number}} Position
  * @typedef {{key: string, marks: number[] | null}} Ballot
  */
@@ -31,20 +31,31 @@
  * @property {Ballot | null} ballot
  * @property {number | null} side
  * @property {boolean} can_start
+ * @property {boolean} continuous
+ * @property {string | null} slider
  */
 
 /**
  * @typedef {{url: string, width: number, height: number, frames: number, rate: number, still: boolean}} Media
  * @typedef {{show: Show, seconds: number, label: string}} PhaseView
  * @typedef {{id: string, phases: PhaseView[], media: Media[], decided: boolean}} ShowingView
+ * @typedef {{id: string, segments: Media[]}} RunView
  * @typedef {{id: string, media: Media}} PatternView
- * @typedef {ObserverView & {grey: number, showing: ShowingView | null, pattern: PatternView | null, preload: Media[], formats: Media[], side_by_side: boolean}} StageView
+ * @typedef {ObserverView & {grey: number, showing: ShowingView | null, run: RunView | null, pattern: PatternView | null, preload: Media[], formats: Media[], side_by_side: boolean}} StageView
  */
 
 /**
  * @typedef {{type: "ack", id: string}} Ack
  * @typedef {{type: "rejected", id: string, message: string}} Rejected
  * @typedef {{type: "refused", message: string}} Refused
+ */
+
+/**
+ * @typedef {{type: "time", sent: number, now: number, clock: string}} Time
+ * @typedef {{type: "track", id: string, key: string, clocks: Record<string, number>, moves: [number, number][], end: number}} Track
+ * @typedef {{type: "kept", id: string, refusal: string | null}} TrackKept
+ * @typedef {{seat: number, marks: (number | null)[], concern: "silent" | "still" | null}} SeatTrace
+ * @typedef {{type: "traces", span: number, starts: number[], seats: SeatTrace[]}} Traces
  */
 
 /**
@@ -68,6 +79,8 @@
  * @property {string} qr
  * @property {boolean} connected
  * @property {boolean} voted
+ * @property {string | null} slider
+ * @property {boolean} fader
  */
 
 /**
@@ -120,6 +133,7 @@
  * @property {"view"} type
  * @property {string} title
  * @property {string} method
+ * @property {ScaleView | null} slider
  * @property {boolean} lan
  * @property {State} state
  * @property {string | null} reason
@@ -141,6 +155,11 @@
 /**
  * @typedef {{type: "vote", id: string, key: string, marks: number[]}} Vote
  * @typedef {Vote
+ *   | Track
+ *   | {type: "sync", sent: number}
+ *   | {type: "position", run: string, segment: number, seconds: number, at: number}
+ *   | {type: "segment", run: string, segment: number, picture: Measured}
+ *   | {type: "faders", seats: number[]}
  *   | {type: "switch", side: number}
  *   | {type: "start" | "resume" | "pause" | "skip" | "end"}
  *   | {type: "screen"} & ScreenView

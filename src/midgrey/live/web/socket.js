@@ -1,8 +1,10 @@
 /** A page's link to the server, and the outbox that sees a vote through to the disk. */
 
-/** @import { Ack, Command, Refused, Rejected, Vote } from "./protocol.js" */
+/** @import { Ack, Command, Refused, Rejected, Time, Traces, TrackKept, Vote } from "./protocol.js" */
+/** @typedef {{open: undefined, time: Time, kept: TrackKept, traces: Traces}} Asides what goes to `on`, not `onMessage` */
 
 const REPLACED = 4001;
+const ASIDES = ["ping", "time", "kept", "traces"];
 const SILENCE_MS = 6000;
 const RETRY_MS = 1000;
 const RESEND_MS = 1500;
@@ -22,6 +24,7 @@ export class Link {
   /** @type {WebSocket | null} */
   #socket = null;
   #listeners;
+  #asides = new EventTarget();
   #timer = 0;
   #heard = 0;
   #replaced = false;
@@ -43,6 +46,15 @@ export class Link {
   }
 
   /**
+   * @template {keyof Asides} Type
+   * @param {Type} type
+   * @param {(message: Asides[Type]) => void} listener
+   */
+  on(type, listener) {
+    this.#asides.addEventListener(type, (event) => listener(/** @type {CustomEvent} */ (event).detail));
+  }
+
+  /**
    * @param {Command} command
    * @returns {boolean} false if the link is down; the command is not kept
    */
@@ -56,11 +68,15 @@ export class Link {
     const socket = new WebSocket(`${scheme}://${location.host}${location.pathname}/socket${location.search}`);
     this.#socket = socket;
     this.#expectWord();
-    socket.onopen = () => this.#listeners.onStatus("open");
+    socket.onopen = () => {
+      this.#asides.dispatchEvent(new CustomEvent("open"));
+      this.#listeners.onStatus("open");
+    };
     socket.onmessage = (event) => {
       this.#expectWord();
       const message = JSON.parse(event.data);
-      if (message.type !== "ping") this.#listeners.onMessage(message);
+      if (ASIDES.includes(message.type)) this.#asides.dispatchEvent(new CustomEvent(message.type, { detail: message }));
+      else this.#listeners.onMessage(message);
     };
     socket.onclose = (event) => {
       this.#replaced = event.code === REPLACED;
@@ -120,7 +136,7 @@ export class Kept {
 }
 
 /** crypto.randomUUID needs a secure context, which a phone on plain HTTP is not. */
-function randomId() {
+export function randomId() {
   return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
