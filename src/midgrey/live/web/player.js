@@ -130,7 +130,7 @@ export class Clip {
   isOver(now, seconds) {
     this.#checkDecoder();
     const { frames, rate, still } = this.media;
-    const { index, time } = this.#presented;
+    const { index, time } = this.presented;
     const last = index >= frames - 1;
     if (!last && now - time > STALL_MS + 1000 / rate) {
       const how = this.#video.ended ? "ended early" : "stalled";
@@ -152,7 +152,7 @@ export class Clip {
     this.#video.pause();
     this.#lastUsed = now;
     const { frames, rate, still } = this.media;
-    const { index, count, time } = this.#presented;
+    const { index, count, time } = this.presented;
     const due = Math.min(index + 1, frames);
     // The first frame was counted when it was cued. A frame can be counted and still miss its refresh.
     const dropped = covered ? 0 : this.#dropped - this.#start.dropped;
@@ -166,7 +166,7 @@ export class Clip {
     };
   }
 
-  get #presented() {
+  get presented() {
     if (!this.#frame) throw new Error("A picture was started before it had loaded.");
     return this.#frame;
   }

@@ -1,15 +1,18 @@
 /** The page on the test display. */
 
+import { Clock } from "./clock.js";
 import { display, measureRefresh, warnings, watchDisplay } from "./display.js";
 import { byId, element, keyedList, setText } from "./dom.js";
 import { PatternPlayer } from "./pattern.js";
+import { Rater } from "./rater.js";
+import { playRun } from "./run.js";
 import { runShowing, Shelf } from "./showing.js";
 import { Link } from "./socket.js";
 import { Switcher } from "./switcher.js";
 import { Voter } from "./voter.js";
 import { phrase, positionPhrase, setLanguage } from "./words.js";
 
-/** @import { ShowingView, StageView } from "./protocol.js" */
+/** @import { RunView, ShowingView, StageView } from "./protocol.js" */
 
 const HIDDEN = "The stage was hidden. Bring its window to the front of the test display.";
 /** Above this grey, dark words stand out better than light ones. */
@@ -21,6 +24,9 @@ const REMEASURE_MS = 3000;
 let view = null;
 /** The showing under way, until its closing grey. @type {{showing: ShowingView, index: number, stop: AbortController} | null} */
 let playing = null;
+/** The continuous run under way. @type {{id: string, stop: AbortController} | null} */
+let running = null;
+let lastRun = "";
 let lastShowing = "";
 let lastScreen = "";
 /** @type {"open" | "closed" | "replaced"} */
@@ -54,14 +60,20 @@ const link = new Link({
   },
 });
 
+const clock = new Clock(link);
+const rater = new Rater(byId("slider"), link, clock, draw);
+
 /** @param {StageView} next */
 function follow(next) {
   view = next;
   voter.update(view);
   if (playing && playing.showing.id !== view.showing?.id) abandon();
+  rater.update(view);
+  if (running && running.id !== view.run?.id) abandon();
   patterns.follow(view.pattern);
+  if (view.run && view.run.id !== lastRun) presentRun(view.run);
   if (view.showing && view.showing.id !== lastShowing) present(view.showing);
-  if (!playing) shelf.hold(view.preload);
+  if (!playing) shelf.hold(view.continuous ? [] : view.preload);
   reportScreen();
   draw();
 }
@@ -70,7 +82,30 @@ function follow(next) {
 function abandon() {
   playing?.stop.abort();
   playing = null;
+  running?.stop.abort();
+  running = null;
   shelf.hold([]);
+}
+
+/** @param {RunView} run */
+async function presentRun({ id, segments }) {
+  const mine = (running = { id, stop: new AbortController() });
+  lastRun = id;
+  /** @type {Parameters<typeof playRun>[2]} */
+  const stage = {
+    frame: (segment, seconds, shown) => clock.frame(id, segment, seconds, shown),
+    played: (segment, picture) => link.send({ type: "segment", run: id, segment, picture }),
+  };
+  try {
+    if (document.hidden) throw new Error(HIDDEN);
+    await clock.ready();
+    await playRun(segments, byId("pictures"), stage, mine.stop.signal);
+  } catch (error) {
+    if (running !== mine) return;
+    link.send({ type: "failed", showing: id, reason: error instanceof Error ? error.message : String(error) });
+  }
+  if (running === mine) running = null;
+  draw();
 }
 
 /** @param {ShowingView} showing */
@@ -114,9 +149,10 @@ function reportScreen() {
  * The main line of the grey. Between pictures it is the name of the one to come.
  * @param {StageView} view
  */
-function heading({ state, words, ballot }) {
+function heading({ state, words, ballot, continuous }) {
   if (connection === "replaced") return phrase(words, "replaced");
   if (state !== "running") return phrase(words, state === "ready" ? "welcome" : state);
+  if (continuous) return "";
   if (playing && !switcher.marking) return playing.showing.phases[playing.index + 1]?.label ?? "";
   return ballot ? words.question : phrase(words, "vote_now");
 }
@@ -127,7 +163,7 @@ function draw() {
   const live = connection === "open";
   const show = playing?.showing.phases[playing.index]?.show;
   switcher.update(show === "switch" ? view : null);
-  const watching = playing !== null && !switcher.marking;
+  const watching = running !== null || (playing !== null && !switcher.marking);
   const waiting = state !== "running";
   const voting = live && !watching && view.ballot !== null;
 
@@ -180,9 +216,10 @@ byId("start").addEventListener("click", start);
 addEventListener("keydown", ({ key, repeat, target }) => {
   if (key === "Enter" && !repeat && view?.can_start && !patterns.active && !(target instanceof HTMLButtonElement)) start();
 });
-addEventListener("contextmenu", (event) => playing && event.preventDefault());
+addEventListener("pointermove", ({ clientY }) => running && rater.place(1 - clientY / innerHeight));
+addEventListener("contextmenu", (event) => (playing || running) && event.preventDefault());
 document.addEventListener("visibilitychange", () => {
-  if (document.hidden) playing?.stop.abort(new Error(HIDDEN));
+  if (document.hidden) (playing ?? running)?.stop.abort(new Error(HIDDEN));
   else keepAwake();
 });
 watchDisplay(displayChanged);
