@@ -88,7 +88,7 @@ def handset_view(method_name, **changes):
         "language": "en",
         "instructions": method.instructions,
         "question": method.question,
-        "scale": asdict(method.scale),
+        "scale": asdict(method.scale) | {"grades": method.scale.grades, "numbered": True},
         "marks": method.marks,
         "phrases": PHRASES,
     }

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from midgrey.live import hosting
 from midgrey.live.conductor import Conductor
+from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.hub import Hub
 from midgrey.live.views import words_of
 from midgrey.progress import SILENT, Progress
@@ -48,7 +49,8 @@ def serve(
             port = listener.getsockname()[1]
             here = f"http://{hosting.LOOPBACK}:{port}"
             origin = f"http://{_address_for_phones(progress)}:{port}" if lan else here
-            hub = Hub(Conductor(study, plan, manifest, store), here=here, origin=origin, lan=lan)
+            kind = ContinuousConductor if study.method.continuous else Conductor
+            hub = Hub(kind(study, plan, manifest, store), here=here, origin=origin, lan=lan)
             if on_ready:
                 handsets = tuple(origin + hub.keys.path("handset", s) for s in hub.conductor.roster.seats)
                 on_ready(Links(here + hub.keys.path("console"), here + hub.keys.path("stage"), handsets))

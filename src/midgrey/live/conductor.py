@@ -28,7 +28,7 @@ LOOK_UP_SECONDS = 1.5  # after the last vote, for eyes to go from the handset ba
 PATIENCE_SECONDS = 60.0  # how long a player may be silent beyond what its phase should take
 
 
-def _timestamp() -> str:
+def timestamp() -> str:
     return datetime.now(UTC).isoformat(timespec="milliseconds")
 
 
@@ -41,7 +41,8 @@ class Conductor:
         store: Store,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self.study, self.plan, self.manifest, self.store, self._clock = study, plan, manifest, store, clock
+        self.study, self.plan, self.manifest, self.store, self.now = study, plan, manifest, store, clock
+        self.clock_name = secrets.token_urlsafe(6)  # `now` may start from anywhere
         self.roster = Roster(plan, store)
         self.headways = store.headways()
         self.player_ready = False
@@ -106,6 +107,11 @@ class Conductor:
         if self.headway.shown or any(phase.voting for phase in begun):
             return self._ballots.get((place, self.seating.get(place, 0)))
         return None
+
+    def slider(self, place: str | None) -> str | None:
+        """The key for an observer's tracks, while they have a slider."""
+        wanted = place and self.study.method.continuous and self.state != "finished"
+        return f"{self.session.name}/{place}" if wanted else None
 
     def actions(self) -> list[str]:
         """What the operator may do now."""
@@ -202,14 +208,14 @@ class Conductor:
             raise RefusalError("Those marks are not on the scale.")
         late = ballot.turn != self.headways[ballot.session].turn
         try:
-            self.store.cast(key, vote_id, marks, _timestamp(), late=late)
+            self.store.cast(key, vote_id, marks, timestamp(), late=late)
         except StoreWriteError as error:
             self._give_up(error)
             return False
         self.marks = self.store.marks(self.session.name, self.headway.turn)
         if not late and not self.playing and self.study.timing.wait_for_votes:
             look_up = min(LOOK_UP_SECONDS, self.study.timing.grey)
-            self._deadline = max(self._deadline, self._clock() + look_up)
+            self._deadline = max(self._deadline, self.now() + look_up)
         self.overdue &= not self.all_voted
         return True
 
@@ -232,7 +238,7 @@ class Conductor:
             playing.phase = phase
             now = playing.cue.phases[phase]
             allowed = math.inf if now.show == "switch" else (now.seconds or 0) + PATIENCE_SECONDS
-            self._deadline = self._clock() + allowed
+            self._deadline = self.now() + allowed
 
     def player_finished(self, showing: str, pictures: Sequence[PlayedPicture]) -> None:
         if self.playing and self.playing.id == showing:
@@ -252,7 +258,7 @@ class Conductor:
 
     def tick(self) -> bool:
         """Call often. True if anything changed."""
-        if self.state != "running" or self.overdue or self._clock() < self._deadline:
+        if self.state != "running" or self.overdue or self.now() < self._deadline:
             return False
         if self.playing:
             self.pause("The player stopped answering.")
@@ -300,8 +306,8 @@ class Conductor:
         """Call for the current trial's pictures or, if they have been shown, start its closing grey."""
         cue, shown = self.cues()[0], self.headway.shown
         self.state, self.reason, self.overdue = "running", None, False
-        self.playing = None if shown else Playing(secrets.token_urlsafe(9), cue, _timestamp())
-        self._deadline = self._clock() + ((cue.phases[-1].seconds or 0) if shown else PATIENCE_SECONDS)
+        self.playing = None if shown else Playing(secrets.token_urlsafe(9), cue, timestamp())
+        self._deadline = self.now() + ((cue.phases[-1].seconds or 0) if shown else PATIENCE_SECONDS)
 
     def _stop(self, state: State, reason: str | None = None) -> None:
         playing, self.playing, self.overdue = self.playing, None, False
@@ -319,12 +325,15 @@ class Conductor:
         with self.store.transaction():
             for place in self.seating.keys() - self.marks.keys():
                 if ballot := self.ballot(place):
-                    self.store.cast(ballot.key, "", (), _timestamp())
+                    self.store.cast(ballot.key, "", (), timestamp())
             self.store.keep_headway(self.session, headway)
         self._adopt(headway)
 
     def _go_on(self) -> None:
         self._close_trial()
+        self._proceed()
+
+    def _proceed(self) -> None:
         headway, trials = self.headway, self.session.trials
         if not headway.queue:
             self._stop("finished")

@@ -21,7 +21,7 @@ from midgrey.live.protocol.console import (
     TrialRow,
 )
 from midgrey.live.setup_steps import STEPS
-from midgrey.live.views import seat_name
+from midgrey.live.views import seat_name, words_of
 from midgrey.study.sessions import Session
 
 
@@ -57,6 +57,7 @@ def console_view(
         "type": "view",
         "title": conductor.study.title,
         "method": conductor.study.method.title,
+        "slider": words_of(conductor.study)["scale"] if conductor.study.method.continuous else None,
         "lan": lan,
         "state": conductor.state,
         "reason": conductor.reason,
@@ -134,6 +135,7 @@ def _session_row(conductor: Conductor, session: Session) -> SessionRow:
 def _trial_rows(conductor: Conductor) -> list[TrialRow]:
     session, headway = conductor.session, conductor.headway
     counts = Counter((vote.trial, bool(vote.marks)) for vote in conductor.store.votes(session.name))
+    counts.update({(trial, True): n for trial, n in conductor.store.traced(session.name).items()})
     log: defaultdict[int, list[ShowingRow]] = defaultdict(list)
     for showing in conductor.store.showings(session.name):
         pictures = [cast(PictureRow, asdict(picture)) for picture in showing.pictures]

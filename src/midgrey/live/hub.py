@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from collections import deque
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -16,10 +17,12 @@ from midgrey.live import protocol
 from midgrey.live.access import Keys
 from midgrey.live.conductor import Conductor
 from midgrey.live.console_view import console_view
+from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.findings import Findings
-from midgrey.live.protocol import common, console, handset, stage
+from midgrey.live.protocol import common, console, continuous, handset, stage
 from midgrey.live.roster import RefusalError
+from midgrey.live.sampler import live_traces
 from midgrey.live.views import ObserverViews
 from midgrey.study.manifest import PREPARED
 from midgrey.study.records import PlayedPicture
@@ -44,6 +47,8 @@ class _Page:
     seat: int  # 0 for console and stage
     stale: asyncio.Event = field(default_factory=asyncio.Event)
     dismissed: int | None = None  # the code to close it with
+    asides: deque[Mapping[str, object]] = field(default_factory=lambda: deque(maxlen=200))
+    outdated: bool = True  # its view; `stale` is set for asides too
 
 
 class Hub:
@@ -56,6 +61,7 @@ class Hub:
         self.setup = DisplaySetup(conductor.study.folder / PREPARED / "patterns", fastest)
         self.views = ObserverViews(conductor, self.keys, self.setup)
         self._findings = Findings(conductor)
+        self._traced = 0.0
         self._pages: list[_Page] = []
         self._stage: _Page | None = None
         self._screen: console.ScreenView | None = None
@@ -67,11 +73,28 @@ class Hub:
                 with suppress(RefusalError):
                     if self.conductor.tick():
                         self._changed()
+                if isinstance(self.conductor, ContinuousConductor):
+                    self._keep_samples(self.conductor)
                 size = (self._screen["width"], self._screen["height"]) if self._screen else None
                 if self.setup.tick(size, self.conductor.manifest.rendition):
                     self._changed()
                 if self.conductor.state != "running" and self._findings.reread():
                     self._changed()
+
+    def _keep_samples(self, conductor: ContinuousConductor) -> None:
+        asides: list[tuple[_Page, Mapping[str, object]]] = []
+        try:
+            for sender, track in conductor.commit():
+                asides.append((cast(_Page, sender), continuous.Kept(type="kept", id=track, refusal=None)))
+        except RefusalError:
+            self._changed()
+        if time.monotonic() - self._traced >= 1:
+            self._traced = time.monotonic()
+            traces = live_traces(conductor.store, conductor.takes, conductor.seating)
+            asides += [(page, traces) for page in self._pages if page.role == "console"]
+        for page, message in asides:
+            page.asides.append(message)
+            page.stale.set()
 
     async def attend(self, socket: WebSocket, role: str, seat: int) -> None:
         """Serve one admitted page until it goes."""
@@ -118,6 +141,7 @@ class Hub:
         if self.conductor.state == "running":
             self.setup.choose(None)
         for page in self._pages:
+            page.outdated = True
             page.stale.set()
 
     def _view(self, page: _Page) -> Mapping[str, object]:
@@ -143,7 +167,10 @@ class Hub:
         sent, sent_at = None, time.monotonic()
         while not page.dismissed:
             page.stale.clear()
-            if (view := json.dumps(self._view(page))) != sent:
+            while page.asides:
+                await page.socket.send_json(page.asides.popleft())
+            outdated, page.outdated = page.outdated, False
+            if outdated and (view := json.dumps(self._view(page))) != sent:
                 await page.socket.send_text(view)
                 sent, sent_at = view, time.monotonic()
             if page.role == "console":
@@ -165,7 +192,6 @@ class Hub:
                 page.dismissed = _POLICY_VIOLATION
                 return
             answer = self._answer(page, message.get("text") or "")
-            self._changed()
             if answer:
                 await page.socket.send_json(answer)
 
@@ -176,6 +202,26 @@ class Hub:
             first = error.errors()[0]
             where = ".".join(map(str, first["loc"])) or "message"
             return common.Refused(type="refused", message=f"Not understood: {where}: {first['msg']}"[:300])
+        conductor = self.conductor
+        # These come several times a second, and must not have every view made again.
+        match command:
+            case continuous.Sync():
+                return continuous.Time(
+                    type="time", sent=command.sent, now=conductor.now(), clock=conductor.clock_name
+                )
+            case continuous.Track() if isinstance(conductor, ContinuousConductor):
+                try:
+                    conductor.offer(page, page.seat or None, command)
+                except RefusalError as refusal:
+                    return continuous.Kept(type="kept", id=command.id, refusal=str(refusal))
+                return None
+            case stage.Position() if isinstance(conductor, ContinuousConductor):
+                before = conductor.state, conductor.phase
+                conductor.player_position(command.run, command.segment, command.seconds, command.at)
+                if before != (conductor.state, conductor.phase):
+                    self._changed()
+                return None
+        self._changed()
         try:
             if isinstance(command, handset.Vote):
                 stored = self.conductor.vote(page.seat or None, command.key, command.id, command.marks)
@@ -233,6 +279,10 @@ class Hub:
             case stage.Played():
                 pictures = [PlayedPicture(**picture.model_dump()) for picture in command.pictures]
                 conductor.player_finished(command.showing, pictures)
+            case stage.SegmentPlayed() if isinstance(conductor, ContinuousConductor):
+                conductor.player_segment(
+                    command.run, command.segment, PlayedPicture(**command.picture.model_dump())
+                )
             case stage.Failed():
                 conductor.player_failed(command.showing, command.reason)
                 self.setup.player_failed(command.showing, command.reason)

@@ -14,6 +14,7 @@ PHRASES: dict[str, str] = {
     "watch": "Please watch the screen.",
     "switch": "Switch between the pictures as often as you like.",
     "vote_now": "Please vote now.",
+    "touch": "Touch the slider to set it.",
     "send": "Send",
     "sending": "Sending…",
     "saved": "Your vote is saved.",

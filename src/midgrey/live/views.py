@@ -5,12 +5,14 @@ from pathlib import Path
 from midgrey.errors import MidgreyError, suggest
 from midgrey.live.access import Keys
 from midgrey.live.conductor import Conductor
+from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.cue import Cue
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.phrases import PHRASES
 from midgrey.live.protocol.handset import ObserverView, Position, Words
-from midgrey.live.protocol.stage import Media, PatternView, ShowingView, StageView
+from midgrey.live.protocol.stage import Media, PatternView, RunView, ShowingView, StageView
 from midgrey.standards.methods import Phase
+from midgrey.standards.scales import CHOICE
 from midgrey.study.manifest import Stimulus
 from midgrey.study.model import Study
 
@@ -21,6 +23,8 @@ def words_of(study: Study) -> Words:
         if key not in PHRASES:
             raise MidgreyError(study.path, f'"{key}" in [wording.phrases] is unknown.', suggest(key, PHRASES))
     scale = method.scale
+    names, choice = list(wording.grades or scale.words), scale.name == CHOICE.name
+    grades = [] if scale.continuous else sorted(scale.grades, reverse=not choice)
     return {
         "language": wording.language,
         "instructions": wording.instructions or method.instructions,
@@ -29,7 +33,9 @@ def words_of(study: Study) -> Words:
             "low": scale.low,
             "high": scale.high,
             "continuous": scale.continuous,
-            "words": list(wording.grades or scale.words),
+            "words": [names[int(scale.high) - grade] for grade in grades] or names,
+            "grades": grades,
+            "numbered": not choice,
         },
         "marks": list(method.marks),
         "phrases": PHRASES | wording.phrases,
@@ -89,16 +95,19 @@ class ObserverViews:
             "ballot": {"key": ballot.key, "marks": list(marks) if marks else None} if ballot else None,
             "side": side,
             "can_start": self.can_start(seat),
+            "continuous": conductor.study.method.continuous,
+            "slider": conductor.slider(place),
         }
 
     def stage(self) -> StageView:
         conductor = self._conductor
-        cues = [] if conductor.state == "finished" else conductor.cues()
+        cues = [] if conductor.state == "finished" or conductor.study.method.continuous else conductor.cues()
         coming = cues[1:] if conductor.playing or conductor.headway.shown else cues
         return {
             **self.handset(self.lone_seat),
             "grey": round((conductor.study.playout.grey_level - 16) * 255 / 219),
             "showing": self._showing(),
+            "run": self._run(),
             "pattern": self._pattern(),
             "preload": self._cue_media(coming[0]) if coming else [],
             "formats": self._formats,
@@ -135,6 +144,11 @@ class ObserverViews:
             "still": cue.frames == 1,
         }
         return {"id": cue.id, "media": media}
+
+    def _run(self) -> RunView | None:
+        if not isinstance(self._conductor, ContinuousConductor) or not (run := self._conductor.run):
+            return None
+        return {"id": run.id, "segments": [self._cue_media(cue)[0] for cue in run.cues]}
 
     def _showing(self) -> ShowingView | None:
         if not (playing := self._conductor.playing):

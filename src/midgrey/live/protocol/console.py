@@ -5,7 +5,6 @@ from typing import Literal, TypedDict
 from pydantic import Field
 
 from midgrey.live.protocol.common import Command, Key, Start, State
-from midgrey.live.protocol.continuous import Sync, Track
 from midgrey.live.protocol.handset import ScaleView
 from midgrey.standards.requirements import Status
 from midgrey.study.records import Verdict
@@ -40,8 +39,6 @@ class SeatRow(TypedDict):
     qr: str  # for an <img>
     connected: bool
     voted: bool  # on the current trial
-    slider: str | None  # the key for a fader's tracks
-    fader: bool  # a console has a fader for this seat
 
 
 class PictureRow(TypedDict):
@@ -189,11 +186,4 @@ class Control(Command):
     type: Literal["pause", "skip", "end"]
 
 
-class Faders(Command):
-    """The seats for which this console has faders. Their handsets offer no slider while it is connected."""
-
-    type: Literal["faders"]
-    seats: frozenset[int]
-
-
-ConsoleCommand = Start | Choose | Register | Examine | Setup | Seat | Repeat | Control | Faders | Sync | Track
+ConsoleCommand = Start | Choose | Register | Examine | Setup | Seat | Repeat | Control

@@ -48,7 +48,7 @@ export class Ballot {
       this.node.append(send.node);
       this.#controls = [...scales, send];
     } else {
-      this.#controls = options.scale.words.map((word, index) => this.#grade(word, options.scale.high - index));
+      this.#controls = options.scale.words.map((word, index) => this.#grade(word, options.scale.grades[index]));
       box.append(...this.#controls.map(({ node }) => node));
     }
     this.#draw();
@@ -63,7 +63,7 @@ export class Ballot {
     if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
     if (scale.continuous) {
       if (event.key === "Enter" && !(event.target instanceof HTMLButtonElement)) this.vote();
-    } else if (/^\d$/.test(event.key) && scale.low <= Number(event.key) && Number(event.key) <= scale.high) {
+    } else if (scale.numbered && /^\d$/.test(event.key) && scale.low <= Number(event.key) && Number(event.key) <= scale.high) {
       this.#choose(Number(event.key));
     }
   }
@@ -100,7 +100,7 @@ export class Ballot {
     const node = element(
       "button",
       { type: "button", class: "grade" },
-      element("span", { class: "grade-number" }, String(grade)),
+      this.#options.scale.numbered ? element("span", { class: "grade-number" }, String(grade)) : "",
       element("span", { class: "grade-word" }, word),
     );
     node.addEventListener("click", () => this.#choose(grade));

@@ -7,14 +7,16 @@ import { runPanel } from "./console-run.js";
 import { sessionsPanel } from "./console-sessions.js";
 import { setupPanel } from "./console-setup.js";
 import { stagePanel } from "./console-stage.js";
+import { tracesPanel } from "./console-traces.js";
 import { trialsPanel } from "./console-trials.js";
 import { byId, setText } from "./dom.js";
 import { Link } from "./socket.js";
 
 /** @import { Command, ConsoleView } from "./protocol.js" */
 
+const traces = tracesPanel();
 const COLUMNS = {
-  wide: [runPanel, setupPanel, observersPanel, checksPanel, trialsPanel],
+  wide: [runPanel, () => traces, setupPanel, observersPanel, checksPanel, trialsPanel],
   narrow: [stagePanel, sessionsPanel, findingsPanel],
 };
 
@@ -40,6 +42,7 @@ const link = new Link({
   },
 });
 
+link.on("traces", traces.draw);
 byId("dismiss").addEventListener("click", () => showRefusal(""));
 
 /** @param {Command} command */

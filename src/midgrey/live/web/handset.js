@@ -1,6 +1,8 @@
 /** The page on an observer's phone. */
 
+import { Clock } from "./clock.js";
 import { byId, element, keyedList, setText } from "./dom.js";
+import { Rater } from "./rater.js";
 import { Link } from "./socket.js";
 import { Voter } from "./voter.js";
 import { phrase, positionPhrase, setLanguage } from "./words.js";
@@ -18,6 +20,7 @@ const link = new Link({
     if (message.type === "view") {
       view = message;
       voter.update(view);
+      rater.update(view);
       draw(view);
     } else if (message.type !== "refused") {
       voter.settle(message);
@@ -28,6 +31,8 @@ const link = new Link({
     drawStatus();
   },
 });
+
+const rater = new Rater(byId("ballot"), link, new Clock(link), drawStatus);
 
 const drawSides = keyedList(
   byId("sides"),
@@ -42,9 +47,9 @@ const drawSides = keyedList(
 byId("start").addEventListener("click", () => link.send({ type: "start" }));
 
 /** @param {ObserverView} view */
-function heading({ state, words, observer, ballot }) {
+function heading({ state, words, observer, ballot, slider }) {
   if (observer === null) return phrase(words, "empty_seat");
-  if (ballot) return words.question;
+  if (ballot || (slider && state === "running")) return words.question;
   return phrase(words, { ready: "welcome", running: "watch", hold: "hold", paused: "paused", finished: "finished" }[state]);
 }
 
@@ -53,7 +58,7 @@ function draw(view) {
   const { words, state, ballot, side } = view;
   const reading = state === "ready" && view.observer !== null;
   setLanguage(words.language);
-  document.body.classList.toggle("voting", ballot !== null);
+  document.body.classList.toggle("voting", ballot !== null || view.slider !== null);
   setText(byId("seat"), [phrase(words, "seat", { seat: view.seat }), view.seat_name, view.observer].filter(Boolean).join(" · "));
   setText(byId("position"), positionPhrase(words, view.position));
   // Observers change seats between sessions, and a handset votes for whoever the plan puts in its seat.
@@ -80,7 +85,7 @@ function draw(view) {
 
 function drawStatus() {
   if (!view) return;
-  const { status } = voter;
+  const status = voter.status ?? rater.status;
   let hint = "";
   if (!link.open) hint = "offline";
   else if (view.ballot && status === "saved") hint = "change";

@@ -79,8 +79,6 @@
  * @property {string} qr
  * @property {boolean} connected
  * @property {boolean} voted
- * @property {string | null} slider
- * @property {boolean} fader
  */
 
 /**
@@ -159,7 +157,6 @@
  *   | {type: "sync", sent: number}
  *   | {type: "position", run: string, segment: number, seconds: number, at: number}
  *   | {type: "segment", run: string, segment: number, picture: Measured}
- *   | {type: "faders", seats: number[]}
  *   | {type: "switch", side: number}
  *   | {type: "start" | "resume" | "pause" | "skip" | "end"}
  *   | {type: "screen"} & ScreenView

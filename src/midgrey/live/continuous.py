@@ -1,0 +1,164 @@
+"""The conductor of a method whose segments run on without a break.
+
+A player watches `run`, and reports with `player_position`, `player_segment` and `player_failed`.
+"""
+
+import math
+import secrets
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+
+from midgrey.live import sampler
+from midgrey.live.conductor import PATIENCE_SECONDS, Conductor, timestamp
+from midgrey.live.cue import Cue, make_cue
+from midgrey.live.faults import judge
+from midgrey.live.protocol.common import State
+from midgrey.live.protocol.continuous import Track
+from midgrey.live.roster import RefusalError
+from midgrey.standards.methods import Phase
+from midgrey.study.records import SAMPLE_SECONDS, Headway, PlayedPicture, Showing, Take
+from midgrey.study.sessions import Session
+from midgrey.study.store_file import StoreWriteError
+
+MAX_WAITING = 20_000  # tracks; their pages send again what is not taken
+
+
+@dataclass
+class Run:
+    id: str
+    cues: tuple[Cue, ...]
+    reported: float  # when the latest reported frame was shown
+    done: int = 0  # segments played to their end
+    takes: dict[int, tuple[Take, str]] = field(default_factory=dict)  # by segment, with when each began
+
+
+class ContinuousConductor(Conductor):
+    run: Run | None = None
+
+    def _open(self, session: Session, reason: str) -> None:
+        super()._open(session, reason)
+        self.takes = self.store.takes(session.name)
+        self._waiting: dict[tuple[Hashable, str], tuple[int | None, Track]] = {}
+
+    @property
+    def phase(self) -> Phase | None:
+        return self.run.cues[0].phases[0] if self.run and self.run.takes else None
+
+    def cues(self) -> list[Cue]:
+        """The run's or, between runs, the next one's: training is played apart from the test."""
+        if self.run:
+            return list(self.run.cues)
+        trials, queue = self.session.trials, self.headway.queue
+        alike = takewhile(
+            lambda i: (trials[i].kind == "training") == (trials[queue[0]].kind == "training"), queue
+        )
+        return [make_cue(self.study, self.manifest, i, trials[i]) for i in alike]
+
+    def repeat(self, trial: int) -> None:
+        """A run under way is not broken into: an earlier segment follows it."""
+        queue = self.headway.queue
+        if not self.run or trial == self.trial or not 0 <= trial < self.headway.reached:
+            super().repeat(trial)
+        elif trial not in queue:
+            left = len(self.run.cues) - self.run.done
+            with self._writing():
+                self._keep(replace(self.headway, queue=(*queue[:left], trial, *queue[left:])))
+
+    def offer(self, sender: Hashable, seat: int | None, track: Track) -> None:
+        """Take a track for the next `commit`."""
+        sampler.check(track, self.study.method.scale)
+        if track.end + track.clocks.get(self.clock_name, -math.inf) > self.now() + PATIENCE_SECONDS:
+            raise RefusalError("That track lies in the future.")
+        if len(self._waiting) < MAX_WAITING:
+            self._waiting[sender, track.id] = seat, track
+
+    def commit(self) -> list[tuple[Hashable, str]]:
+        """Store, in one write, every track whose pictures are known. Gives their senders and ids."""
+        known = self.run.reported if self.run else self.now()
+        due = {
+            name: (seat, track)
+            for name, (seat, track) in self._waiting.items()
+            if track.end + track.clocks.get(self.clock_name, -math.inf) <= known
+        }
+        if not due:
+            return []
+        for name in due:
+            del self._waiting[name]
+        try:
+            with self.store.transaction():
+                for seat, track in due.values():
+                    session, _, place = track.key.partition("/")
+                    takes = self.takes if session == self.session.name else self.store.takes(session)
+                    sampler.land(self.store, takes, place, seat, track)
+        except StoreWriteError as error:
+            self._give_up(error)
+            raise RefusalError(str(error)) from error
+        return list(due)
+
+    def player_position(self, run_id: str, segment: int, seconds: float, at: float) -> None:
+        """The frame `seconds` into a segment was shown when `now()` was `at`."""
+        run = self.run
+        if not run or run.id != run_id or not run.done <= segment < len(run.cues) or at > self.now() + 1:
+            return
+        cue, index = run.cues[segment], int(seconds / SAMPLE_SECONDS + 1e-3)
+        with self._writing():
+            if segment not in run.takes:
+                length = math.ceil(cue.stimuli[0].length.seconds / SAMPLE_SECONDS - 1e-6)
+                take = self.store.begin_take(
+                    self.session.name, cue.trial, self.seating, self.clock_name, length
+                )
+                run.takes[segment] = take, timestamp()
+                self.takes.append(take)
+            take = run.takes[segment][0]
+            if index < len(take.moments) and math.isnan(take.moments[index]):
+                take.moments[index] = max(run.reported, at - (seconds - index * SAMPLE_SECONDS))
+                self.store.keep_take(take)
+        run.reported, self._deadline = max(run.reported, at), self.now() + PATIENCE_SECONDS
+
+    def player_segment(self, run_id: str, segment: int, picture: PlayedPicture) -> None:
+        run, old = self.run, self.headway
+        if not run or run.id != run_id or segment != run.done:
+            return
+        if segment not in run.takes:
+            self.pause("The player did not report the picture's time.")
+            return
+        take, began = run.takes[segment]
+        headway = Headway(old.queue[1:], max(old.reached, take.trial + 1), old.turn + 1)
+        with self._writing():
+            with self.store.transaction():
+                self.store.keep_take(take, whole=True)
+                self.store.log_showing(
+                    Showing(take.session, take.trial, began, (picture,), judge([picture], 1))
+                )
+                self.store.keep_headway(self.session, headway)
+            self._adopt(headway)
+            run.done += 1
+            if run.done == len(run.cues):
+                self.run = None
+                self._proceed()
+
+    def player_failed(self, showing: str, reason: str) -> None:
+        if self.run and self.run.id == showing:
+            self.pause(reason)
+
+    def tick(self) -> bool:
+        if silent := self.run is not None and self.now() >= self._deadline:
+            self.pause("The player stopped answering.")
+        return silent
+
+    def _run(self, headway: Headway) -> None:
+        self._keep(headway)
+        self.state, self.reason, self._deadline = "running", None, self.now() + PATIENCE_SECONDS
+        self.run = Run(secrets.token_urlsafe(9), tuple(self.cues()), self.now())
+
+    def _give_up(self, error: StoreWriteError) -> None:
+        self.run = None
+        super()._give_up(error)
+
+    def _stop(self, state: State, reason: str | None = None) -> None:
+        run, self.run = self.run, None
+        super()._stop(state, reason)
+        if run and run.done in run.takes:
+            take, began = run.takes[run.done]
+            self.store.log_showing(Showing(take.session, take.trial, began, (), f"cut short: {reason}"))
