@@ -11,7 +11,8 @@ WATCH = """() => {
   (function look() {
     const shown = document.querySelector("video.shown");
     if (shown) probe.drawImage(shown, 0, 0);
-    seen.push([shown ? probe.getImageData(0, 0, 1, 1).data[1] : -4, document.querySelectorAll("video").length]);
+    const loaded = document.querySelectorAll("video").length;
+    seen.push([shown ? probe.getImageData(0, 0, 1, 1).data[1] : -4, loaded]);
     requestAnimationFrame(look);
   })();
 }"""
