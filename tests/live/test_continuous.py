@@ -8,8 +8,7 @@ from midgrey.study.store import Store
 
 
 def test_late_track_lands_on_the_slow_replay_of_an_interrupted_segment(tmp_path):
-    study, plan, manifest = made_up("acr")
-    study = study.model_copy(update={"method_name": "sscqe"})
+    study, plan, manifest = made_up("sscqe")
     now = [0.0]
     with Store.open(tmp_path) as store:
         conductor = ContinuousConductor(study, plan, manifest, store, lambda: now[0])

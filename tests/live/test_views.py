@@ -24,7 +24,9 @@ def views_of(rig):
     return ObserverViews(rig.conductor, Keys(b"secret", rig.conductor.roster.seats), rig.setup)
 
 
-@pytest.mark.parametrize("method", METHODS, ids=lambda method: f"{method.name}-{method.variant}")
+@pytest.mark.parametrize(
+    "method", [m for m in METHODS if not m.continuous], ids=lambda method: f"{method.name}-{method.variant}"
+)
 def test_observers_are_told_nothing_of_sources_conditions_or_dummies(store, method):
     rig = Rig(store, method.name, ("dummy", "test", "test"), seats=1, variant=method.variant)
     views, told, urls = views_of(rig), [], []

@@ -1,5 +1,6 @@
 /** The page on an observer's phone. */
 
+import { calibration } from "./calibration.js";
 import { Clock } from "./clock.js";
 import { byId, element, keyedList, setText } from "./dom.js";
 import { Rater } from "./rater.js";
@@ -11,6 +12,8 @@ import { phrase, positionPhrase, setLanguage } from "./words.js";
 
 /** @type {ObserverView | null} */
 let view = null;
+/** @type {HTMLElement | undefined} */
+let calibrate;
 
 const voter = new Voter(byId("ballot"), (vote) => link.send(vote), drawStatus);
 
@@ -57,6 +60,8 @@ function heading({ state, words, observer, ballot, slider }) {
 function draw(view) {
   const { words, state, ballot, side } = view;
   const reading = state === "ready" && view.observer !== null;
+  if (view.slider) calibrate ??= byId("message").appendChild(calibration(words));
+  if (calibrate) calibrate.hidden = !view.slider || state === "running";
   setLanguage(words.language);
   document.body.classList.toggle("voting", ballot !== null || view.slider !== null);
   setText(byId("seat"), [phrase(words, "seat", { seat: view.seat }), view.seat_name, view.observer].filter(Boolean).join(" · "));
