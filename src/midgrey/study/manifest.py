@@ -39,6 +39,7 @@ class Stimulus:
     source_format: str = ""  # in words, for the report
     processing: tuple[str, ...] = ()  # in words and in order: de-interlacer, encoders, scaling filters
     warnings: tuple[str, ...] = ()
+    sound: bool = False  # whether the file has a sound track
 
     @property
     def length(self) -> Length:

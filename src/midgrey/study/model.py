@@ -75,6 +75,7 @@ class Study(Table):
     variant: int | None = None
     profile: str | None = None
     seed: int = 0
+    sound: bool = False  # play each source's sound with its pictures
     assessment: Assessment = Assessment()
     panel: Panel = Panel()
     plan: Planning = Planning()
