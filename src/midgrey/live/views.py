@@ -54,6 +54,7 @@ def _media(stimulus: Stimulus, url: str = "") -> Media:
         "frames": stimulus.frames,
         "rate": stimulus.rate,
         "still": stimulus.still,
+        "sound": stimulus.sound,
     }
 
 
@@ -61,7 +62,7 @@ class ObserverViews:
     def __init__(self, conductor: Conductor, keys: Keys, setup: DisplaySetup) -> None:
         self._conductor, self._keys, self._setup = conductor, keys, setup
         self._words = words_of(conductor.study)
-        formats = {(s.width, s.height, s.rate, s.still): s for s in conductor.manifest.stimuli}
+        formats = {(s.width, s.height, s.rate, s.still, s.sound): s for s in conductor.manifest.stimuli}
         self._formats = [_media(stimulus) for stimulus in formats.values()]
 
     @property
@@ -142,6 +143,7 @@ class ObserverViews:
             "frames": cue.frames,
             "rate": float(cue.rate),
             "still": cue.frames == 1,
+            "sound": False,
         }
         return {"id": cue.id, "media": media}
 

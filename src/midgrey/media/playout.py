@@ -12,6 +12,7 @@ from midgrey.media.clip import Bench, Clip, Frame
 from midgrey.media.convert import deinterlace, resize
 from midgrey.media.formats import HDR_TRANSFERS, SUBSAMPLING, PictureFormat, Rendition
 from midgrey.media.planes import declare, video_frame
+from midgrey.media.sound import Sound, SoundWriter
 
 SUFFIXES: dict[Rendition, str] = {"rgb": ".mp4", "native": ".mkv"}
 _BT709_PRIMARIES, _SRGB_TRANSFER = 1, 13  # H.273
@@ -54,7 +55,11 @@ def raw_bytes(format: PictureFormat, rendition: Rendition) -> int:
 
 
 def write_playout(
-    clip: Clip, path: Path, rendition: Rendition = "rgb", tick: Callable[[], None] = lambda: None
+    clip: Clip,
+    path: Path,
+    rendition: Rendition = "rgb",
+    tick: Callable[[], None] = lambda: None,
+    sound: Sound | None = None,
 ) -> None:
     """Write a progressive clip without loss, whole or not at all. `tick` is called after each frame."""
     storage = _rgb(clip.format) if rendition == "rgb" else _native(clip.format)
@@ -69,12 +74,17 @@ def write_playout(
         assert isinstance(stream, av.VideoStream)
         declare(stream.codec_context, storage.format)
         stream.pix_fmt = storage.pixel_format
+        track = SoundWriter(file, sound, clip.count / clip.format.rate) if sound else None
         for index, planes in enumerate(clip.frames()):
             frame = storage.pack(planes)
             frame.pts, frame.time_base = index, 1 / clip.format.rate
             file.mux(stream.encode(frame))
+            if track:
+                track.write_until((index + 1) / clip.format.rate)
             tick()
         file.mux(stream.encode(None))
+        if track:
+            track.finish()
 
 
 def _rgb(format: PictureFormat) -> _Storage:

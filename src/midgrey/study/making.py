@@ -18,6 +18,7 @@ from midgrey.media.clip import Bench
 from midgrey.media.formats import Rendition
 from midgrey.media.playout import SUFFIXES, for_screen, raw_bytes, write_playout
 from midgrey.media.reading import read_clip
+from midgrey.media.sound import Sound, read_sound
 from midgrey.study.checksums import Checksums
 from midgrey.study.manifest import PREPARED, Stimulus
 from midgrey.study.material import Condition, Source
@@ -114,6 +115,14 @@ def make(job: Job, watch: Watch) -> Stimulus:
         ) from error
 
 
+def _sound(job: Job, watch: Watch) -> Sound | None:
+    """A silent source is silent under every condition, or sound alone would give away its reference."""
+    original = read_sound(job.original.info, job.original.span.start, watch.check)
+    if original and job.condition.files:
+        return read_sound(job.start.info, job.start.span.start, watch.check) or original
+    return original
+
+
 def _make(job: Job, watch: Watch) -> Stimulus:
     info, picture = job.original.info, job.study.picture
     clip = read_clip(job.start.info, job.start.span, watch.check)
@@ -128,7 +137,12 @@ def _make(job: Job, watch: Watch) -> Stimulus:
         for step in job.condition.steps:
             clip = step.apply(clip, bench)
         clip = for_screen(clip, job.size, bench)
-        write_playout(clip, job.path, job.rendition, watch.tick)
+        sound = _sound(job, watch) if job.study.sound else None
+        write_playout(clip, job.path, job.rendition, watch.tick, sound)
+    if sound:
+        clip = replace(clip.noting(sound.history), warnings=(*clip.warnings, *sound.warnings))
+    elif job.study.sound:
+        clip = clip.warning(f"{info.path.name} has no sound track, so this source is shown in silence.")
     stimulus = Stimulus(
         job.source.name,
         job.condition.name,
@@ -143,6 +157,7 @@ def _make(job: Job, watch: Watch) -> Stimulus:
         source_format=f"{info.format.describe(still=info.still)}, {info.codec}",
         processing=clip.history,
         warnings=clip.warnings,
+        sound=sound is not None,
     )
     write_text(job.record, _STIMULUS.dump_json(stimulus, indent=1).decode())
     return stimulus

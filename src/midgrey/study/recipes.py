@@ -26,13 +26,14 @@ def all_conditions(study: Study) -> tuple[Condition, ...]:
 
 
 def recipes(study: Study) -> dict[tuple[str, str], Recipe]:
-    """By source and condition. Each has the keys "source", "condition" and "picture"."""
+    """By source and condition. Each has the keys "source", "condition" and "picture", and "sound" if on."""
     checksums = Checksums(study.folder)
     found: dict[tuple[str, str], Recipe] = {
         (source.name, condition.name): {
             "source": _source(study_path(study, source.file), source, checksums),
             "condition": _condition(study, source, condition, checksums),
             "picture": _stated(study.picture),
+            **({"sound": True} if study.sound else {}),
         }
         for source in study.sources
         for condition in all_conditions(study)

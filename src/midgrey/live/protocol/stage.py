@@ -15,6 +15,7 @@ class Media(TypedDict):
     frames: int
     rate: float
     still: bool  # one frame, to be held for the phase's seconds
+    sound: bool
 
 
 class PhaseView(TypedDict):

@@ -36,7 +36,7 @@
  */
 
 /**
- * @typedef {{url: string, width: number, height: number, frames: number, rate: number, still: boolean}} Media
+ * @typedef {{url: string, width: number, height: number, frames: number, rate: number, still: boolean, sound: boolean}} Media
  * @typedef {{show: Show, seconds: number, label: string}} PhaseView
  * @typedef {{id: string, phases: PhaseView[], media: Media[], decided: boolean}} ShowingView
  * @typedef {{id: string, segments: Media[]}} RunView
