@@ -19,6 +19,16 @@ class Options:
     reading: Mapping[str, object] = field(default_factory=dict, hash=False)  # kept for the record only
 
 
+@dataclass(frozen=True)
+class TraceOptions(Options):
+    """The user's choices, where some are for slider traces alone."""
+
+    delay: float = 0.0  # seconds by which the hand lags the picture
+    recency: float | None = None  # seconds; the time constant of the overall rating
+    overall: str | None = None  # a file of overall ratings to fit that constant to
+    ratings: Mapping[str, float] = field(default_factory=dict, hash=False)  # what it holds, by stimulus
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings(Options):
     """Every option in force, and what the votes said about themselves."""

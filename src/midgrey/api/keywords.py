@@ -2,10 +2,14 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any, TypedDict
 
-from midgrey.analysis.settings import DEFAULT_SCREENING, Options
+from midgrey.analysis.settings import DEFAULT_SCREENING, Options, TraceOptions
 from midgrey.votes.options import ReadOptions
+from midgrey.votes.overall import read_overall
+
+_TRACE_KEYWORDS = ("delay", "recency", "overall")
 
 
 class ReadKeywords(TypedDict, total=False):
@@ -27,6 +31,9 @@ class VoteKeywords(ReadKeywords, total=False):
 
 class AnalysisKeywords(VoteKeywords, total=False):
     model: str
+    delay: float | None
+    recency: float | None
+    overall: str | os.PathLike[str] | None
 
 
 def understood(keywords: Mapping[str, Any], allowed: type) -> tuple[ReadOptions, Options]:
@@ -38,7 +45,10 @@ def understood(keywords: Mapping[str, Any], allowed: type) -> tuple[ReadOptions,
         **{key: given.pop(key) for key in ReadKeywords.__annotations__ if key in given}
     )
     screening = given.pop("screening", "correlation" if "min_correlation" in given else None)
-    return reading, Options(
+    if "overall" in given:
+        given |= {"overall": str(given["overall"]), "ratings": read_overall(Path(given["overall"]))}
+    kind = Options if given.keys().isdisjoint(_TRACE_KEYWORDS) else TraceOptions
+    return reading, kind(
         screening=DEFAULT_SCREENING if screening is None else screening,
         screening_advice=screening is None,
         reading={

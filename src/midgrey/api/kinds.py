@@ -12,6 +12,7 @@ from midgrey.analysis.pipeline import analyse_votes
 from midgrey.analysis.results import Analysis
 from midgrey.analysis.settings import Options
 from midgrey.analysis.traces.pipeline import analyse_traces
+from midgrey.analysis.traces.results import TraceAnalysis
 from midgrey.progress import Progress
 from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
@@ -31,6 +32,8 @@ class Kind(Generic[R]):
     analyse: Callable[[Votes, Options, Progress], R]
     # Each imports its sections when called: matplotlib takes longer to load than most analyses to run.
     page: Callable[[R, Votes, "StudyRecord | None"], "Page"]
+    # The votes that further questions are put to.
+    rated: Callable[[R, Votes], Votes] = lambda _, votes: votes
 
 
 def _ratings_page(analysis: Analysis, votes: Votes, record: "StudyRecord | None") -> "Page":
@@ -53,14 +56,22 @@ def _pairs_page(analysis: "PairAnalysis", votes: Votes, record: "StudyRecord | N
     return PairSubject(analysis, votes, record), SECTIONS
 
 
+def _traces_page(analysis: TraceAnalysis, votes: Votes, record: "StudyRecord | None") -> "Page":
+    from midgrey.report.traces.page import SECTIONS
+    from midgrey.report.traces.subject import TraceSubject
+
+    return TraceSubject(analysis, votes, record), SECTIONS
+
+
 _RATINGS = Kind(analyse_votes, _ratings_page)
+TRACES = Kind(analyse_traces, _traces_page, lambda analysis, _: analysis.averages)
 
 KINDS: dict[Scoring, Kind[Any]] = {
     Scoring.MARK: _RATINGS,
     Scoring.DIFFERENCE: _RATINGS,
     Scoring.HIDDEN_REFERENCE: _RATINGS,
     Scoring.PREFERENCE: Kind(_analyse_pairs, _pairs_page),
-    Scoring.TRACE: Kind(analyse_traces, _ratings_page),
+    Scoring.TRACE: TRACES,
 }
 
 

@@ -9,9 +9,9 @@ import polars as pl
 
 from midgrey.analysis.groups import find_column
 from midgrey.analysis.outcome import Result
-from midgrey.analysis.settings import Options
+from midgrey.analysis.settings import Options, TraceOptions
 from midgrey.api.keywords import AnalysisKeywords, understood
-from midgrey.api.kinds import AnyAnalysis, kind_of
+from midgrey.api.kinds import TRACES, AnyAnalysis, kind_of
 from midgrey.api.loading import VoteSource, load
 from midgrey.errors import MidgreyError
 from midgrey.files import write_text
@@ -28,6 +28,8 @@ def analyse(
     whom kurtosis screening would reject. `min_correlation` screens by a fixed Pearson threshold.
     `model` is "mean" or "bias-inconsistency", and `interval` is "standard" or "calibrated".
     `by` names a column, such as "seat", whose groups are analysed apart.
+    For slider traces, `delay` is the seconds by which the hand lags the picture, and `recency` the time
+    constant of the overall rating; `overall` names a file of overall ratings to fit that constant to.
     `method`, `columns`, `sheet`, `missing`, `scale`, `layout` and `metadata` settle what a file leaves
     unclear, as the flags of `midgrey analyse` do.
 
@@ -62,19 +64,26 @@ def write_report(
     reading, chosen = understood(options, AnalysisKeywords)
     loaded = load(source, reading, study=None if study is None else Path(study))
     votes, result = analysed(loaded.votes, chosen, progress)
-    subject, sections = kind_of(votes).page(result, votes, loaded.record)
+    subject, sections = kind_of(loaded.votes).page(result, votes, loaded.record)
     write_text(target, render(subject, progress, sections, None if figures is None else Path(figures)))
     return result
 
 
 def analysed(votes: Votes, options: Options, progress: Progress) -> tuple[Votes, "AnyAnalysis"]:
-    """The votes as they were grouped, and their results. `progress` is told what those rest on."""
+    """The votes as they were grouped, and their results. `progress` is told what those rest on.
+
+    Slider traces come back as each observer's time averages.
+    """
+    kind = kind_of(votes)
+    if isinstance(options, TraceOptions) and kind is not TRACES:
+        cause = "holds no slider traces, and --delay, --recency and --overall apply to those alone."
+        raise MidgreyError(votes.origin, cause, "Leave them out. If it is timed, give --column time=NAME.")
     for note in votes.notes:
         progress.note(note)
     votes, options = _kept_apart(votes, options, progress)
-    result = kind_of(votes).analyse(votes, options, progress)
+    result = kind.analyse(votes, options, progress)
     _tell(result, progress)
-    return votes, result
+    return kind.rated(result, votes), result
 
 
 def _tell(result: Result, progress: Progress) -> None:

@@ -14,9 +14,10 @@ if TYPE_CHECKING:
 
 
 def _with_vote_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The options of `analyse`, less the model: these questions are put to the votes themselves."""
+    """The options of `analyse`, less those of scoring: these questions are put to the votes themselves."""
+    scoring = ("model", "delay", "recency", "overall")
     shown = inspect.signature(with_analysis_options(command)).parameters
-    vars(command)["__signature__"] = inspect.Signature([p for p in shown.values() if p.name != "model"])
+    vars(command)["__signature__"] = inspect.Signature([p for p in shown.values() if p.name not in scoring])
     return command
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +16,7 @@ from midgrey.cli.output import Format, FormatOption, OutputOption, print_rows, r
 Source = Annotated[
     Path, typer.Argument(metavar="STUDY|FILE", help="A study, or a file of votes.", show_default=False)
 ]
+_CURVES = ("trace", "histogram")  # which have no place in a cell
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
@@ -50,6 +52,18 @@ def _analysis_options(
         str | None,
         typer.Option(metavar="COLUMN", help="Analyse apart each group in a column, such as seat."),
     ] = None,
+    delay: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="SSCQE: how far the hand lags the picture. By default, 0."),
+    ] = None,
+    recency: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="SSCQE: the overall rating's time constant. By default, 26."),
+    ] = None,
+    overall: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="SSCQE: fit that time constant to these overall ratings."),
+    ] = None,
     method: reading.MethodOption = None,
     columns: reading.ColumnOption = None,
     sheet: reading.SheetOption = None,
@@ -83,9 +97,10 @@ def analyse(source: Source, format: FormatOption = Format.TABLE, **options: Any)
     with reporting() as progress:
         analysis = results.analyse(source, progress=progress, **options)
     if format is Format.JSON:
-        print("".join(_json(analysis.to_dict())))
+        sys.stdout.writelines(_json(analysis.to_dict()))
+        print()
     elif format is Format.CSV:
-        flat = [{key: value for key, value in row.items() if key != "trace"} for row in analysis.rows()]
+        flat = [{key: value for key, value in row.items() if key not in _CURVES} for row in analysis.rows()]
         print_rows([row | {"simulated": analysis.simulated} for row in flat], format)
     else:
         for title, rows in analysis.tables():

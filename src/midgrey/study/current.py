@@ -15,6 +15,7 @@ from midgrey.study.record import StudyRecord
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.sources import source_lengths
 from midgrey.study.store import Store
+from midgrey.study.trace_table import trace_table, with_gaps
 from midgrey.votes.table import Votes
 
 # The plan is kept whole beside the meaning. A group that has begun then finishes the sessions it was given,
@@ -64,12 +65,15 @@ def stored_results(path: Path) -> tuple[Votes, StudyRecord]:
         with store:
             cast = store.votes()  # first: a running session only adds to what these refer to
             sessions, observers, showings = store.begun_sessions(), store.observers(), store.showings()
-            plan = _kept_plan(store)
-        record = StudyRecord(study, plan, read_manifest(study.folder), tuple(observers), tuple(showings))
-        codes = {observer.place: observer.code for observer in observers}
-        votes = vote_table(
-            study, sessions, cast if any(v.marks for v in cast) else (), codes, record.manifest
-        )
+            record = StudyRecord(study, _kept_plan(store), read_manifest(study.folder), observers, showings)
+            codes = {observer.place: observer.code for observer in observers}
+            if not store.has_votes():  # the sessions may then be those of an earlier study file
+                votes = vote_table(study, (), (), codes, None)
+            elif study.method.continuous:
+                takes = (take for session in sessions for take in store.takes(session.name))
+                votes = trace_table(record, sessions, with_gaps(store.samples(), takes), codes)
+            else:
+                votes = vote_table(study, sessions, cast, codes, record.manifest)
         if votes.frame["score"].is_not_null().any():
             return votes, record
     raise MidgreyError(
@@ -85,16 +89,26 @@ def _kept_plan(store: Store) -> Plan:
 
 
 def _begun_groups(study: Study, store: Store) -> list[Session]:
-    """Every session of the groups that have begun. Before the first vote, an edit starts the plan afresh."""
+    """Every session of the groups that have begun. Until the test is under way, an edit starts afresh."""
     groups = {session.group for session in store.begun_sessions()}
     if not groups:
         return []
     kept = [session for session in _kept_plan(store).sessions if session.group in groups]
     meaning = {name: value for name, value in store.meaning().items() if name != _PLAN_KEY}
     refusal = first_change(study, meaning) or _dropped_observer(study, kept)
-    if refusal and store.has_votes():
+    if refusal and (store.has_votes() or _has_tested(store)):
         raise refusal
     return [] if refusal else kept
+
+
+def _has_tested(store: Store) -> bool:
+    """Whether a test trial has been completed. Its votes may be on paper, and not yet imported."""
+    headways = store.headways()
+    return any(
+        trial.kind == "test"
+        for session in store.begun_sessions()
+        for trial in session.trials[: headways[session.name].reached]
+    )
 
 
 def _dropped_observer(study: Study, kept: list[Session]) -> MidgreyError | None:

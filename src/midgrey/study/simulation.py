@@ -9,6 +9,8 @@ from midgrey.study.collect import vote_table
 from midgrey.study.guesses import guessed_qualities
 from midgrey.study.record import StudyRecord
 from midgrey.study.records import Vote
+from midgrey.study.trace_simulation import simulated_samples
+from midgrey.study.trace_table import trace_table
 from midgrey.votes.table import Votes
 
 # As fractions of the scale. On five grades they give the SD of about 0.7 that real panels show.
@@ -20,7 +22,10 @@ def simulated_votes(record: StudyRecord, seed: int | None = None) -> Votes:
     """The votes of a panel that follows the plan. Observers' codes say that they are simulated."""
     sessions = record.plan.sessions
     codes = {place: f"simulated-{place}" for session in sessions for place in session.observers}
-    votes = _cast(record, record.study.seed if seed is None else seed)
+    seed = record.study.seed if seed is None else seed
+    if record.study.method.continuous:
+        return trace_table(record, sessions, simulated_samples(record, seed), codes, simulated=True)
+    votes = _cast(record, seed)
     return vote_table(record.study, sessions, votes, codes, record.manifest, simulated=True)
 
 

@@ -48,8 +48,9 @@ def finish(draft: Draft, options: ReadOptions, worded: set[Scale]) -> Votes:
     frame = frame.select(*leading).hstack([column for column in frame if column.name not in leading])
     missed = frame["score"].null_count()
     observers, stimuli = len(distinct(frame["observer"])), len(distinct(frame["stimulus"]))
+    counted = "samples" if "time" in frame else "votes"
     summary = (
-        f"Read {draft.place} as {draft.layout}: {len(frame) - missed:,} votes"
+        f"Read {draft.place} as {draft.layout}: {len(frame) - missed:,} {counted}"
         + ("" if anonymous else f" by {observers:,} observer{'s' * (observers > 1)}")
         + f" on {stimuli:,} stimul{'i' if stimuli > 1 else 'us'}"
         + (f", {missed:,} missing." if missed else ".")

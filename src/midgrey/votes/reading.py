@@ -16,7 +16,7 @@ from midgrey.votes.documents import json_grid, parse_json, parse_python
 from midgrey.votes.draft import Draft
 from midgrey.votes.finishing import finish, with_references
 from midgrey.votes.grid import Grid, NoVotesError, listed
-from midgrey.votes.header import find_table
+from midgrey.votes.header import Table, find_table
 from midgrey.votes.long import long_roles, read_long
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
@@ -26,6 +26,7 @@ from midgrey.votes.sujson import is_sujson, sujson_grid
 from midgrey.votes.sureal import read_sureal
 from midgrey.votes.table import Votes
 from midgrey.votes.wide import read_wide
+from midgrey.votes.wide_traces import read_wide_traces
 
 
 class DataFrame(Protocol):
@@ -111,12 +112,16 @@ def _read(
     reader = MarkReader(options.missing)
     if isinstance(content, Grid):
         table = find_table(content, options.columns, headless=options.layout == "matrix")
-        table = with_sides(table, options.columns)
-        roles = long_roles(table, options, reader) if options.layout in (None, "long") else None
-        draft = read_long(table, roles, options, reader) if roles else read_wide(table, options, reader)
+        draft = read_wide_traces(table, options, reader) or _untimed_or_long(table, options, reader)
     else:
         draft = content(reader)
     return finish(draft, options, reader.scales), draft.references
+
+
+def _untimed_or_long(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
+    table = with_sides(table, options.columns)
+    roles = long_roles(table, options, reader) if options.layout in (None, "long") else None
+    return read_long(table, roles, options, reader) if roles else read_wide(table, options, reader)
 
 
 def _from_sheets(sheets: Sheets, place: str, options: ReadOptions) -> tuple[Votes, frozenset[str]]:
