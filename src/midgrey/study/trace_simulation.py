@@ -8,11 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.study.guesses import guessed_qualities
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import SAMPLE_SECONDS
 from midgrey.study.sources import source_lengths
 
+_STEP = 1 / SAMPLES_A_SECOND
 _BIAS, _DRIFT = 0.06, (0.03, 0.07)  # as fractions of the scale
 _DRIFT_SECONDS, _SCENE_SECONDS = 25.0, 15.0
 _REACTION, _SETTLING = (0.5, 1.5), (0.5, 2.0)  # seconds before the hand moves, and for it to get there
@@ -27,7 +28,7 @@ def _traces(record: StudyRecord, seed: int) -> Iterator[pl.DataFrame]:
     study, qualities = record.study, guessed_qualities(record)
     scale = study.method.scale
     scenes = {
-        name: _scenes(max(1, math.ceil(length.seconds / SAMPLE_SECONDS - 1e-9)), f"{study.seed}/{name}")
+        name: _scenes(max(1, math.ceil(length.seconds / _STEP - 1e-9)), f"{study.seed}/{name}")
         for name, length in source_lengths(study).items()
     }
     for session in record.plan.sessions:
@@ -38,7 +39,7 @@ def _traces(record: StudyRecord, seed: int) -> Iterator[pl.DataFrame]:
         moments = pl.DataFrame(
             {
                 "trial": np.repeat(np.arange(len(segments)), [len(segment) for segment in segments]),
-                "time": np.concatenate([np.arange(len(segment)) * SAMPLE_SECONDS for segment in segments]),
+                "time": np.concatenate([np.arange(len(segment)) * _STEP for segment in segments]),
             }
         )
         for place, seat in session.seating.items():
@@ -58,18 +59,18 @@ def _generator(name: str) -> np.random.Generator:
 def _scenes(count: int, name: str) -> NDArray[np.float64]:
     """How hard each moment of a source is to code. It changes at each cut."""
     random = _generator(name)
-    scene = np.cumsum(random.random(count) < SAMPLE_SECONDS / _SCENE_SECONDS)
+    scene = np.cumsum(random.random(count) < _STEP / _SCENE_SECONDS)
     hardness: NDArray[np.float64] = random.lognormal(0, 0.6, count + 1)[scene]
     return hardness
 
 
 def _fading(seconds: float) -> NDArray[np.float64]:
-    return np.exp(-np.arange(0, 6 * seconds, SAMPLE_SECONDS) / seconds)
+    return np.exp(-np.arange(0, 6 * seconds, _STEP) / seconds)
 
 
 def _hand(quality: NDArray[np.float64], person: Random, sitting: str) -> NDArray[np.float64]:
     bias, wander = person.gauss(0, _BIAS), person.uniform(*_DRIFT)
-    wait = np.zeros(round(person.uniform(*_REACTION) / SAMPLE_SECONDS))
+    wait = np.zeros(round(person.uniform(*_REACTION) / _STEP))
     response = np.concatenate([wait, _fading(person.uniform(*_SETTLING))])
     seen = np.pad(quality, (len(response) - 1, 0), constant_values=0.5)  # the slider starts in the middle
     memory = _fading(_DRIFT_SECONDS)

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.study.collect import vote_table
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import SAMPLE_SECONDS, Take, Vote
+from midgrey.study.records import Take, Vote
 from midgrey.study.sessions import Session
 from midgrey.votes.table import Votes
 
@@ -52,7 +53,7 @@ def with_gaps(samples: pl.DataFrame, takes: Iterable[Take]) -> pl.DataFrame:
     traces = samples.partition_by("session", "trial", "place", as_dict=True)
     gaps = []
     for key, (count, seat) in shown.items():
-        missing = np.arange(count) * SAMPLE_SECONDS
+        missing = np.arange(count) / SAMPLES_A_SECOND
         if (trace := traces.get(key)) is not None:
             missing, seat = np.setdiff1d(missing, trace["time"].to_numpy()), trace["seat"][0]
         gaps += [(*key, seat, time, None) for time in missing.tolist()]

@@ -108,8 +108,10 @@ def _scale_upwards(axes: Axes, subject: TraceSubject, *, labelled: bool) -> None
     axes.tick_params(labelsize=6.5, labelleft=labelled, length=2)
     axes.grid(axis="y")
     for value, word in grades if labelled else ():
-        place = {"xycoords": axes.get_yaxis_transform(), "textcoords": "offset points", "xytext": (-18, 0)}
-        axes.annotate(word[:11], (0, value), ha="right", va="center", size=6.5, color=style.QUIET, **place)
+        place = axes.get_yaxis_transform(), "offset points"
+        axes.annotate(
+            word[:11], (0, value), (-18, 0), *place, ha="right", va="center", size=6.5, c=style.QUIET
+        )
 
 
 def _draw(axes: Axes, trace: Trace, unit: int, most: int) -> None:
