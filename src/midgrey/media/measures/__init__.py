@@ -1,0 +1,1 @@
+"""Objective measures of how hard a clip is to code."""
