@@ -1,10 +1,13 @@
-"""Which formats keep time on the stage, beside a bare <video>; and memory over a session.
+"""Which formats keep time on the stage, beside a bare <video>; and the browser's memory over a session.
 
-    python benchmarks/playback.py CLIP
+    python benchmarks/playback.py formats CLIP
+    python benchmarks/playback.py memory
 
-The clip's first frames are scaled and repeated to make each format. Run it on an idle machine.
+Each takes a few minutes. For `formats`, which needs an idle machine, the clip's first frames are scaled and
+repeated. `memory` plays noise with sound, and needs 1 GB of temporary space.
 """
 
+import contextlib
 import itertools
 import os
 import shutil
@@ -13,6 +16,7 @@ import tempfile
 from pathlib import Path
 
 import av
+import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
 
@@ -27,7 +31,8 @@ FORMATS = [
     (1920, 1080, 25),
     (1920, 1080, 30),
 ]
-SECONDS, RUNS, SHOWINGS = 3, 3, 100
+SECONDS, RUNS = 3, 2
+SHOWINGS, SEGMENTS, LONG_SECONDS = 100, 60, 60
 BARE_VIDEO = """async ({url}) => {
     const video = Object.assign(document.createElement("video"), {src: url, muted: true});
     video.style.position = "fixed";
@@ -52,7 +57,6 @@ def write_formats(clip, folder):
     for width, height, rate in FORMATS:
         scaled = [frame.to_ndarray(width=width, height=height, format="yuv444p") for frame in frames]
         write_clip(folder / f"{height}p{rate}.mkv", (scaled * rate)[: SECONDS * rate], rate, halved=True)
-    write_clip(folder / "brief.mkv", [frame[:, :540, :960] for frame in scaled[:4]], 30, halved=True)
 
 
 def worst(pictures, media):
@@ -66,38 +70,94 @@ def time_format(browser, address, media):
         outcomes = [stage.play([media], "grey", "first", seconds=0.5) for _ in range(RUNS)]
         bare = [stage.page.evaluate(BARE_VIDEO, media) for _ in range(RUNS)]
     pictures = [picture for outcome in outcomes for picture in outcome.get("pictures", [])]
-    sound = sum(fault(outcome) is None for outcome in outcomes)
-    return f"{sound} of {RUNS}   {worst(pictures, media) if pictures else 'failed':12}   {worst(bare, media)}"
+    staged = worst(pictures, media) if pictures else "failed"
+    faultless = sum(fault(outcome) is None for outcome in outcomes)
+    return f"{faultless} of {RUNS}      {staged:12}   {worst(bare, media)}"
 
 
-def memory(browser, address, media):
-    """The browser's private memory, as each fifth of a run of showings ends."""
-    with open_stage(browser, address) as stage:
-        for number in range(1, SHOWINGS + 1):
-            pair = [media | {"url": f"{media['url']}?{number}{side}"} for side in "ab"]
-            stage.play(pair, "first", "grey", "second", seconds=0)
-            if number % (SHOWINGS // 5) == 0:
-                processes = [child for child in psutil.Process().children(True) if "chrom" in child.name()]
-                yield f"{sum(p.memory_full_info().uss for p in processes) / 1e6:.0f} MB after {number}"
+def formats(browser, folder, clip):
+    write_formats(clip, folder)
+    with prepared_site(folder) as (address, prepared):
+        print("Worst run / clip: frames, time.")
+        print("format    MB/s   faultless   stage          bare video     load")
+        for _, height, rate in FORMATS:
+            media = prepared[f"{height}p{rate}"]
+            row = time_format(browser, address, media)
+            speed = megabytes(folder, media) / SECONDS
+            print(f"{height:4}p{rate}  {speed:5.0f}   {row}   {psutil.getloadavg()[0]:.1f}", flush=True)
 
 
-def main(clip):
+def megabytes(folder, media):
+    return (folder / media["url"].removeprefix("/media/")).stat().st_size / 1e6
+
+
+def private_memory():
+    total = 0
+    for child in psutil.Process().children(recursive=True):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            total += child.memory_full_info().uss if "chrom" in child.name() else 0
+    return f"{total / 1e6:.0f}"
+
+
+def follow_run(stage, segments):
+    """The browser's memory at each fifth of a continuous run, the last just before its end."""
+    seconds = segments[0]["frames"] / segments[0]["rate"]
+    stage.run(segments)
+    played = 0
+    for fifth in range(1, 6):
+        while played < fifth * seconds * len(segments) / 5 - 1:
+            stage.page.wait_for_timeout(200)
+            if failed := stage.all("failed"):
+                sys.exit(failed[0]["reason"])
+            for position in stage.all("position")[-1:]:
+                played = position["segment"] * seconds + position["seconds"]
+        yield private_memory()
+
+
+def follow_showings(stage, media):
+    for number in range(1, SHOWINGS + 1):
+        stage.play([copy(media, f"{number}{side}") for side in "ab"], "first", "grey", "second", seconds=0)
+        if number % (SHOWINGS // 5) == 0:
+            yield private_memory()
+
+
+def copy(media, name):
+    """Under an address of its own, so that the browser takes it for another file."""
+    return media | {"url": f"{media['url']}?{name}"}
+
+
+def memory(browser, folder):
+    random = np.random.default_rng(1)
+    noise = list(random.integers(16, 236, (25, 3, 270, 480), np.uint8))
+    for name, count in (("brief", 4), ("segment", 25), ("long", 25 * LONG_SECONDS)):
+        sound = random.integers(-3000, 3000, (count * 48000 // 25, 2))
+        write_clip(folder / f"{name}.mkv", (noise * LONG_SECONDS)[:count], 25, halved=True, sound=sound)
+    with prepared_site(folder, 'method = "acr"\nsound = true') as (address, prepared):
+        brief, segment, long = (prepared[name] for name in ("brief", "segment", "long"))
+        segments = [copy(segment, number) for number in range(SEGMENTS)]
+        print("The browser's private memory in MB, at each fifth of the way.")
+        for title, media, files, follow, played in (
+            (f"{SEGMENTS} segments", segment, SEGMENTS, follow_run, segments),
+            (f"One file of {LONG_SECONDS} s", long, 1, follow_run, [long]),
+            (f"{SHOWINGS} showings", brief, 2 * SHOWINGS, follow_showings, brief),
+        ):
+            with open_stage(browser, address) as stage:
+                readings = ", ".join(follow(stage, played))
+            print(f"{title}, {files * megabytes(folder, media):.0f} MB played: {readings}", flush=True)
+
+
+def main(part, *arguments):
     with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        folder = Path(name)
-        write_formats(clip, folder)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        print(f"Chromium {browser.version}, {os.cpu_count()} cores. Worst run / clip: frames, time.")
-        with prepared_site(folder) as (address, prepared):
-            print("format    MB/s   sound    stage          bare video     load")
-            for _, height, rate in FORMATS:
-                media = prepared[f"{height}p{rate}"]
-                size = (folder / media["url"].removeprefix("/media/")).stat().st_size
-                row = time_format(browser, address, media)
-                print(
-                    f"{height:4}p{rate}  {size / SECONDS / 1e6:5.0f}   {row}   {psutil.getloadavg()[0]:.1f}"
-                )
-            print("Memory:", ", ".join(memory(browser, address, prepared["brief"])), "showings")
+        print(f"Chromium {browser.version}, {os.cpu_count()} cores.")
+        part(browser, Path(name), *arguments)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1]) if len(sys.argv) == 2 else sys.exit(__doc__)
+    match sys.argv[1:]:
+        case ["formats", clip]:
+            main(formats, clip)
+        case ["memory"]:
+            main(memory)
+        case _:
+            sys.exit(__doc__)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from support.stage import GREY, open_stage, pixels, prepared_site, write_clip
+from support.stage import GREY, fault, open_stage, pixels, prepared_site, write_clip
 
 FRAMES = 30
 STILLS = np.random.default_rng(2).integers(0, 256, (2, 91, 123, 3), np.uint8)
@@ -15,6 +15,10 @@ WATCH = """() => {
     requestAnimationFrame(look);
   })();
 }"""
+HOLD_UP = """([side, lag]) => addEventListener("playing", ({ target }) => {
+  if (target !== document.querySelectorAll("video")[side] || window.held) return;
+  window.held = setTimeout(() => (target.pause(), setTimeout(() => target.play(), lag)), 150);
+}, true)"""
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +44,19 @@ def test_both_sides_carry_the_same_frame_number_and_the_log_counts_them(browser,
     assert list(left) == list(right) == sorted(left)
     assert (left[0], left[-1]) == (0, FRAMES - 1)
     assert (logged["frames_expected"], logged["frames_presented"]) == (FRAMES, len(set(left)))
+
+
+@pytest.mark.realtime
+def test_a_lagging_decoder_keeps_the_lock_and_is_logged_as_a_fault(browser, site):
+    address, media = site
+    with open_stage(browser, address) as stage:
+        stage.page.evaluate(WATCH)
+        stage.page.evaluate(HOLD_UP, [1, 600])  # longer than frames are kept waiting
+        outcome = stage.play([media["numbered"]] * 2, "both")
+        left, right = np.rint(np.array(stage.page.evaluate("seen")) / 8).T
+    assert list(left) == list(right) == sorted(left)
+    assert outcome["pictures"][0]["frames_presented"] == len(set(left))
+    assert "dropped" in fault(outcome)
 
 
 @pytest.mark.parametrize("scaling", [1, 1.25])

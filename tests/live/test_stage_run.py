@@ -20,24 +20,19 @@ WATCH = """() => {
 
 @pytest.mark.realtime
 def test_numbered_frames_cross_segments_in_order_with_no_grey(browser, tmp_path):
-    for segment, (width, rate) in enumerate([(64, 15), (96, 20), (64, 15)]):
+    for segment, (width, rate) in enumerate([(64, 20), (96, 30), (64, 20)]):
         frames = np.full((FRAMES, 3, 48, width), 128)
         frames[:, 0] = 4 * (FRAMES * segment + np.arange(FRAMES))[:, None, None]
-        write_clip(tmp_path / f"s{segment}.mkv", frames, rate, full=True)
-    with prepared_site(tmp_path) as (address, media), open_stage(browser, address) as stage:
-
-        def heard(type):
-            return [command for command in stage.heard if command["type"] == type]
-
+        sound = np.zeros((64000, 2)) if segment < 2 else None  # a join with sound, and one into silence
+        write_clip(tmp_path / f"s{segment}.mkv", frames, rate, full=True, sound=sound)
+    settings = 'method = "acr"\nsound = true'
+    with prepared_site(tmp_path, settings) as (address, media), open_stage(browser, address) as stage:
         stage.page.evaluate(WATCH)
-        stage.show(run={"id": "run", "segments": [media[f"s{segment}"] for segment in range(3)]})
-        for _ in range(5):
-            sent = stage.last("sync")["sent"]
-            stage.say(type="time", sent=sent, now=sent, clock="server")
-        stage.until(lambda: stage.say(type="ping") or len(heard("segment")) == 3)
+        stage.run([media[f"s{segment}"] for segment in range(3)])
+        stage.until(lambda: len(stage.all("segment")) == 3)
         codes, loaded = np.array(stage.page.evaluate("seen")).T
-        logs = [command["picture"] for command in heard("segment")]
-        assert {command["segment"] for command in heard("position")} == {0, 1, 2}
+        logs = [command["picture"] for command in stage.all("segment")]
+        assert {command["segment"] for command in stage.all("position")} == {0, 1, 2}
     numbers = np.trim_zeros(np.rint(codes / 4) + 1) - 1
     assert list(numbers) == sorted(numbers)  # grey, at -1, would break the order
     assert (numbers[0], numbers[-1], loaded.max()) == (0, 3 * FRAMES - 1, 2)

@@ -27,14 +27,24 @@ H273_MATRIX = {601: 6, 709: 1}
 _ids = map(str, itertools.count())
 
 
-def write_clip(path, frames, rate, matrix=709, full=False, halved=False):
-    """Each frame is 3 x height x width, Y'CbCr. `halved` keeps every other chroma sample, for 4:2:0."""
+def write_clip(path, frames, rate, matrix=709, full=False, halved=False, sound=None):
+    """Each frame is 3 x height x width, Y'CbCr. `halved` keeps every other chroma sample, for 4:2:0.
+
+    `sound` is 16-bit stereo at 48 kHz, samples by channels.
+    """
     layout = "yuv420p" if halved else "yuv444p"
     with av.open(str(path), "w") as file:
         stream = file.add_stream("ffv1", rate)
         stream.pix_fmt, (stream.height, stream.width) = layout, frames[0].shape[1:]
         stream.codec_context.colorspace = H273_MATRIX[matrix]
         stream.codec_context.color_range = 2 if full else 1
+        if sound is not None:
+            track = file.add_stream("pcm_s16le", 48000, layout="stereo")
+            for start in range(0, len(sound), 1000):
+                block = sound[start : start + 1000].astype(np.int16).reshape(1, -1)
+                frame = av.AudioFrame.from_ndarray(block, "s16", "stereo")
+                frame.sample_rate, frame.pts = 48000, start
+                file.mux(track.encode(frame))
         for planes in frames:
             if halved:
                 planes = np.append(planes[0], planes[1:, ::2, ::2]).reshape(-1, stream.width)
@@ -50,15 +60,15 @@ def write_study(folder, settings='method = "acr"', condition='name = "reference"
 
 
 @contextmanager
-def prepared_site(folder):
+def prepared_site(folder, settings='method = "acr"'):
     """Prepares the folder's clips; gives the stage's address and each source's `Media`.
 
     Under /slow/ a file arrives in 1.5 s, and under /half/ the rest never follows the first half.
     """
-    write_study(folder)
+    write_study(folder, settings)
     media = {
         stimulus.source: {"url": f"/media/{stimulus.file}"}
-        | {key: getattr(stimulus, key) for key in ("width", "height", "frames", "rate", "still")}
+        | {key: getattr(stimulus, key) for key in ("width", "height", "frames", "rate", "still", "sound")}
         for stimulus in prepare(load_study(folder)).stimuli
     }
     app = FastAPI()
@@ -104,6 +114,18 @@ class Stage(Script):
         self.until(found)
         return found()[-1]
 
+    def run(self, segments):
+        """Starts a continuous run, and answers the clock's questions."""
+        self.heard.clear()
+        self.show(run={"id": next(_ids), "segments": segments})
+        for _ in range(5):
+            sent = self.last("sync")["sent"]
+            self.say(type="time", sent=sent, now=sent, clock="server")
+
+    def all(self, type):
+        self.say(type="ping")
+        return [command for command in self.heard if command["type"] == type]
+
     def play(self, media, *shows, seconds=0.3):
         self.begin(media, *shows, seconds=seconds)
         return self.last("played", "failed")
@@ -119,14 +141,18 @@ def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), int)
 
 
+def stage_view(method="dscqs", **changes):
+    idle = {"ballot": None, "grey": GREY, "showing": None, "pattern": None, "preload": [], "formats": []}
+    return handset_view(method, **idle | changes)
+
+
 @contextmanager
 def open_stage(browser, address, **options):
     """Fails if the page throws."""
-    view = handset_view("dscqs", ballot=None, grey=GREY, showing=None, pattern=None, preload=[], formats=[])
     with browser.new_context(**options) as context:
         page, errors = context.new_page(), []
         page.on("pageerror", lambda error: errors.append(error))
-        stage = Stage(page, view)
+        stage = Stage(page, stage_view())
         page.goto(address)
         stage.last("screen")
         yield stage

@@ -99,6 +99,17 @@ export function watchDisplay(changed) {
   })();
 }
 
+export const SOUND_BLOCKED = "The browser blocks sound until the stage has been clicked. Click anywhere on it once.";
+
+/** Asks the browser, which may allow sound with no click. A refused `play` leaves its player paused. */
+export function soundAllowed() {
+  const probe = new Audio();
+  probe.play().catch(() => {});
+  const allowed = !probe.paused;
+  probe.pause();
+  return allowed;
+}
+
 /**
  * What the operator should put right before these pictures are shown.
  * @param {{formats: Media[], side_by_side: boolean}} study
@@ -106,6 +117,7 @@ export function watchDisplay(changed) {
 export function warnings({ formats, side_by_side }) {
   const { size, refresh } = display;
   const found = new Set();
+  if (formats.some(({ sound }) => sound) && !soundAllowed()) found.add(SOUND_BLOCKED);
   for (const { width, height, rate, still } of formats) {
     if (width * (side_by_side ? 2 : 1) > size.width || height > size.height) {
       const remedy = display.fullscreen ? "Use a larger display." : "Go to full screen, or use a larger display.";

@@ -68,6 +68,7 @@ export async function playPair(clips, seconds, now, signal) {
     throw new Error("The pictures of a pair differ in length or frame rate, so they cannot be shown side by side.");
   }
   const sides = clips.map((clip) => new Side(clip));
+  clips[1].hear(false); // two tracks a few milliseconds apart would colour each other
   const began = now;
   let [presented, end] = [0, Infinity];
   try {

@@ -1,6 +1,6 @@
 /** Puts pictures on the screen for exactly their length, and measures what was really presented. */
 
-import { display, nextRefresh, place } from "./display.js";
+import { display, nextRefresh, place, SOUND_BLOCKED, soundAllowed } from "./display.js";
 import { element } from "./dom.js";
 
 /** @import { Measured, Media } from "./protocol.js" */
@@ -36,6 +36,10 @@ export class Clip {
   #lastUsed = 0;
   #start = { time: 0, count: 0, dropped: 0 };
   #wound = false;
+  /** When it was told to play, since it was last cued. @type {number | null} */
+  #rolled = null;
+  /** Milliseconds from being told to play until its clock ran, once known. @type {number | null} */
+  delay = null;
 
   /**
    * @param {Media} media
@@ -43,7 +47,7 @@ export class Clip {
    */
   constructor(media, parent) {
     this.media = media;
-    this.#video.muted = true; // which is what lets it play without a click
+    this.#video.muted = !media.sound; // a muted clip plays without a click
     this.#video.src = media.url;
     this.place();
     this.#load();
@@ -57,6 +61,11 @@ export class Clip {
   /** @param {boolean} shown */
   show(shown) {
     this.#video.classList.toggle("shown", shown);
+  }
+
+  /** @param {boolean} heard of two clips that run together, only one is */
+  hear(heard) {
+    this.#video.volume = heard ? 1 : 0;
   }
 
   /** The frame now current. Close it. */
@@ -88,9 +97,11 @@ export class Clip {
   async cue(signal) {
     const video = this.#video;
     const asked = performance.now();
+    if (this.media.sound && !soundAllowed()) throw new Error(SOUND_BLOCKED);
     if (video.error || asked - this.#lastUsed > STALE_MS) this.#load();
     else if (this.#wound) video.currentTime = 0;
     this.#wound = false;
+    this.#rolled = null;
     video.classList.add("cued");
     await nextRefresh(signal);
     while (this.#frame?.index !== 0 || video.seeking || video.readyState < video.HAVE_FUTURE_DATA) {
@@ -114,12 +125,21 @@ export class Clip {
   start(now) {
     const time = now + display.tick;
     const count = this.#frame?.count ?? 0;
-    this.#frame = { index: 0, count, time };
+    // Frames that went by before now, in a clip rolled too early, are logged as dropped.
+    this.#frame = { index: this.#frame?.index ?? 0, count, time };
     this.#start = { time, count, dropped: this.#dropped };
-    if (this.media.frames === 1) return;
+    this.roll(now + START_PHASE * display.tick);
+  }
+
+  /** @param {number} time when to set a cued clip's clock going, unless that has been arranged already */
+  roll(time) {
+    if (this.media.frames === 1 || this.#wound) return;
     this.#wound = true;
-    const play = () => this.#video.play().catch(() => {}); // a clip that does not start is reported as stalled
-    this.#starter = setTimeout(play, now + START_PHASE * display.tick - performance.now());
+    const play = () => {
+      this.#rolled = performance.now();
+      this.#video.play().catch(() => {}); // a clip that does not start is reported as stalled
+    };
+    this.#starter = setTimeout(play, time - performance.now());
   }
 
   /**
@@ -190,6 +210,7 @@ export class Clip {
     const note = (_, { mediaTime, presentedFrames, expectedDisplayTime }) => {
       this.#firstMediaTime ??= mediaTime;
       const index = Math.round((mediaTime - this.#firstMediaTime) * this.media.rate);
+      if (index > 0 && this.#rolled) this.delay ??= expectedDisplayTime - (1000 * index) / this.media.rate - this.#rolled;
       // The browser may present a frame twice; its time on the screen runs from the first.
       if (index !== this.#frame?.index) this.#frame = { index, count: presentedFrames, time: expectedDisplayTime };
       this.#callback = video.requestVideoFrameCallback(note);
@@ -242,7 +263,10 @@ export async function loop(clips, observer, signal) {
       now = began;
       for (const clip of clips) clip.start(now);
       do {
-        clips.forEach((clip, side) => clip.show(side === observer.side()));
+        clips.forEach((clip, side) => {
+          clip.show(side === observer.side());
+          clip.hear(side === observer.side());
+        });
         seen ||= observer.side() !== null;
         now = await nextRefresh(signal);
       } while (!observer.decided() && clips.map((clip) => clip.isOver(now, Infinity)).includes(false));

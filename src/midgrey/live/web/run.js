@@ -1,12 +1,17 @@
 /** Plays a continuous run: each segment gives way to the next within one refresh, and two at most are loaded. */
 
-import { nextRefresh } from "./display.js";
+import { display, nextRefresh } from "./display.js";
 import { Clip } from "./player.js";
 
 /** @import { Measured, Media } from "./protocol.js" */
 
 /** How long before its turn a segment is loaded: soon enough to be ready, too late to go stale. */
 const LEAD_MS = 5000;
+/**
+ * A clip with sound keeps the sound card's time, which is slow to start. So it is set going early, out of sight, by
+ * the shortest such delay so far. The limit keeps one slow start from costing the next segment many frames.
+ */
+const EARLIEST_MS = 120;
 
 /**
  * Throws, with the screen grey, if it cannot play or if `signal` stops it. If a segment is late, the last frame
@@ -35,15 +40,23 @@ export async function playRun(segments, parent, stage, signal) {
   try {
     await clip.cue(signal);
     let now = await nextRefresh(signal);
+    let delay = Infinity;
     for (const [segment, { frames, rate }] of segments.entries()) {
       const following = segments[segment + 1];
-      clip.place();
       clip.show(true);
       clip.start(now);
       do {
+        clip.place();
         const { index, time } = clip.presented;
         stage.frame(segment, index / rate, time);
-        if (following && (1000 * (frames - index)) / rate <= LEAD_MS) next ??= load(following);
+        const left = (1000 * (frames - index)) / rate;
+        if (following && left <= LEAD_MS) next ??= load(following);
+        if (clip.media.sound) delay = Math.min(delay, clip.delay ?? Infinity);
+        if (next?.ready && following.sound && delay < Infinity) {
+          // Half a refresh late rather than early: a first frame held is better than one lost.
+          const due = time + left - Math.min(delay, EARLIEST_MS) + display.tick / 2;
+          if (due - now < 2 * display.tick) next.clip.roll(due);
+        }
         now = await nextRefresh(signal);
       } while (!clip.isOver(now, frames / rate));
       if (following) next ??= load(following);

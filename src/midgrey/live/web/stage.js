@@ -4,10 +4,10 @@ import { Clock } from "./clock.js";
 import { display, measureRefresh, warnings, watchDisplay } from "./display.js";
 import { byId, element, keyedList, setText } from "./dom.js";
 import { PatternPlayer } from "./pattern.js";
-import { Rater } from "./rater.js";
 import { playRun } from "./run.js";
 import { runShowing, Shelf } from "./showing.js";
 import { Link } from "./socket.js";
+import { StageSlider } from "./stage-slider.js";
 import { Switcher } from "./switcher.js";
 import { Voter } from "./voter.js";
 import { phrase, positionPhrase, setLanguage } from "./words.js";
@@ -61,14 +61,14 @@ const link = new Link({
 });
 
 const clock = new Clock(link);
-const rater = new Rater(byId("slider"), link, clock, draw);
+const slider = new StageSlider(byId("slider"), link, clock, draw);
 
 /** @param {StageView} next */
 function follow(next) {
   view = next;
   voter.update(view);
   if (playing && playing.showing.id !== view.showing?.id) abandon();
-  rater.update(view);
+  slider.update(view);
   if (running && running.id !== view.run?.id) abandon();
   patterns.follow(view.pattern);
   if (view.run && view.run.id !== lastRun) presentRun(view.run);
@@ -167,6 +167,7 @@ function draw() {
   const waiting = state !== "running";
   const voting = live && !watching && view.ballot !== null;
 
+  slider.draw(running !== null, waiting && !patterns.active);
   setLanguage(words.language);
   document.documentElement.style.setProperty("--grey", String(view.grey));
   document.documentElement.classList.toggle("light", view.grey > LIGHT_GREY);
@@ -216,7 +217,7 @@ byId("start").addEventListener("click", start);
 addEventListener("keydown", ({ key, repeat, target }) => {
   if (key === "Enter" && !repeat && view?.can_start && !patterns.active && !(target instanceof HTMLButtonElement)) start();
 });
-addEventListener("pointermove", ({ clientY }) => running && rater.place(1 - clientY / innerHeight));
+for (const gesture of ["click", "keyup"]) addEventListener(gesture, displayChanged); // either lets sound play
 addEventListener("contextmenu", (event) => (playing || running) && event.preventDefault());
 document.addEventListener("visibilitychange", () => {
   if (document.hidden) (playing ?? running)?.stop.abort(new Error(HIDDEN));
