@@ -1,17 +1,18 @@
 """Criticality: the bits per pixel that MPEG-2 spends on each frame at one quantiser (BT.1129 §3.4.1)."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 
 import av
-import numpy as np
+from av.video.reformatter import VideoReformatter
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Clip, Frame
 from midgrey.media.convert import to_ycbcr
 from midgrey.media.formats import PictureFormat
+from midgrey.media.measures.overlap import read_ahead
 from midgrey.media.planes import video_frame
 
 _LAMBDA = 118  # FFmpeg's lambda for one step of the quantiser
@@ -51,7 +52,9 @@ def frame_criticality(
     """Bits per luma sample of each frame, headers included, in display order. `threads` changes no value."""
     pixels, due = format.width * format.height, 0
     early: dict[int | None, int] = {}  # an anchor is coded before the B pictures that precede it
-    pictures = (video_frame(planes, "yuv420p") for planes in _main_profile(frames, format))
+    pictures = _main_profile(frames, format)
+    if threads > 1:
+        pictures = read_ahead(pictures)
     try:
         encoder = _encoder(format, settings, threads)
         for number, picture in enumerate(chain(pictures, [None])):
@@ -90,16 +93,13 @@ def _encoder(format: PictureFormat, settings: CriticalitySettings, threads: int)
     return encoder
 
 
-def _main_profile(frames: Iterable[Frame], format: PictureFormat) -> Iterator[Frame]:
-    """8-bit limited-range 4:2:0, rounded without dither."""
-    clip = Clip(format, 0, lambda: iter(frames))
-    if format.depth > 8 and not format.full_range and format.matrix != "rgb":
-        # In limited range this is a shift, which is many times faster than the general conversion.
-        shift = format.depth - 8
+def _main_profile(frames: Iterable[Frame], format: PictureFormat) -> Iterator[av.VideoFrame]:
+    """8-bit limited-range 4:2:0. Depth is reduced as FFmpeg does it, with an ordered dither.
 
-        def rounded(frame: Frame) -> Frame:
-            raised = (np.minimum(plane, 255 << shift) + (1 << shift - 1) for plane in frame)
-            return tuple((plane >> shift).astype(np.uint8) for plane in raised)
-
-        clip = clip.map(rounded, replace(format, depth=8))
-    return to_ycbcr(clip, chroma="420", depth=8, full_range=False).frames()
+    Rounding would leave contours in smooth pictures, which cost bits that the source does not ask for.
+    """
+    source = Clip(format, 0, lambda: iter(frames))
+    clip = to_ycbcr(source, chroma="420", depth=format.depth, full_range=False)
+    reformatter = VideoReformatter()
+    for planes in clip.frames():
+        yield reformatter.reformat(video_frame(planes, clip.format.pixel_format), format="yuv420p", threads=1)
