@@ -1,10 +1,11 @@
 import json
 import socket
+from dataclasses import replace
 from types import SimpleNamespace
 
 import psutil
 import pytest
-from support.live_studies import Rig, made_up
+from support.live_studies import SOUND, Rig, made_up
 
 from midgrey.errors import MidgreyError
 from midgrey.live.access import Keys
@@ -42,6 +43,30 @@ def test_observers_are_told_nothing_of_sources_conditions_or_dummies(store, meth
     assert views.stage()["state"] == "finished"
     assert len(set(urls)) == len(urls)
     assert not [word for word in ("harbour", "starved", "reference", "dummy") if word in json.dumps(told)]
+
+
+def test_a_continuous_run_tells_nothing_of_sources_or_conditions(store):
+    rig = Rig(store, "sscqe", seats=1)
+    views, conductor = views_of(rig), rig.conductor
+    told = [views.stage(), views.handset(1)]
+    conductor.start()
+    assert len({media["url"] for media in views.stage()["run"]["segments"]}) == 3
+    for segment in range(3):
+        conductor.player_position(conductor.run.id, segment, 0, rig.now)
+        told += [views.stage(), views.handset(1)]
+        conductor.player_segment(conductor.run.id, segment, SOUND)
+    assert conductor.state == "finished"
+    assert all(view == told[3] for view in told[3::2]), "a handset gave away the start of a segment"
+    assert not [word for word in ("harbour", "starved", "reference") if word in json.dumps(told)]
+
+
+def test_with_sound_a_slider_is_for_overall_quality_unless_the_study_says_otherwise():
+    study, _, silent = made_up("sscqe")
+    heard = replace(silent, stimuli=tuple(replace(stimulus, sound=True) for stimulus in silent.stimuli))
+    for key in ("question", "instructions"):
+        assert "overall quality" in words_of(study, heard)[key]
+        assert "overall" not in words_of(study, silent)[key]
+        assert words_of(made_up("sscqe", wording={key: "Wie gut?"})[0], heard)[key] == "Wie gut?"
 
 
 def test_only_a_lone_observer_votes_on_the_stage_or_starts(store):

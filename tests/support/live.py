@@ -10,6 +10,8 @@ from urllib.parse import urlsplit
 
 from websockets.sync.client import connect
 
+from midgrey.study.store import Store
+
 
 class Server:
     """`with Server(folder) as server:` gives `console`, `stage` and `handsets` links, on loopback."""
@@ -47,6 +49,18 @@ class Server:
     def __exit__(self, *_):
         self.kill()
         self._clients.close()
+
+
+def await_samples(folder, count, seconds=30):
+    """A study's samples, once that many are on disk."""
+    deadline = time.monotonic() + seconds
+    while True:
+        with Store.read(folder) as store:
+            samples = store.samples()
+        if len(samples) >= count:
+            return samples
+        assert time.monotonic() < deadline, samples
+        time.sleep(0.1)
 
 
 def socket_address(link):

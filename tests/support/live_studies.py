@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from midgrey.live.conductor import Conductor
+from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
@@ -12,7 +13,7 @@ from midgrey.study.sessions import Plan, Session, Trial
 SOUND = PlayedPicture(50, 50, 2.0, 2.0)
 
 
-def made_up(method="dsis", kinds=("test",) * 3, seats=2, **keys):
+def made_up(method="dsis", kinds=("test",) * 3, seats=2, frames=50, **keys):
     """A study, its plan and its manifest: two groups, who see one source for each of `kinds`."""
     names = [f"harbour{i}" for i in range(len(kinds))]
     sources = [{"name": name, "file": f"{name}.y4m"} for name in names]
@@ -26,7 +27,7 @@ def made_up(method="dsis", kinds=("test",) * 3, seats=2, **keys):
         Session(group + 1, 1, tuple(f"o{group * seats + s + 1:02}" for s in range(seats)), 1.0, trials)
         for group in range(2)
     )
-    stimuli = tuple(Stimulus(n, c, f"{n}-{c}.mp4", "", 64, 36, 50, 25.0) for n in names for c in pictures)
+    stimuli = tuple(Stimulus(n, c, f"{n}-{c}.mp4", "", 64, 36, frames, 25.0) for n in names for c in pictures)
     return study, Plan(sessions), Manifest(stimuli)
 
 
@@ -39,7 +40,8 @@ class Rig:
         self.restart()
 
     def restart(self):
-        self.conductor = Conductor(*self.parts, self.store, clock=lambda: self.now)
+        kind = ContinuousConductor if self.parts[0].method.continuous else Conductor
+        self.conductor = kind(*self.parts, self.store, clock=lambda: self.now)
         self.conductor.player_came()
 
     def wait(self, seconds):

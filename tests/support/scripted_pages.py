@@ -62,7 +62,7 @@ class Script:
 
 
 @contextmanager
-def scripted(browser, name, view, **options):
+def scripted(browser, name, view, make=Script, **options):
     """Opens a page whose clock moves only when told to, and fails if the page throws."""
     handler = partial(_Pages, directory=str(files("midgrey.live") / "web"))
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server, browser.new_context(**options) as context:
@@ -72,7 +72,7 @@ def scripted(browser, name, view, **options):
             page.on("pageerror", lambda error: errors.append(error))
             page.clock.install(time=0)
             page.clock.pause_at(3600)
-            script = Script(page, view)
+            script = make(page, view)
             page.goto(f"http://127.0.0.1:{server.server_port}/{name}?token=t")
             script.until(lambda: script.sockets)
             yield script
@@ -114,12 +114,14 @@ def console_view(**changes):
     session |= {"display": None}
     unexamined = dict.fromkeys(("previous_seat", "expert", "acuity", "colour_vision"))
     seat = {"name": None, "link": "/handset", "qr": "/static/icon.svg", "connected": True, "voted": False}
+    seat |= {"fader": False, "slider": None}
     trial = {"kind": "test", "source": "sparks", "condition": "h264-2M", "status": "to come"}
     trial |= {"votes": 0, "missed": 0, "faulty": False, "showings": []}
     return {
         "type": "view",
         "title": "HEVC against H.264",
         "method": find_method("dsis").title,
+        "slider": None,
         "lan": True,
         "state": "ready",
         "reason": None,

@@ -7,6 +7,7 @@ from typing import Literal, cast
 
 from midgrey.live.access import Keys
 from midgrey.live.conductor import Conductor
+from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.protocol.console import (
     ConformanceView,
@@ -33,11 +34,12 @@ def console_view(
     origin: str,
     lan: bool,
     connected: Container[int],
+    faders: Container[int],
     screen: ScreenView | None,
     setup: DisplaySetup,
     conformance: ConformanceView,
 ) -> ConsoleView:
-    """This machine finds the server at `here`, and phones at `origin`. `connected` holds seat numbers."""
+    """This machine finds the server at `here`, and phones at `origin`. The containers hold seats."""
     codes, session, phase = conductor.roster.codes, conductor.session, conductor.phase
     places = {seat: place for place, seat in conductor.seating.items()}
     seats: list[SeatRow] = [
@@ -48,7 +50,9 @@ def console_view(
             "code": codes[places[seat]] if seat in places else None,
             "link": origin + keys.path("handset", seat),
             "qr": f"/console/qr/{seat}?token={keys.token('console')}",
-            "connected": seat in connected,
+            "connected": seat in connected or seat in faders,
+            "fader": seat in faders,
+            "slider": conductor.slider(places.get(seat)),
             "voted": places.get(seat) in conductor.marks,
         }
         for seat in conductor.roster.seats
@@ -135,7 +139,11 @@ def _session_row(conductor: Conductor, session: Session) -> SessionRow:
 def _trial_rows(conductor: Conductor) -> list[TrialRow]:
     session, headway = conductor.session, conductor.headway
     counts = Counter((vote.trial, bool(vote.marks)) for vote in conductor.store.votes(session.name))
-    counts.update({(trial, True): n for trial, n in conductor.store.traced(session.name).items()})
+    if isinstance(conductor, ContinuousConductor):
+        traced = conductor.store.traced(session.name)
+        for take in conductor.takes:
+            counts[take.trial, True] = rated = traced.get(take.trial, 0)
+            counts[take.trial, False] = max(0, len(take.seats) - rated) if take.trial < headway.reached else 0
     log: defaultdict[int, list[ShowingRow]] = defaultdict(list)
     for showing in conductor.store.showings(session.name):
         pictures = [cast(PictureRow, asdict(picture)) for picture in showing.pictures]

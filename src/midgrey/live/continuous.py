@@ -16,12 +16,14 @@ from midgrey.live.faults import judge
 from midgrey.live.protocol.common import State
 from midgrey.live.protocol.continuous import Track
 from midgrey.live.roster import RefusalError
+from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.standards.methods import Phase
-from midgrey.study.records import SAMPLE_SECONDS, Headway, PlayedPicture, Showing, Take
+from midgrey.study.records import Headway, PlayedPicture, Showing, Take
 from midgrey.study.sessions import Session
 from midgrey.study.store_file import StoreWriteError
 
 MAX_WAITING = 20_000  # tracks; their pages send again what is not taken
+HELD_SECONDS = 4  # a slider's page sends a track every second
 
 
 @dataclass
@@ -40,10 +42,17 @@ class ContinuousConductor(Conductor):
         super()._open(session, reason)
         self.takes = self.store.takes(session.name)
         self._waiting: dict[tuple[Hashable, str], tuple[int | None, Track]] = {}
+        self._heard: dict[str, float] = {}  # until when each slider's position is known, by key
 
     @property
     def phase(self) -> Phase | None:
         return self.run.cues[0].phases[0] if self.run and self.run.takes else None
+
+    @property
+    def held(self) -> set[str]:
+        """The places whose sliders are being recorded."""
+        since = self.now() - HELD_SECONDS
+        return {p for p in self.seating if self._heard.get(self.slider(p) or "", -math.inf) >= since}
 
     def cues(self) -> list[Cue]:
         """The run's or, between runs, the next one's: training is played apart from the test."""
@@ -68,19 +77,22 @@ class ContinuousConductor(Conductor):
     def offer(self, sender: Hashable, seat: int | None, track: Track) -> None:
         """Take a track for the next `commit`."""
         sampler.check(track, self.study.method.scale)
-        if track.end + track.clocks.get(self.clock_name, -math.inf) > self.now() + PATIENCE_SECONDS:
+        if self._end(track) > self.now() + PATIENCE_SECONDS:
             raise RefusalError("That track lies in the future.")
         if len(self._waiting) < MAX_WAITING:
             self._waiting[sender, track.id] = seat, track
+        place = track.key.partition("/")[2]
+        if place in self.seating and track.key == self.slider(place) and seat in (None, self.seating[place]):
+            self._heard[track.key] = max(self._end(track), self._heard.get(track.key, -math.inf))
+
+    def _end(self, track: Track) -> float:
+        """On this server's clock. A track from before it started is older than anything."""
+        return track.end + track.clocks.get(self.clock_name, -math.inf)
 
     def commit(self) -> list[tuple[Hashable, str]]:
         """Store, in one write, every track whose pictures are known. Gives their senders and ids."""
         known = self.run.reported if self.run else self.now()
-        due = {
-            name: (seat, track)
-            for name, (seat, track) in self._waiting.items()
-            if track.end + track.clocks.get(self.clock_name, -math.inf) <= known
-        }
+        due = {name: offer for name, offer in self._waiting.items() if self._end(offer[1]) <= known}
         if not due:
             return []
         for name in due:
@@ -101,10 +113,10 @@ class ContinuousConductor(Conductor):
         run = self.run
         if not run or run.id != run_id or not run.done <= segment < len(run.cues) or at > self.now() + 1:
             return
-        cue, index = run.cues[segment], int(seconds / SAMPLE_SECONDS + 1e-3)
+        cue, index = run.cues[segment], int(seconds * SAMPLES_A_SECOND + 1e-3)
         with self._writing():
             if segment not in run.takes:
-                length = math.ceil(cue.stimuli[0].length.seconds / SAMPLE_SECONDS - 1e-6)
+                length = math.ceil(cue.stimuli[0].length.seconds * SAMPLES_A_SECOND - 1e-6)
                 take = self.store.begin_take(
                     self.session.name, cue.trial, self.seating, self.clock_name, length
                 )
@@ -112,7 +124,7 @@ class ContinuousConductor(Conductor):
                 self.takes.append(take)
             take = run.takes[segment][0]
             if index < len(take.moments) and math.isnan(take.moments[index]):
-                take.moments[index] = max(run.reported, at - (seconds - index * SAMPLE_SECONDS))
+                take.moments[index] = max(run.reported, at - (seconds - index / SAMPLES_A_SECOND))
                 self.store.keep_take(take)
         run.reported, self._deadline = max(run.reported, at), self.now() + PATIENCE_SECONDS
 

@@ -7,6 +7,7 @@ from midgrey.study.records import PlayedPicture
 # A picture may start and end a few screen refreshes off without anyone having seen a stutter.
 SLACK_SECONDS = 0.1
 SLACK_SHARE = 0.02
+MOST_SLACK_SECONDS = 0.25  # a stall is no less visible for coming in a long picture
 
 
 def judge(pictures: Sequence[PlayedPicture], expected: int) -> str | None:
@@ -20,7 +21,7 @@ def judge(pictures: Sequence[PlayedPicture], expected: int) -> str | None:
         if (dropped := picture.frames_expected - picture.frames_presented) > 0:
             faults.append(f"picture {number} dropped {dropped} of {picture.frames_expected} frames")
         taken, due = picture.seconds_taken, picture.seconds_expected
-        if abs(taken - due) > max(SLACK_SECONDS, SLACK_SHARE * due):
+        if abs(taken - due) > min(max(SLACK_SECONDS, SLACK_SHARE * due), MOST_SLACK_SECONDS):
             pace = "slow" if taken > due else "fast"
             faults.append(f"picture {number} ran {pace} ({taken:.2f} s for {due:.2f} s)")
     return "; ".join(faults) or None

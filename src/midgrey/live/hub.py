@@ -29,6 +29,7 @@ from midgrey.study.records import PlayedPicture
 from midgrey.units import exact_rate
 
 TICK_SECONDS = 0.02
+TRACES_SECONDS = 1
 MAX_PAGES_A_TOKEN = 8
 CONSOLE_REST_SECONDS = 0.05  # its view counts the session's votes, which must not delay a burst of new ones
 _POLICY_VIOLATION, _TRY_LATER = 1008, 1013
@@ -49,6 +50,7 @@ class _Page:
     dismissed: int | None = None  # the code to close it with
     asides: deque[Mapping[str, object]] = field(default_factory=lambda: deque(maxlen=200))
     outdated: bool = True  # its view; `stale` is set for asides too
+    faders: frozenset[int] = frozenset()  # a console's, by seat
 
 
 class Hub:
@@ -82,16 +84,20 @@ class Hub:
                     self._changed()
 
     def _keep_samples(self, conductor: ContinuousConductor) -> None:
+        """One write for all the tracks since the last tick; then their answers, and no observer's view."""
         asides: list[tuple[_Page, Mapping[str, object]]] = []
         try:
             for sender, track in conductor.commit():
                 asides.append((cast(_Page, sender), continuous.Kept(type="kept", id=track, refusal=None)))
         except RefusalError:
             self._changed()
-        if time.monotonic() - self._traced >= 1:
+        consoles = [page for page in self._pages if page.role == "console"]
+        if consoles and time.monotonic() - self._traced >= TRACES_SECONDS:
             self._traced = time.monotonic()
-            traces = live_traces(conductor.store, conductor.takes, conductor.seating)
-            asides += [(page, traces) for page in self._pages if page.role == "console"]
+            traces = live_traces(conductor.store, conductor.takes, conductor.seating, conductor.held)
+            asides += [(page, traces) for page in consoles]
+            for page in consoles:
+                page.outdated = True  # its view counts who has samples
         for page, message in asides:
             page.asides.append(message)
             page.stale.set()
@@ -132,10 +138,14 @@ class Hub:
 
     def _leave(self, page: _Page) -> None:
         self._pages.remove(page)
+        self._count_faders()
         if page is self._stage:
             self._stage = self._screen = None
             self.conductor.player_left("The stage was closed or lost its connection.")
         self._changed()
+
+    def _count_faders(self) -> None:
+        self.views.faders = {seat for page in self._pages for seat in page.faders}
 
     def _changed(self) -> None:
         if self.conductor.state == "running":
@@ -157,6 +167,7 @@ class Hub:
             origin=self.origin,
             lan=self.lan,
             connected=seats,
+            faders=self.views.faders,
             screen=self._screen,
             setup=self.setup,
             conformance=self._findings.view(),
@@ -227,7 +238,7 @@ class Hub:
                 stored = self.conductor.vote(page.seat or None, command.key, command.id, command.marks)
                 return handset.Ack(type="ack", id=command.id) if stored else None
             if page.role == "console":
-                self._operate(command)
+                self._operate(page, command)
             elif not page.dismissed:
                 self._observe(page, command)
         except RefusalError as refusal:
@@ -236,7 +247,7 @@ class Hub:
             return common.Refused(type="refused", message=str(refusal))
         return None
 
-    def _operate(self, command: common.Command) -> None:
+    def _operate(self, page: _Page, command: common.Command) -> None:
         conductor = self.conductor
         match command:
             case common.Start():
@@ -254,6 +265,9 @@ class Hub:
                 self.setup.choose(command.step, command.level)
             case console.Seat():
                 conductor.seat(command.place, command.seat)
+            case console.Faders():
+                page.faders = command.seats
+                self._count_faders()
             case console.Repeat():
                 conductor.repeat(command.trial)
             case console.Control(type="pause"):

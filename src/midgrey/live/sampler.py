@@ -1,16 +1,21 @@
 """Reads samples off sliders' tracks at the moments when the picture was shown, and stores them."""
 
 import math
+from collections.abc import Container
 
 import numpy as np
 
 from midgrey.live.protocol.continuous import SeatTrace, Traces, Track
 from midgrey.live.roster import RefusalError
+from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.standards.scales import Scale
 from midgrey.study.records import Take
 from midgrey.study.store import Store
 
-SPAN, STILL, SILENT = 240, 120, 12  # in samples: shown on the console; without a move; without a mark
+SPAN = 120 * SAMPLES_A_SECOND  # samples shown on the console
+STILL = 60 * SAMPLES_A_SECOND  # samples without a move before a slider is pointed out
+SILENT = 6 * SAMPLES_A_SECOND  # and without a mark
+JITTER = 1  # marks; a fader at rest may flicker by one of its 128 steps
 
 
 def check(track: Track, scale: Scale) -> None:
@@ -22,15 +27,20 @@ def check(track: Track, scale: Scale) -> None:
 def land(store: Store, takes: list[Take], place: str, seat: int | None, track: Track) -> None:
     """Store a track's samples in each take that it overlaps. `seat` is None for console and stage."""
     times, marks = np.array(track.moves).T
-    for take in takes:
-        if take.clock in track.clocks and place in take.seats and seat in (None, take.seats[place]):
-            moments = take.moments - track.clocks[take.clock]
-            if (within := (moments >= times[0]) & (moments <= track.end)).any():
-                held = marks[np.searchsorted(times, moments, "right") - 1]
-                store.add_samples(take, place, np.where(within, held, np.nan))
+    offsets = dict(track.clocks)
+    for take in reversed(takes):
+        if take.clock not in offsets:
+            continue
+        moments = take.moments - offsets[take.clock]
+        within = (moments >= times[0]) & (moments <= track.end)
+        if within.any() and place in take.seats and seat in (None, take.seats[place]):
+            held = marks[np.searchsorted(times, moments, "right") - 1]
+            store.add_samples(take, place, np.where(within, held, np.nan))
+        if (moments < times[0]).any():
+            del offsets[take.clock]  # its earlier takes were over before the track began
 
 
-def live_traces(store: Store, takes: list[Take], seating: dict[str, int]) -> Traces:
+def live_traces(store: Store, takes: list[Take], seating: dict[str, int], held: Container[str]) -> Traces:
     """The latest samples of each seat, through as many takes as fill the console's span."""
     rows = {place: np.empty(0) for place in seating}
     ages: list[int] = []
@@ -46,10 +56,10 @@ def live_traces(store: Store, takes: list[Take], seating: dict[str, int]) -> Tra
     seats: list[SeatTrace] = []
     for place, row in rows.items():
         marks = [None if math.isnan(mark) else mark for mark in row[-SPAN:].tolist()]
-        trace: SeatTrace = {"seat": seating[place], "marks": marks, "concern": None}
+        trace: SeatTrace = {"seat": seating[place], "marks": marks, "held": place in held, "concern": None}
         if length >= SILENT and np.isnan(row[-SILENT:]).all():
             trace["concern"] = "silent"
-        elif length >= STILL and np.nanmax(row[-STILL:]) - np.nanmin(row[-STILL:]) <= 1:
+        elif length >= STILL and np.nanmax(row[-STILL:]) - np.nanmin(row[-STILL:]) <= JITTER:
             trace["concern"] = "still"
         seats.append(trace)
     starts = [min(length, SPAN) - age for age in ages if age <= SPAN]

@@ -13,22 +13,23 @@ from midgrey.live.protocol.handset import ObserverView, Position, Words
 from midgrey.live.protocol.stage import Media, PatternView, RunView, ShowingView, StageView
 from midgrey.standards.methods import Phase
 from midgrey.standards.scales import CHOICE
-from midgrey.study.manifest import Stimulus
+from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
+from midgrey.study.wording import asked
 
 
-def words_of(study: Study) -> Words:
+def words_of(study: Study, manifest: Manifest | None = None) -> Words:
     method, wording = study.method, study.wording
     for key in wording.phrases:
         if key not in PHRASES:
             raise MidgreyError(study.path, f'"{key}" in [wording.phrases] is unknown.', suggest(key, PHRASES))
-    scale = method.scale
+    scale, (question, instructions) = method.scale, asked(study, manifest)
     names, choice = list(wording.grades or scale.words), scale.name == CHOICE.name
     grades = [] if scale.continuous else sorted(scale.grades, reverse=not choice)
     return {
         "language": wording.language,
-        "instructions": wording.instructions or method.instructions,
-        "question": wording.question or method.question,
+        "instructions": instructions,
+        "question": question,
         "scale": {
             "low": scale.low,
             "high": scale.high,
@@ -61,7 +62,8 @@ def _media(stimulus: Stimulus, url: str = "") -> Media:
 class ObserverViews:
     def __init__(self, conductor: Conductor, keys: Keys, setup: DisplaySetup) -> None:
         self._conductor, self._keys, self._setup = conductor, keys, setup
-        self._words = words_of(conductor.study)
+        self.faders: set[int] = set()  # seats; a second slider would mix two traces
+        self._words = words_of(conductor.study, conductor.manifest)
         formats = {(s.width, s.height, s.rate, s.still, s.sound): s for s in conductor.manifest.stimuli}
         self._formats = [_media(stimulus) for stimulus in formats.values()]
 
@@ -97,7 +99,7 @@ class ObserverViews:
             "side": side,
             "can_start": self.can_start(seat),
             "continuous": conductor.study.method.continuous,
-            "slider": conductor.slider(place),
+            "slider": None if seat in self.faders else conductor.slider(place),
         }
 
     def stage(self) -> StageView:
@@ -175,5 +177,7 @@ class ObserverViews:
         if index is None:
             return None
         training = trials[index].kind == "training"
+        if self._conductor.study.method.continuous and not training:
+            return None  # a count that changed would announce each new condition
         alike = [i for i, trial in enumerate(trials) if (trial.kind == "training") == training]
         return {"training": training, "number": alike.index(index) + 1, "total": len(alike)}

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 Verdict = Literal["pass", "fail"]
-SAMPLE_SECONDS = 0.5  # between a slider's samples (the cable draft, Annex 1)
 
 
 @dataclass(frozen=True)

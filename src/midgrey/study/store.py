@@ -272,7 +272,7 @@ class Store:
     def samples(self) -> "pl.DataFrame":
         """The samples that stand, training's too: session, trial, place, seat, time and mark.
 
-        `time` is in seconds into the segment, and a gap has no row. In order of session, trial, seat and time.
+        `time` is in seconds into the segment, and a gap has no row. Sorted by session, trial, seat and time.
         """
         rows = self._rows(
             """SELECT session, trial, place, seat, whole, marks FROM take JOIN trace ON take = number

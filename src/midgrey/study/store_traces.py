@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from midgrey.study.records import SAMPLE_SECONDS
+from midgrey.standards.bt500 import SAMPLES_A_SECOND
 
 if TYPE_CHECKING:
     import polars as pl
@@ -68,6 +68,6 @@ def sample_frame(traces: list[StoredTrace]) -> "pl.DataFrame":
     marks = [unpack(trace.marks)[taken] for trace, taken in zip(traces, indices, strict=True)]
     rows = np.repeat(np.arange(len(traces), dtype=np.uint32), [len(taken) for taken in indices])
     return heads.select(pl.all().gather(pl.Series(rows))).with_columns(
-        pl.Series("time", np.concatenate([np.empty(0), *indices]) * SAMPLE_SECONDS),
+        pl.Series("time", np.concatenate([np.empty(0), *indices]) / SAMPLES_A_SECOND),
         pl.Series("mark", np.concatenate([np.empty(0), *marks])),
     )

@@ -5,6 +5,7 @@ from typing import Literal, TypedDict
 from pydantic import Field
 
 from midgrey.live.protocol.common import Command, Key, Start, State
+from midgrey.live.protocol.continuous import Sync, Track
 from midgrey.live.protocol.handset import ScaleView
 from midgrey.standards.requirements import Status
 from midgrey.study.records import Verdict
@@ -37,7 +38,9 @@ class SeatRow(TypedDict):
     code: str | None
     link: str  # the handset's address
     qr: str  # for an <img>
-    connected: bool
+    connected: bool  # it has a handset or a fader
+    fader: bool
+    slider: str | None  # the key for its tracks, where the method is continuous
     voted: bool  # on the current trial
 
 
@@ -180,10 +183,17 @@ class Repeat(Command):
     trial: int
 
 
+class Faders(Command):
+    """The seats whose tracks come from this console, for as long as it is open. They get no other slider."""
+
+    type: Literal["faders"]
+    seats: frozenset[int]
+
+
 class Control(Command):
     """`skip` goes on without the missing votes; `end` stops the session early and keeps what it has."""
 
     type: Literal["pause", "skip", "end"]
 
 
-ConsoleCommand = Start | Choose | Register | Examine | Setup | Seat | Repeat | Control
+ConsoleCommand = Start | Choose | Register | Examine | Setup | Seat | Repeat | Control | Faders | Sync | Track

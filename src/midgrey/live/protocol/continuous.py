@@ -52,6 +52,7 @@ class Kept(TypedDict):
 class SeatTrace(TypedDict):
     seat: int
     marks: list[float | None]  # two a second up to the present picture; None is a gap
+    held: bool  # the slider's position is reaching the server, whether or not a picture plays
     concern: Literal["silent", "still"] | None  # no samples are coming; nobody moves the slider
 
 

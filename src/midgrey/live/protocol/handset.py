@@ -48,7 +48,7 @@ class ObserverView(TypedDict):
     seat: int | None  # on the stage: the lone observer's seat, or None if several watch
     seat_name: str | None  # of its [[position]]
     observer: str | None  # the code of who sits there; None if nobody does
-    position: Position | None  # None when ready or finished
+    position: Position | None  # None when ready or finished, and in a continuous test
     label: str  # of the picture now on the screen ("A", "B"), else ""
     ballot: Ballot | None  # None unless this observer may vote now
     side: int | None  # during a `switch` phase, the picture chosen (0 or 1); else None

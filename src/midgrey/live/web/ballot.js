@@ -97,10 +97,11 @@ export class Ballot {
    * @returns {Control}
    */
   #grade(word, grade) {
+    const number = grade < 0 ? `−${-grade}` : `${grade > 0 && this.#options.scale.low < 0 ? "+" : ""}${grade}`;
     const node = element(
       "button",
       { type: "button", class: "grade" },
-      this.#options.scale.numbered ? element("span", { class: "grade-number" }, String(grade)) : "",
+      this.#options.scale.numbered ? element("span", { class: "grade-number" }, number) : "",
       element("span", { class: "grade-word" }, word),
     );
     node.addEventListener("click", () => this.#choose(grade));

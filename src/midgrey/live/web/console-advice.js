@@ -69,6 +69,19 @@ export function seatChanges({ observers, seats }) {
 }
 
 /**
+ * The sliders that need the operator's eye.
+ * @param {ConsoleView} view
+ * @param {import("./protocol.js").Traces} traces
+ */
+export function sliderWarnings(view, traces) {
+  if (view.state !== "running") return [];
+  return Object.entries({ silent: "No samples are coming from", still: "No move for a minute from" }).flatMap(([kind, words]) => {
+    const seats = takenSeats(view).filter(({ seat }) => traces.seats.some((trace) => trace.seat === seat && trace.concern === kind));
+    return seats.length ? [`${words} ${named(seats)}.`] : [];
+  });
+}
+
+/**
  * What stands in the way of a showing, if anything does.
  * @param {ConsoleView} view
  */
@@ -76,7 +89,7 @@ export function obstacle(view) {
   const away = seatsToJoin(view);
   if (!view.stage.connected) return `Open the stage on ${view.display ? `the display “${view.display}”` : "the display under test"}.`;
   if (!takenSeats(view).length) return "Give at least one observer a seat.";
-  if (away.length) return `No handset for ${named(away)}. Show them their QR code, or mark them absent.`;
+  if (away.length) return `No handset for ${named(away)}. Show them their QR code, ${view.slider ? "assign a fader, " : ""}or mark them absent.`;
   return null;
 }
 
@@ -96,8 +109,9 @@ export function advice(view) {
     case "running": {
       const waiting = takenSeats(view).filter(({ voted }) => !voted);
       if (view.overdue) return [`Waiting for ${named(waiting)}`, "The time to vote is up. Wait, or go on and record the vote as missing."];
+      const showing = view.slider ? "Showing the programme" : PHASES[view.phase ?? "grey"];
       const detail = view.phase === "vote" && waiting.length ? `Still to vote: ${named(waiting)}.` : "The session runs by itself.";
-      return [view.phase ? PHASES[view.phase] : "Loading the pictures", detail];
+      return [view.phase ? showing : "Loading the pictures", detail];
     }
     case "finished": {
       const left = view.trials.filter(({ status }) => status !== "done").length;

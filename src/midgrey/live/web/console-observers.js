@@ -81,6 +81,8 @@ function codeField(place, send) {
 export function observersPanel(send) {
   /** @type {ConsoleView} */
   let view;
+  /** The seats whose sliders are being recorded. @type {Set<number>} */
+  let held;
   const join = joinDialog();
   const body = element("tbody");
 
@@ -106,10 +108,12 @@ export function observersPanel(send) {
       qr.classList.toggle("primary", settingUp && seatsToJoin(view)[0] === seat);
       qr.ariaLabel = `QR code for seat ${value}`;
       if (!seat) handset.set("", "idle");
-      else if (seat.connected) handset.set("Connected", "good");
+      else if (seat.connected) handset.set(seat.fader ? "Fader" : "Connected", "good");
       else if (takenSeats(view).length === 1) handset.set("Votes on the stage", "idle");
       else handset.set("Not connected", running ? "warning" : "idle");
-      if (!seat || !(running || view.state === "paused")) vote.set("", "idle");
+      if (seat?.slider && held.has(seat.seat)) vote.set(running ? "Rating" : "Slider set", "good");
+      else if (seat?.slider) vote.set("Slider not set", running ? "warning" : "idle");
+      else if (!seat || !(running || view.state === "paused")) vote.set("", "idle");
       else if (seat.voted) vote.set("Voted", "good");
       else vote.set(view.overdue ? "Overdue" : "Not yet", view.overdue ? "warning" : "idle");
     }
@@ -123,8 +127,9 @@ export function observersPanel(send) {
   node.id = "observers";
   return {
     node,
-    update(latest) {
+    update(latest, traces) {
       view = latest;
+      held = new Set(traces.seats.filter((trace) => trace.held).map(({ seat }) => seat));
       show(view.observers);
       join.update(view);
       setText(moves, view.state === "ready" ? seatChanges(view) : "");

@@ -1,6 +1,6 @@
 /** The panel that runs the chosen session. */
 
-import { advice, nextSession, obstacle, trialName } from "./console-advice.js";
+import { advice, nextSession, obstacle, sliderWarnings, trialName } from "./console-advice.js";
 import { button, counted, newTabLink, section, textList } from "./console-parts.js";
 import { element, setText } from "./dom.js";
 
@@ -83,8 +83,11 @@ export function runPanel(send) {
   );
   node.id = "run";
 
-  /** @param {ConsoleView} latest */
-  function update(latest) {
+  /**
+   * @param {ConsoleView} latest
+   * @param {import("./protocol.js").Traces} traces
+   */
+  function update(latest, traces) {
     view = latest;
     const { state, actions, trials } = view;
     const current = view.trial === null || state === "ready" || state === "finished" ? null : trials[view.trial];
@@ -93,7 +96,7 @@ export function runPanel(send) {
     setText(node.children[0], `Session ${view.session}${place}`);
     setText(headline, now);
     setText(detail, todo);
-    notes.show(warnings(view));
+    notes.show([...warnings(view), ...sliderWarnings(view, traces)]);
     bar.max = Math.max(1, trials.length);
     bar.value = view.sessions.find(({ name }) => name === view.session)?.done ?? 0;
     setText(progress, progressText(view));

@@ -1,49 +1,64 @@
 /** The panel that draws each seat's slider as it is stored. */
 
 import { badge, row, section, table } from "./console-parts.js";
-import { element, keyedList } from "./dom.js";
+import { element, keyedList, setText } from "./dom.js";
 
 /** @import { ConsoleView, SeatTrace, Traces } from "./protocol.js" */
 
 const CONCERNS = { silent: "No samples", still: "Not moved for a minute" };
 
+/**
+ * @param {string} tag
+ * @param {string} className
+ */
+function shape(tag, className) {
+  const node = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  node.setAttribute("class", className);
+  return node;
+}
+
+/** @type {import("./console-parts.js").Panel} */
 export function tracesPanel() {
   /** @type {ConsoleView} */
   let view;
   /** @type {Traces} */
   let traces;
-  const body = element("tbody");
-  const show = keyedList(body, (/** @type {SeatTrace} */ { seat }) => seat, ({ seat }) => {
-    const canvas = element("canvas", { width: "480", height: "56" });
-    const state = badge();
+
+  /** @param {SeatTrace} trace */
+  function traceRow({ seat }) {
+    const [name, state, plot] = [element("span"), badge(), shape("svg", "trace")];
+    const [lengths, starts, line] = ["lengths", "starts", "marks"].map((part) => plot.appendChild(shape("path", part)));
+    plot.setAttribute("preserveAspectRatio", "none");
+    Object.assign(plot, { role: "img", ariaLabel: `Trace of seat ${seat}` });
+
     /** @param {SeatTrace} trace */
     function update({ marks, concern }) {
-      const pen = canvas.getContext("2d");
-      if (!pen || !view.slider) return;
-      const { low, high } = view.slider;
-      const step = canvas.width / traces.span;
-      pen.fillStyle = "#141414";
-      pen.fillRect(0, 0, canvas.width, canvas.height);
-      pen.fillStyle = "#3a3a3a";
-      for (const start of traces.starts) pen.fillRect(start * step, 0, 1, canvas.height);
-      pen.fillStyle = "#4c9be8";
-      marks.forEach((mark, i) => mark === null || pen.fillRect(i * step, ((high - mark) / (high - low)) * (canvas.height - 2), step, 2));
-      state.set(concern ? CONCERNS[concern] : "", "warning");
+      if (!view.slider) return;
+      const { low, high, words } = view.slider;
+      const { span } = traces;
+      const height = high - low;
+      setText(name, [seat, view.seats.find((row) => row.seat === seat)?.code].filter(Boolean).join(" · "));
+      plot.setAttribute("viewBox", `0 0 ${span} ${height}`);
+      lengths.setAttribute("d", words.map((_, i) => (i ? `M0 ${(i * height) / words.length}H${span}` : "")).join(""));
+      starts.setAttribute("d", traces.starts.map((start) => `M${start} 0V${height}`).join(""));
+      // The pen lifts at a gap, and a lone sample still leaves a dot.
+      const steps = marks.map((mark, i) => (mark === null ? "" : `${(marks[i - 1] ?? null) === null ? "M" : "L"}${i} ${high - mark}h0`));
+      line.setAttribute("d", steps.join(""));
+      state.set(concern && view.state === "running" ? CONCERNS[concern] : "", "warning");
     }
-    return { node: row(String(seat), canvas, state.node), update };
-  });
-  const node = section("Sliders", table(["Seat", "The last two minutes", ""], body));
+    return { node: row(name, plot, state.node), update };
+  }
+
+  const body = element("tbody");
+  const show = keyedList(body, ({ seat }) => seat, traceRow);
+  const node = section("Sliders", table(["Seat", "The last two minutes; an upright line begins a segment", ""], body));
+  node.id = "sliders";
   return {
     node,
-    /** @param {ConsoleView} latest */
-    update(latest) {
-      view = latest;
+    update(latest, latestTraces) {
+      [view, traces] = [latest, latestTraces];
       node.hidden = !view.slider || view.state === "ready";
-    },
-    /** @param {Traces} latest */
-    draw(latest) {
-      traces = latest;
-      if (view) show(traces.seats);
+      show([...traces.seats].sort((a, b) => a.seat - b.seat));
     },
   };
 }

@@ -1,6 +1,7 @@
 /** The operator's page. To add a panel, write a `Panel` and list it in COLUMNS. */
 
 import { checksPanel } from "./console-checks.js";
+import { fadersPanel } from "./console-faders.js";
 import { findingsPanel } from "./console-findings.js";
 import { observersPanel } from "./console-observers.js";
 import { runPanel } from "./console-run.js";
@@ -12,22 +13,18 @@ import { trialsPanel } from "./console-trials.js";
 import { byId, setText } from "./dom.js";
 import { Link } from "./socket.js";
 
-/** @import { Command, ConsoleView } from "./protocol.js" */
+/** @import { Command, ConsoleView, Traces } from "./protocol.js" */
 
-const traces = tracesPanel();
+/** @type {Record<string, import("./console-parts.js").Panel[]>} */
 const COLUMNS = {
-  wide: [runPanel, () => traces, setupPanel, observersPanel, checksPanel, trialsPanel],
+  wide: [runPanel, tracesPanel, setupPanel, observersPanel, () => fadersPanel(link), checksPanel, trialsPanel],
   narrow: [stagePanel, sessionsPanel, findingsPanel],
 };
 
 /** @type {ConsoleView | null} */
 let view = null;
-
-const panels = Object.entries(COLUMNS).flatMap(([column, makers]) => {
-  const made = makers.map((make) => make(send));
-  byId(column).append(...made.map(({ node }) => node));
-  return made;
-});
+/** @type {Traces} */
+let traces = { type: "traces", span: 0, starts: [], seats: [] };
 
 /** @type {Link<ConsoleView>} */
 const link = new Link({
@@ -42,7 +39,16 @@ const link = new Link({
   },
 });
 
-link.on("traces", traces.draw);
+const panels = Object.entries(COLUMNS).flatMap(([column, makers]) => {
+  const made = makers.map((make) => make(send));
+  byId(column).append(...made.map(({ node }) => node));
+  return made;
+});
+
+link.on("traces", (latest) => {
+  traces = latest;
+  draw();
+});
 byId("dismiss").addEventListener("click", () => showRefusal(""));
 
 /** @param {Command} command */
@@ -64,5 +70,5 @@ function draw() {
   setText(byId("title"), view.title);
   setText(byId("method"), view.method);
   byId("panels").hidden = false;
-  for (const panel of panels) panel.update(view);
+  for (const panel of panels) panel.update(view, traces);
 }

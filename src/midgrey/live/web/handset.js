@@ -63,7 +63,8 @@ function draw(view) {
   if (view.slider) calibrate ??= byId("message").appendChild(calibration(words));
   if (calibrate) calibrate.hidden = !view.slider || state === "running";
   setLanguage(words.language);
-  document.body.classList.toggle("voting", ballot !== null || view.slider !== null);
+  document.body.classList.toggle("voting", ballot !== null);
+  document.body.classList.toggle("sliding", view.slider !== null);
   setText(byId("seat"), [phrase(words, "seat", { seat: view.seat }), view.seat_name, view.observer].filter(Boolean).join(" · "));
   setText(byId("position"), positionPhrase(words, view.position));
   // Observers change seats between sessions, and a handset votes for whoever the plan puts in its seat.

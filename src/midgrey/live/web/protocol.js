@@ -54,7 +54,7 @@
  * @typedef {{type: "time", sent: number, now: number, clock: string}} Time
  * @typedef {{type: "track", id: string, key: string, clocks: Record<string, number>, moves: [number, number][], end: number}} Track
  * @typedef {{type: "kept", id: string, refusal: string | null}} TrackKept
- * @typedef {{seat: number, marks: (number | null)[], concern: "silent" | "still" | null}} SeatTrace
+ * @typedef {{seat: number, marks: (number | null)[], held: boolean, concern: "silent" | "still" | null}} SeatTrace
  * @typedef {{type: "traces", span: number, starts: number[], seats: SeatTrace[]}} Traces
  */
 
@@ -78,6 +78,8 @@
  * @property {string} link
  * @property {string} qr
  * @property {boolean} connected
+ * @property {boolean} fader
+ * @property {string | null} slider
  * @property {boolean} voted
  */
 
@@ -169,6 +171,7 @@
  *   | {type: "choose", session: string}
  *   | {type: "register", place: string, code: string}
  *   | {type: "seat", place: string, seat: number | null}
+ *   | {type: "faders", seats: number[]}
  *   | {type: "repeat", trial: number}
  * } Command
  */

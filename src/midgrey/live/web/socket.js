@@ -111,9 +111,12 @@ export class Link {
 export class Kept {
   #name;
 
-  /** @param {string} name */
-  constructor(name) {
-    this.#name = `midgrey ${name} ${location.pathname}${location.search}`;
+  /**
+   * @param {string} name
+   * @param {string} owner by default, this page's link
+   */
+  constructor(name, owner = location.pathname + location.search) {
+    this.#name = `midgrey ${name} ${owner}`;
   }
 
   /** @returns {any} null if there is none */
