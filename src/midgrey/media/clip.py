@@ -1,7 +1,7 @@
 """A stream of frames with a known format: what every step takes and gives."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +46,8 @@ class Bench:
     scaler: Scaler = "lanczos"
     deinterlacer: Deinterlacer = "bwdif"
     tick: Callable[[], None] = lambda: None  # call for each frame of slow work; it raises to cancel the work
+    seed: int = 0  # the study's
+    programmes: Mapping[str, Clip] = field(default_factory=dict)  # for a multiplex, by name
 
 
 def sample_type(depth: int) -> type[np.uint8] | type[np.uint16]:

@@ -8,6 +8,15 @@ _X26X_PRESETS = tuple("ultrafast superfast veryfast faster fast medium slow slow
 
 
 @dataclass(frozen=True)
+class Carriage:
+    """How a codec's stream is received from a transport stream."""
+
+    decoder: str
+    sequence_header: bytes  # a pattern for the parts of the stream that set the picture's format
+    conceals: bool = True  # whether the decoder itself fills the parts of a picture that it lost
+
+
+@dataclass(frozen=True)
 class Codec:
     """Options are FFmpeg's, with {} for the step's value. Those that start with ":" go into `parameters`."""
 
@@ -32,6 +41,7 @@ class Codec:
     smallest: int = 16  # side of a picture
     parameters: str | None = None  # the option that takes the encoder's own "key=value:key=value" list
     always: dict[str, str] = field(default_factory=dict)
+    transport: Carriage | None = None  # None where FFmpeg has no way to put it in a transport stream
 
 
 CODECS = {
@@ -49,6 +59,10 @@ CODECS = {
         full_range=False,
         # "strict" admits frame rates outside the standard's list.
         always={"g": "12", "bf": "2", "qmin": "1", "strict": "experimental"},
+        # The sequence header with its extensions, or a sequence extension that has lost its header.
+        transport=Carriage(
+            "mpeg2video", rb"\0\0\1(?:\xb3.*?(?=\0\0\1[^\xb5]|\Z)|\xb5[\x10-\x1f].*?(?=\0\0\1|\Z))"
+        ),
     ),
     "h264": Codec(
         "H.264",
@@ -63,6 +77,7 @@ CODECS = {
         preset="medium",
         fields=True,
         parameters="x264opts",  # unlike x264-params, it refuses a key that it does not know
+        transport=Carriage("h264", rb"\0\0\1[\x07\x27\x47\x67].*?(?=\0\0\1|\Z)"),  # NAL unit type 7
     ),
     "hevc": Codec(
         "HEVC",
@@ -78,6 +93,7 @@ CODECS = {
         smallest=72,  # on a picture one 64-pixel block wide, x265's output varies from run to run
         parameters="x265-params",
         always={":log-level": "none", ":pools": "none", ":frame-threads": "1", ":info": "0"},
+        transport=Carriage("hevc", rb"\0\0\1[\x40-\x43].*?(?=\0\0\1|\Z)", conceals=False),  # types 32 and 33
     ),
     "vp9": Codec(
         "VP9",

@@ -7,8 +7,7 @@ A step maps a clip to a clip, so steps compose freely. A new kind is a subclass 
 from __future__ import annotations
 
 import re
-from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import AliasChoices, BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
 
@@ -16,7 +15,8 @@ from midgrey.errors import suggest
 from midgrey.media.codecs import CODECS, Codec
 from midgrey.media.formats import PictureFormat, planar_layout, planar_name
 from midgrey.media.keys import Bitrate, PixelFormat, Scaler, one_of
-from midgrey.schema import Table
+from midgrey.media.step import Step as Step
+from midgrey.media.transport.steps import BitErrors, Multiplex, PacketLoss
 from midgrey.units import LARGEST_SIDE, parse_size
 
 if TYPE_CHECKING:
@@ -26,13 +26,6 @@ if TYPE_CHECKING:
 _FILE_OPTION = re.compile(
     r"file|stat|csv|dump|recon|analysis|pass|cqm|scalinglist|dhdr10|rpu|filmgrain$|aomfilm|table|clbin|json|path"
 )
-
-
-class Step(Table):
-    passes: ClassVar[int] = 0  # slow passes over the clip, for the progress bar
-
-    @abstractmethod
-    def apply(self, clip: Clip, bench: Bench) -> Clip: ...
 
 
 class Encode(Step):
@@ -146,7 +139,13 @@ class Scale(Step):
         return resize(clip, size, self.filter or bench.scaler)
 
 
-STEP_KINDS: dict[str, type[Step]] = {"encode": Encode, "scale": Scale}  # by the key that marks the kind
+STEP_KINDS: dict[str, type[Step]] = {
+    "encode": Encode,
+    "scale": Scale,
+    "bit_errors": BitErrors,
+    "packet_loss": PacketLoss,
+    "multiplex": Multiplex,
+}  # by the key that marks the kind
 
 
 def parse_step(table: object) -> Step:

@@ -14,17 +14,18 @@ from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
 from midgrey.files import PARTIAL_PREFIX, checksum, write_text
-from midgrey.media.clip import Bench
+from midgrey.media.clip import Bench, Clip
 from midgrey.media.formats import Rendition
 from midgrey.media.playout import SUFFIXES, for_screen, raw_bytes, write_playout
 from midgrey.media.reading import read_clip
 from midgrey.media.sound import Sound, read_sound
+from midgrey.media.transport.steps import programmes_of
 from midgrey.study.checksums import Checksums
 from midgrey.study.manifest import PREPARED, Stimulus
 from midgrey.study.material import Condition, Source
 from midgrey.study.model import Study
 from midgrey.study.recipes import Recipe
-from midgrey.study.sources import Excerpt
+from midgrey.study.sources import Excerpt, source_excerpt
 
 _STIMULUS = TypeAdapter(Stimulus)
 
@@ -123,6 +124,13 @@ def _sound(job: Job, watch: Watch) -> Sound | None:
     return original
 
 
+def _programmes(job: Job, watch: Watch) -> dict[str, Clip]:
+    """The sources that share a multiplex with this one."""
+    names = programmes_of(job.condition.steps)
+    found = {each.name: source_excerpt(job.study, each) for each in job.study.sources if each.name in names}
+    return {name: read_clip(each.info, each.span, watch.check) for name, each in found.items()}
+
+
 def _make(job: Job, watch: Watch) -> Stimulus:
     info, picture = job.original.info, job.study.picture
     clip = read_clip(job.start.info, job.start.span, watch.check)
@@ -134,6 +142,7 @@ def _make(job: Job, watch: Watch) -> Stimulus:
         prefix=PARTIAL_PREFIX, dir=job.path.parent, ignore_cleanup_errors=True
     ) as scratch:
         bench = Bench(info.format, Path(scratch), job.place, picture.scaler, picture.deinterlacer, watch.tick)
+        bench = replace(bench, seed=job.study.seed, programmes=_programmes(job, watch))
         for step in job.condition.steps:
             clip = step.apply(clip, bench)
         clip = for_screen(clip, job.size, bench)

@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from midgrey.media.keys import Deinterlacer, FileKeys, Scaler, Size
 from midgrey.media.steps import AnyStep
+from midgrey.media.transport.steps import check_order
 from midgrey.schema import Table
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.assessment import Content
@@ -30,6 +31,12 @@ class Condition(FileKeys):
     @classmethod
     def _lone_step(cls, steps: object) -> object:
         return [steps] if isinstance(steps, dict) else steps
+
+    @field_validator("steps")
+    @classmethod
+    def _in_order(cls, steps: tuple[AnyStep, ...]) -> tuple[AnyStep, ...]:
+        check_order(steps)
+        return steps
 
     @model_validator(mode="after")
     def _says_what_to_do(self) -> Self:

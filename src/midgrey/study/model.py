@@ -5,8 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal, Self
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
+from midgrey.errors import suggest
+from midgrey.media.transport.steps import programmes_of
 from midgrey.room.lengths import Distance
 from midgrey.schema import Table, as_mistake
 from midgrey.standards import bt500
@@ -16,6 +25,7 @@ from midgrey.standards.scales import CHOICE
 from midgrey.study.assessment import Assessment
 from midgrey.study.material import Condition, Picture, Source
 from midgrey.study.positions import Position
+from midgrey.study.sweeps import expand_sweeps
 from midgrey.study.venue import Display, Room
 
 FORMAT = 1  # the newest version of the study file that this release reads
@@ -121,6 +131,25 @@ class Study(Table):
     @classmethod
     def _lone_display(cls, displays: object) -> object:
         return [displays] if isinstance(displays, dict) else displays
+
+    @field_validator("conditions", mode="wrap")
+    @classmethod
+    def _swept(cls, conditions: object, validate: ValidatorFunctionWrapHandler) -> object:
+        if not isinstance(conditions, list):
+            return validate(conditions)
+        groups = expand_sweeps(conditions)
+        validate([group[0] for group in groups])  # so that a mistake is placed where it was written
+        return validate([condition for group in groups for condition in group])
+
+    @model_validator(mode="after")
+    def _known_programmes(self) -> Self:
+        sources = [source.name for source in self.sources]
+        for name in (name for condition in self.conditions for name in programmes_of(condition.steps)):
+            if name not in sources:
+                raise ValueError(
+                    f'a multiplex carries "{name}", which is no source.\n{suggest(name, sources)}'
+                )
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -9,6 +9,7 @@ from pathlib import Path
 from pydantic import JsonValue
 
 from midgrey.media.raw import is_raw, raw_keys
+from midgrey.media.transport.steps import is_seeded, programmes_of
 from midgrey.schema import Table
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.assessment import Content
@@ -53,6 +54,13 @@ def _source(path: Path, source: Source, checksums: Checksums) -> Recipe:
 
 def _condition(study: Study, source: Source, condition: Condition, checksums: Checksums) -> Recipe:
     recipe = _stated(condition, "name", "files")
+    if is_seeded(condition.steps):
+        recipe["seed"] = study.seed
+    if names := programmes_of(condition.steps):
+        carried = {each.name: each for each in study.sources}
+        recipe["programmes"] = [
+            _source(study_path(study, carried[name].file), carried[name], checksums) for name in names
+        ]
     if condition.files:
         path = condition_path(study, source, condition.files)
         recipe["file"] = checksums.of(path)

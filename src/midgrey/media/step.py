@@ -1,0 +1,18 @@
+"""What every kind of step is."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+from midgrey.schema import Table
+
+if TYPE_CHECKING:
+    from midgrey.media.clip import Bench, Clip
+
+
+class Step(Table):
+    passes: ClassVar[int] = 0  # slow passes over the clip, for the progress bar
+
+    @abstractmethod
+    def apply(self, clip: Clip, bench: Bench) -> Clip: ...
