@@ -34,7 +34,7 @@ def _hlg_light(signal: Floats) -> Floats:
 def _pq_signal(light: Floats) -> Floats:
     """The inverse EOTF of BT.2100 Table 4."""
     power = (light / 10_000) ** (2610 / 16384)
-    return ((3424 + 77216 * power) / (4096 + 74752 * power)) ** (2523 / 32)
+    return ((3424 + 77216 * power) / (4096 + 76544 * power)) ** (2523 / 32)
 
 
 _LIGHT = {"sdr": _sdr_light, "hlg": _hlg_light}
