@@ -17,6 +17,7 @@ _HOMES = {
     "check": "api.checking",
     "demo": "api.demo",
     "map_conditions": "api.mapping",
+    "measure": "api.measuring",
     "import_marks": "api.paper",
     "sheets": "api.paper",
     "pattern": "api.patterns",
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from midgrey.api.checking import check as check
     from midgrey.api.demo import demo as demo
     from midgrey.api.mapping import map_conditions as map_conditions
+    from midgrey.api.measuring import measure as measure
     from midgrey.api.paper import import_marks as import_marks
     from midgrey.api.paper import sheets as sheets
     from midgrey.api.patterns import pattern as pattern

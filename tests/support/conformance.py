@@ -1,8 +1,9 @@
 """Study records for tests of conformance, built in memory from a few edits."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from midgrey.conformance.check import check
+from midgrey.media.measures.results import Measures, MeasureSettings
 from midgrey.media.steps import Step
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
@@ -21,6 +22,13 @@ class DescribedStep(Step):
 
     def apply(self, clip, bench):
         return clip
+
+
+@dataclass(frozen=True)
+class MeasuredRecord(StudyRecord):
+    """A record whose measures are given, not read from a folder."""
+
+    measures: dict = field(default_factory=dict)
 
 
 def record_of(
@@ -51,10 +59,6 @@ def record_of(
     study = Study.model_validate({**defaults, "source": tables, "condition": conditions, **keys})
     update = {
         "reference": reference,
-        "sources": tuple(
-            each.model_copy(update={"measured_criticality": value})
-            for each, value in zip(study.sources, measured, strict=True)
-        ),
     }
     if chains:
         update["conditions"] = tuple(
@@ -74,7 +78,12 @@ def record_of(
             tuple(Stimulus(s.name, "low", "", "", 64, 36, 250, 25.0, processing=made) for s in study.sources)
         )
     plan = make_plan(study, {each.name: Length(each.seconds) for each in study.sources})
-    return StudyRecord(study, plan, manifest, tuple(panel))
+    measures = {
+        each.name: Measures(MeasureSettings(), "", (64, 36), 1, "limited", "sdr", criticality=(value,))
+        for each, value in zip(study.sources, measured, strict=True)
+        if value is not None
+    }
+    return MeasuredRecord(study, plan, manifest, tuple(panel), measures=measures)
 
 
 def found(item, **keys):

@@ -6,7 +6,19 @@ from typing import Annotated
 
 import typer
 
-from midgrey.cli import checking, mapping, paper, patterns, questions, results, room, serve, study, votes
+from midgrey.cli import (
+    checking,
+    mapping,
+    measuring,
+    paper,
+    patterns,
+    questions,
+    results,
+    room,
+    serve,
+    study,
+    votes,
+)
 from midgrey.cli.output import say
 from midgrey.errors import MidgreyError
 from midgrey.version import VERSION
@@ -39,6 +51,7 @@ def _root(
 
 for _panel, _commands in {
     "Set up a study": (study.demo, study.init, study.prepare, study.plan, room.room, checking.check),
+    "Choose material": (measuring.measure,),
     "Set up the display": (patterns.pattern,),
     "Collect votes": (serve.serve, paper.sheets, paper.import_, votes.simulate),
     "Get results": (results.analyse, results.report, votes.export),

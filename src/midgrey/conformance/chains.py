@@ -7,7 +7,7 @@ from midgrey.conformance.readings import Reading
 from midgrey.media.steps import Encode, Step
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Pairing
-from midgrey.study.material import Condition, Source
+from midgrey.study.material import Condition
 from midgrey.study.model import Study
 
 # A step is known by the key that names it in the study file.
@@ -18,11 +18,6 @@ _USUAL_PURPOSE = {Pairing.REFERENCE_FIRST: "failure", Pairing.TWO_CONDITIONS: "r
 
 def _reference_name(study: Study) -> str:
     return getattr(study, "reference", None) or REFERENCE
-
-
-def measured_criticality(source: Source) -> float | None:
-    """In bits per pixel."""
-    return getattr(source, "measured_criticality", None)
 
 
 def _ratio(condition: Condition, key: str) -> float:

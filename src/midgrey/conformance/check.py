@@ -96,7 +96,7 @@ def _findings(
         chain_facts(study)
         | design_facts(record)
         | panel_facts(record, voters)
-        | material_facts(study, lengths)
+        | material_facts(study, lengths, record.measures)
     )
     kind = {
         "method": study.method.name,

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from midgrey.conformance.chains import measured_criticality
 from midgrey.conformance.readings import Reading, any_of
+from midgrey.media.measures.results import Measures
 from midgrey.standards.requirements import Value
 from midgrey.study.material import Source
 from midgrey.study.model import Study
@@ -16,7 +16,9 @@ def _among(value: str | None, *values: str) -> bool | None:
     return None if value is None else value in values
 
 
-def material_facts(study: Study, lengths: Mapping[str, Length]) -> dict[str, list[Reading]]:
+def material_facts(
+    study: Study, lengths: Mapping[str, Length], measures: Mapping[str, Measures]
+) -> dict[str, list[Reading]]:
     """Training sources count towards nothing but their own number."""
     tested = [source for source in study.sources if not source.training]
 
@@ -40,7 +42,9 @@ def material_facts(study: Study, lengths: Mapping[str, Length]) -> dict[str, lis
         "training_sources": [Reading(len(study.sources) - len(tested))],
         "source_seconds": each(lambda s: lengths[s.name].seconds if s.name in lengths else None),
         "criticality": each(lambda s: s.criticality),
-        "measured_criticality": each(measured_criticality),
+        "measured_criticality": each(
+            lambda s: round(measures[s.name].criticality_mean, 3) if s.name in measures else None
+        ),
         "critical_source": some(lambda s: _among(s.criticality, *_CRITICAL)),
         "very_critical_source": some(lambda s: _among(s.criticality, "very-critical")),
         "unduly_critical": each(lambda s: _among(s.criticality, "very-critical")),

@@ -27,6 +27,7 @@ from midgrey.report.sections import (
     scores,
     screening,
     setup,
+    source_measures,
 )
 from midgrey.report.subject import Subject
 
@@ -45,6 +46,7 @@ SECTIONS: dict[str, Callable[[Subject], Iterable[Block]]] = {
     "Conformance": conformance.blocks,
     "Viewing room": room.blocks,
     "Material": material.blocks,
+    "Criticality of the sources": source_measures.blocks,
     "Panel": panel.blocks,
     "Screening": screening.blocks,
     "Playout": playout.blocks,

@@ -65,8 +65,8 @@ def stored_measures(study: Study, settings: CriticalitySettings | None = None) -
     except (OSError, ValueError, MidgreyError):
         return {}
     chosen = latest.settings
-    if settings not in (None, chosen.criticality):
-        chosen = MeasureSettings(criticality=settings or chosen.criticality)
+    if settings and settings != chosen.criticality:
+        chosen = MeasureSettings(criticality=settings)
     checksums, found = Checksums(study.folder), {}
     for source in study.sources:
         file = study_path(study, source.file)

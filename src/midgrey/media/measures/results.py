@@ -20,6 +20,16 @@ class MeasureSettings:
     transfer: Transfer | None = None  # by default as each clip is tagged
     criticality: CriticalitySettings = field(default_factory=CriticalitySettings)
 
+    def describe(self) -> list[str]:
+        """A sentence for each metric."""
+        summary = "maximum" if self.siti == "legacy" else "mean"
+        sentences = {
+            "siti": f"SI and TI follow the {self.siti} P.910, as the {summary} over frames.",
+            "criticality": f"Criticality is in bits per pixel, from {self.criticality.describe()}.",
+            "entropy": "Entropy is in bits per pixel, after intrafield or interframe prediction.",
+        }
+        return [sentences[metric] for metric in self.metrics]
+
 
 @dataclass(frozen=True)
 class Measures:

@@ -1,0 +1,233 @@
+"""Measuring how hard clips are to code."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any, TypeVar, get_args
+
+from pydantic import ValidationError
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.media.keys import FileKeys
+from midgrey.media.measures.choosing import spanning_set
+from midgrey.media.measures.criticality import CriticalitySettings
+from midgrey.media.measures.opening import open_clip
+from midgrey.media.measures.results import Edition, Measures, MeasureSettings, Metric, Transfer, spread
+from midgrey.media.raw import is_raw, keys_in_name, raw_keys
+from midgrey.progress import SILENT, Progress
+from midgrey.version import VERSION
+
+Word = TypeVar("Word", bound=str)
+_PLOTS = (".png", ".svg", ".pdf")
+_RAW_FLAGS = {"size": "--size 1920x1080", "rate": "--rate 25", "pixel_format": "--pixel-format yuv420p"}
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """`clips` maps each clip as it was given, or each source's name, to its measures."""
+
+    settings: MeasureSettings
+    clips: dict[str, Measures]
+    suggested: tuple[str, ...] = ()  # from the least critical to the most
+
+    def to_dict(self) -> dict[str, Any]:
+        clips = [
+            {"clip": name, "format": each.format, "frames": each.frames}
+            | {"range": each.range, "transfer": each.transfer, **_summary(each)}
+            | {key: list(values) for key, values in _series(each).items()}
+            for name, each in self.clips.items()
+        ]
+        settings = {
+            "metrics": list(self.settings.metrics),
+            "siti": self.settings.siti,
+            "transfer": self.settings.transfer,
+            **asdict(self.settings.criticality),
+            "version": VERSION,
+        }
+        return {"settings": settings, "clips": clips, "suggested": list(self.suggested)}
+
+    def clip_rows(self) -> list[dict[str, object]]:
+        return [
+            {"clip": name, "frames": each.frames, "range": each.range, "transfer": each.transfer}
+            | {key.removesuffix("_summary"): value for key, value in _summary(each).items()}
+            | ({"suggested": name in self.suggested} if self.suggested else {})
+            for name, each in self.clips.items()
+        ]
+
+    def frame_rows(self) -> Iterator[dict[str, object]]:
+        """Frames count from 0, and the first has no TI. Each row carries the settings."""
+        shared = {"siti": self.settings.siti, **asdict(self.settings.criticality)}
+        for name, each in self.clips.items():
+            columns = {key: (None, *v) if key == "ti" else v for key, v in _series(each).items()}
+            for frame in range(each.frames):
+                yield (
+                    {"clip": name, "frame": frame, **{key: v[frame] for key, v in columns.items()}}
+                    | {"range": each.range, "transfer": each.transfer, **shared}
+                    | ({"suggested": name in self.suggested} if self.suggested else {})
+                )
+
+
+def _series(measures: Measures) -> dict[str, Sequence[float]]:
+    keys = [
+        key for each in measures.settings.metrics for key in (("si", "ti") if each == "siti" else (each,))
+    ]
+    return {key: getattr(measures, key) for key in keys}
+
+
+def _summary(measures: Measures) -> dict[str, float | None]:
+    found = {"si_summary": measures.si_summary, "ti_summary": measures.ti_summary} if measures.si else {}
+    for key, values in (("criticality", measures.criticality), ("entropy", measures.entropy)):
+        if values:
+            found |= {f"{key}_mean": fmean(values), f"{key}_sd": spread(values)}
+    return found
+
+
+def measure(
+    clips: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    *,
+    metric: str | Iterable[str] = MeasureSettings.metrics,
+    siti: str = "current",
+    range: str | None = None,
+    transfer: str | None = None,
+    quantiser: int = CriticalitySettings.quantiser,
+    gop: int = CriticalitySettings.gop,
+    b_frames: int = CriticalitySettings.b_frames,
+    size: str | None = None,
+    rate: str | float | None = None,
+    pixel_format: str | None = None,
+    suggest: int | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    progress: Progress = SILENT,
+) -> Measurement:
+    """Measure clips, or the sources of one study, frame by frame.
+
+    `metric` is any of "siti", "criticality" and "entropy". `range` and `transfer` override the clips' tags;
+    `size`, `rate` and `pixel_format` describe raw YUV. `suggest` picks that many clips, and `plot` names a
+    figure to write. A study's measures are kept for `check` and the report.
+    """
+    names = [os.fspath(clip) for clip in ([clips] if isinstance(clips, str | os.PathLike) else clips)]
+    names = list(dict.fromkeys(names))
+    study = _study_among(names)
+    words = [word for each in ([metric] if isinstance(metric, str) else metric) for word in each.split(",")]
+    asked = {_word("--metric", word, get_args(Metric)) for word in words or MeasureSettings.metrics}
+    asked |= {*MeasureSettings.metrics} if study else {"criticality"} if suggest else set()
+    settings = MeasureSettings(
+        tuple(each for each in get_args(Metric) if each in asked),
+        _word("--siti", siti, get_args(Edition)),
+        None if transfer is None else _word("--transfer", transfer, get_args(Transfer)),
+        CriticalitySettings(quantiser, gop, b_frames),
+    )
+    keys = _file_keys(range=range, size=size, rate=rate, pixel_format=pixel_format)
+    if plot is not None and Path(plot).suffix.lower() not in _PLOTS:
+        raise MidgreyError(
+            plot, "is not the name of a plot.", "End it in .png, .svg or .pdf. For numbers, use --format."
+        )
+    if study:
+        measured, candidates = _measure_study(study, settings, keys, suggest, progress)
+    else:
+        _check_count(suggest, names)
+        measured, candidates = _measure_files(names, settings, keys, progress), names
+    if len({each.size for each in measured.values()}) > 1:
+        progress.warn(
+            "The clips differ in size. These measures are per pixel, so compare only like with like."
+        )
+    chosen = (
+        spanning_set([measured[name].criticality_mean for name in candidates], suggest) if suggest else []
+    )
+    result = Measurement(settings, measured, tuple(candidates[index] for index in chosen))
+    if plot is not None:
+        from midgrey.report.figures.sources import candidates_figure
+        from midgrey.report.figures.style import save
+
+        save(candidates_figure(measured, result.suggested), Path(plot))
+    return result
+
+
+def _study_among(names: Sequence[str]) -> Path | None:
+    if not names:
+        raise MidgreyError("measure", "was given no clips.", "Name clips, or a study.")
+    studies = [path for path in map(Path, names) if path.is_dir() or path.suffix.lower() == ".toml"]
+    if studies and (len(names) > 1 or not (studies[0].is_file() or any(studies[0].glob("*.toml")))):
+        raise MidgreyError(
+            studies[0],
+            "is neither a clip nor a study on its own.",
+            "Name one study, or the clips themselves, as in clips/*.mp4.",
+        )
+    return studies[0] if studies else None
+
+
+def _word(flag: str, word: str, choices: Sequence[Word]) -> Word:
+    for choice in choices:
+        if choice == word.strip().lower():
+            return choice
+    raise MidgreyError(flag, f'"{word}" is not known.', suggest(word, choices))
+
+
+def _file_keys(**given: object) -> FileKeys:
+    try:
+        return FileKeys.model_validate({key: value for key, value in given.items() if value is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        cause, _, remedy = first["msg"].removeprefix("Value error, ").partition("\n")
+        raise MidgreyError(f"--{first['loc'][0]}".replace("_", "-"), cause, remedy) from None
+
+
+def _check_count(count: int | None, candidates: Sequence[str]) -> None:
+    if count is not None and not 1 <= count <= len(candidates):
+        raise MidgreyError(
+            "--suggest",
+            f"cannot choose {count} from {len(candidates)}.",
+            "Give a number from 1 to that of the candidates.",
+        )
+
+
+def _measure_study(
+    path: Path, settings: MeasureSettings, keys: FileKeys, count: int | None, progress: Progress
+) -> tuple[dict[str, Measures], list[str]]:
+    from midgrey.study.load import load_study
+    from midgrey.study.measures import source_measures
+
+    if keys.model_fields_set:
+        key = min(keys.model_fields_set)
+        raise MidgreyError(
+            f"--{key}".replace("_", "-"), "is for clips, not a study.", f"Give {key} under its [[source]]."
+        )
+    study = load_study(path)
+    candidates = [source.name for source in study.sources if not source.training]
+    _check_count(count, candidates)
+    return source_measures(study, settings, progress), candidates
+
+
+def _measure_files(
+    names: Sequence[str], settings: MeasureSettings, keys: FileKeys, progress: Progress
+) -> dict[str, Measures]:
+    """Every file is opened before any is measured, so that a wrong one is named at once."""
+    clips = {name: open_clip(Path(name), _keys_for(Path(name), keys)) for name in names}
+    from midgrey.media.measures.running import measure_clip  # numba is slow to load
+
+    measured = {}
+    for name, clip in clips.items():
+        measured[name] = measure_clip(clip, settings, name, progress)
+        for warning in measured[name].warnings:
+            progress.warn(f"{name}: {warning}")
+    return measured
+
+
+def _keys_for(path: Path, keys: FileKeys) -> FileKeys:
+    """The layout flags go to raw files alone, so that those can be measured beside others."""
+    if not is_raw(path) or not path.is_file():
+        return FileKeys(range=keys.range)
+    named: dict[str, object] = {}
+    with suppress(ValueError):
+        named = keys_in_name(path.stem)
+    if missing := [key for key in _RAW_FLAGS if getattr(keys, key) is None and key not in named]:
+        raise MidgreyError(
+            path,
+            f"raw YUV does not state its {', '.join(missing).replace('_', ' ')}.",
+            f"Give {' '.join(_RAW_FLAGS[key] for key in missing)} with its own values, "
+            "or name the file like clip_1920x1080_25fps_420p10.yuv.",
+        )
+    return raw_keys(path, keys)

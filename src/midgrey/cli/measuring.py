@@ -1,0 +1,69 @@
+"""The command that measures clips."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from midgrey.cli.output import Format, FormatOption, print_json, print_rows, reporting, say
+
+_METRIC_HELP = "siti, criticality or entropy; repeat it for several. By default the first two."
+_SUGGEST_HELP = "Pick N clips that run from moderately critical to critical."
+_SITI, _CODER, _RAW = "SI and TI", "Criticality", "Raw YUV"
+
+
+def _option(metavar: str, help: str, panel: str | None = None) -> object:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel=panel)
+
+
+def measure(
+    clips: Annotated[list[str], typer.Argument(metavar="CLIP...", help="Clips, or one study.")],
+    metric: Annotated[list[str] | None, _option("NAME", _METRIC_HELP)] = None,
+    range: Annotated[str | None, _option("full|limited", "By default as each clip is tagged.")] = None,
+    siti: Annotated[str, _option("current|legacy", "The edition of P.910.", _SITI)] = "current",
+    transfer: Annotated[str | None, _option("sdr|hlg|pq", "By default as tagged.", _SITI)] = None,
+    quantiser: Annotated[int, _option("N", "MPEG-2's quantiser, from 1 to 31.", _CODER)] = 6,
+    gop: Annotated[int, _option("N", "Frames from one I picture to the next.", _CODER)] = 12,
+    b_frames: Annotated[int, _option("N", "B pictures between anchors.", _CODER)] = 2,
+    size: Annotated[str | None, _option("WxH", "Such as 1920x1080.", _RAW)] = None,
+    rate: Annotated[str | None, _option("FPS", "Such as 25 or 59.94.", _RAW)] = None,
+    pixel_format: Annotated[str | None, _option("NAME", "Such as yuv422p10le.", _RAW)] = None,
+    suggest: Annotated[int | None, _option("N", _SUGGEST_HELP)] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf plot to write."),
+    ] = None,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Measure how hard clips, or a study's sources, are to code. CSV and JSON give every frame.
+
+    Example: `midgrey measure clips/*.mp4 --suggest 4 -o candidates.png`
+    """
+    from midgrey.api.measuring import measure
+
+    with reporting() as progress:
+        result = measure(
+            clips,
+            metric=metric or (),
+            siti=siti,
+            range=range,
+            transfer=transfer,
+            quantiser=quantiser,
+            gop=gop,
+            b_frames=b_frames,
+            size=size,
+            rate=rate,
+            pixel_format=pixel_format,
+            suggest=suggest,
+            plot=output,
+            progress=progress,
+        )
+    if format is Format.JSON:
+        print_json(result.to_dict())
+    elif format is Format.CSV:
+        print_rows(list(result.frame_rows()), format)
+    else:
+        print_rows(result.clip_rows(), format)
+        print("\n".join(result.settings.describe()))
+    if output:
+        say(f"Wrote {output}.")
