@@ -133,7 +133,9 @@ CASES = {
     ("failure", "reference"): top(
         "reference", "clean", "lossy", chains={"clean": [], "lossy": [{"packet_loss": 0.1}]}
     ),
-    ("downstream", "reference"): top("reference", "slow", None, chains={"slow": [SLOW], "coded": [{}, SLOW]}),
+    ("downstream", "reference"): top(
+        "reference", None, "coded", chains={"slow": [SLOW], "coded": [{}, SLOW]}
+    ),
     "error_ratios": errors([1e-7, 1e-6, 1e-5, 1e-4, 1e-3], [0, 1e-6, 1e-5, 1e-4, 1e-3]),
     "error_spacing": errors([1e-5, 2e-5, 5e-5, 1e-4, 2e-4], [1e-4, 2e-4, 3e-4, 4e-4, 5e-4]),
     ("BT.500", "session_minutes"): tuple(

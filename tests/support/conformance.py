@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from midgrey.conformance.check import check
+from midgrey.media.downstream import SlowMotion
 from midgrey.media.measures.results import Measures, MeasureSettings
 from midgrey.media.steps import Step
 from midgrey.study.manifest import Manifest, Stimulus
@@ -18,7 +19,6 @@ class DescribedStep(Step):
 
     bit_errors: float | None = None
     packet_loss: float | None = None
-    slow_motion: int | None = None
 
     def apply(self, clip, bench):
         return clip
@@ -58,12 +58,17 @@ def record_of(
     defaults = {"method": "dscqs", "panel": {"observers": 15, "seats": 3}}
     study = Study.model_validate({**defaults, "source": tables, "condition": conditions, **keys})
     update = {
-        "reference": reference,
+        "reference": reference or "reference",
     }
     if chains:
         update["conditions"] = tuple(
             each.model_copy(
-                update={"files": None, "steps": tuple(DescribedStep(**s) for s in chains[each.name])}
+                update={
+                    "files": None,
+                    "steps": tuple(
+                        (SlowMotion if "slow_motion" in s else DescribedStep)(**s) for s in chains[each.name]
+                    ),
+                }
             )
             for each in study.conditions
         )

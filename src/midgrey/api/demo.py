@@ -1,8 +1,6 @@
 """A small study from nothing, for a first look."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
-from fractions import Fraction
 from pathlib import Path
 
 from midgrey.api.results import write_report
@@ -10,7 +8,6 @@ from midgrey.api.studies import prepare
 from midgrey.api.votes import simulate
 from midgrey.errors import MidgreyError
 from midgrey.files import write_text
-from midgrey.media.synthetic import write_scene
 from midgrey.progress import SILENT, Progress
 from midgrey.study.load import STUDY_FILE
 
@@ -35,7 +32,10 @@ vote = 3
 
 
 def _study_text() -> str:
-    sources = [f'[[source]]\nname = "{name}"\nfile = "clips/{name}.mp4"\n' for name in _SCENES]
+    sources = [
+        f'[[source]]\nname = "{name}"\nscene = "{name}"\nsize = "512x288"\nrate = 30\nseconds = 3\n'
+        for name in _SCENES
+    ]
     sources[-1] += "training = true\n"
     conditions = [
         f'[[condition]]\nname = "{codec}-{rate}"\n'
@@ -54,16 +54,6 @@ def demo(folder: str | os.PathLike[str], *, progress: Progress = SILENT) -> Path
         write_text(file, _study_text())
     elif not file.exists() or _MARK.encode() not in file.read_bytes():
         raise MidgreyError(home, "holds a study or a report that is not the demo's.", "Give another folder.")
-
-    def draw(name: str) -> None:
-        clip = home / "clips" / f"{name}.mp4"
-        if not clip.exists():
-            write_scene(name, clip, 512, 288, Fraction(30), seconds=3)
-
-    progress.begin("Drawing the sources", len(_SCENES))
-    with ThreadPoolExecutor() as workers:
-        for _ in workers.map(draw, _SCENES):
-            progress.advance()
     prepare(home, progress=progress)
     simulate(home, votes)
     write_report(votes, page, study=home, progress=progress)

@@ -30,18 +30,19 @@ def serve(
     *,
     port: int | None = None,
     lan: bool = False,
+    allow_commands: bool = False,
     progress: Progress = SILENT,
     on_ready: Callable[[Links], object] | None = None,
 ) -> None:
     """Prepare and plan a study if need be, then run its sessions until Ctrl-C.
 
     `port` 0 takes any free port, and None the first free one from 8710. Without `lan` only this machine can
-    connect. `on_ready` is given the links once they can be opened.
+    connect. `on_ready` is given the links once they can be opened. `allow_commands` is as for `prepare`.
     """
     study = open_study(Path(study_path))
     words_of(study)  # a mistake in the wording is named before the long work, as is a busy port
     with hosting.sole_server(study.folder), hosting.listen(port, lan=lan) as listener:
-        manifest = prepare(study, progress=progress)
+        manifest = prepare(study, allow_commands=allow_commands, progress=progress)
         with Store.open(study.folder) as store:
             plan = settle(study, store)
             for warning in plan.warnings:

@@ -25,10 +25,16 @@ def init(
 
 
 def prepare(
-    study: str | os.PathLike[str], *, jobs: int | None = None, progress: Progress = SILENT
+    study: str | os.PathLike[str],
+    *,
+    jobs: int | None = None,
+    allow_commands: bool = False,
+    progress: Progress = SILENT,
 ) -> Manifest:
-    """Make every stimulus that is missing or out of date."""
-    return preparation.prepare(open_study(Path(study)), jobs=jobs, progress=progress)
+    """Make every stimulus that is missing or out of date. `allow_commands` lets `command` steps run."""
+    return preparation.prepare(
+        open_study(Path(study)), jobs=jobs, allow_commands=allow_commands, progress=progress
+    )
 
 
 def plan(study: str | os.PathLike[str], *, progress: Progress = SILENT) -> Plan:

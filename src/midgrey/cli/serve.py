@@ -10,12 +10,16 @@ if TYPE_CHECKING:
     from midgrey.api.serve import Links
 
 _PORT_HELP = "The port to listen on; 0 for any free one. By default the first free one from 8710."
+AllowCommands = Annotated[
+    bool, typer.Option("--allow-commands", help="Run the programs that the study's command steps name.")
+]
 
 
 def serve(
     study: StudyArgument,
     port: Annotated[int | None, typer.Option(metavar="N", help=_PORT_HELP, show_default=False)] = None,
     lan: Annotated[bool, typer.Option("--lan", help="Let phones on the local network connect.")] = False,
+    allow_commands: AllowCommands = False,
 ) -> None:
     """Run sessions, with a console, a stage and handsets. Prepares and plans first if needed."""
     from midgrey.api.serve import serve as run
@@ -33,5 +37,5 @@ def serve(
         )
 
     with reporting() as progress:
-        run(study, port=port, lan=lan, progress=progress, on_ready=show)
+        run(study, port=port, lan=lan, allow_commands=allow_commands, progress=progress, on_ready=show)
     say("Stopped. Serve the study again to go on from here.")

@@ -54,6 +54,7 @@ def init(
 def prepare(
     study: StudyArgument,
     jobs: Annotated[int | None, typer.Option(min=1, help="Stimuli to make at once.")] = None,
+    allow_commands: serving.AllowCommands = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
     """Make every stimulus. A second run redoes only what changed.
@@ -65,7 +66,7 @@ def prepare(
     from midgrey.api.studies import prepare
 
     with reporting() as progress:
-        stimuli = prepare(study, jobs=jobs, progress=progress).stimuli
+        stimuli = prepare(study, jobs=jobs, allow_commands=allow_commands, progress=progress).stimuli
     if format is Format.JSON:
         print_json({"stimuli": [asdict(stimulus) for stimulus in stimuli]})
         return

@@ -4,28 +4,20 @@ import math
 from itertools import pairwise
 
 from midgrey.conformance.readings import Reading
-from midgrey.media.steps import Encode, Step
+from midgrey.media.steps import Encode
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Pairing
+from midgrey.study.chains import downstream_steps, effective_conditions, post_process
 from midgrey.study.material import Condition
 from midgrey.study.model import Study
 
 # A step is known by the key that names it in the study file.
 _ERROR_KEYS = ("bit_errors", "packet_loss")
-_DOWNSTREAM_KEYS = ("slow_motion", "zoom", "matte")
 _USUAL_PURPOSE = {Pairing.REFERENCE_FIRST: "failure", Pairing.TWO_CONDITIONS: "ranking"}
-
-
-def _reference_name(study: Study) -> str:
-    return getattr(study, "reference", None) or REFERENCE
 
 
 def _ratio(condition: Condition, key: str) -> float:
     return sum(getattr(step, key, None) or 0 for step in condition.steps)
-
-
-def _downstream(condition: Condition) -> list[Step]:
-    return [s for s in condition.steps if any(getattr(s, key, None) is not None for key in _DOWNSTREAM_KEYS)]
 
 
 def _error_ratios(study: Study) -> dict[str, list[float]]:
@@ -40,7 +32,7 @@ def purpose_of(study: Study) -> str:
         return study.assessment.purpose
     if _error_ratios(study):
         return "failure"
-    if any(map(_downstream, study.conditions)):
+    if post_process(study.conditions):
         return "downstream"
     return _USUAL_PURPOSE.get(study.method.pairing, "quality")
 
@@ -56,15 +48,13 @@ def codec_class_of(study: Study) -> str | None:
 def _reference_kind(study: Study) -> str | None:
     if study.method.pairing in (Pairing.ALONE, Pairing.TWO_CONDITIONS):
         return "none"
-    name = _reference_name(study)
-    reference = next((each for each in study.conditions if each.name == name), Condition(name=REFERENCE))
+    reference = effective_conditions(study.conditions, study.reference)[0]
     if purpose_of(study) == "downstream":
-        processes = [_downstream(each) for each in study.conditions if each.name not in (name, REFERENCE)]
-        if not any(processes):  # done outside midgrey, perhaps to the sources too
+        if not post_process(study.conditions):  # done outside midgrey, perhaps to the sources too
             return None
-        if not reference.files and all(list(reference.steps) == process for process in processes):
+        if not reference.files and reference.steps == downstream_steps(reference):
             return "post-processed source"
-    if reference.name == REFERENCE:
+    if study.reference == REFERENCE:
         return "source"
     return (
         "condition with errors"

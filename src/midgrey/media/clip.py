@@ -48,6 +48,9 @@ class Bench:
     tick: Callable[[], None] = lambda: None  # call for each frame of slow work; it raises to cancel the work
     seed: int = 0  # the study's
     programmes: Mapping[str, Clip] = field(default_factory=dict)  # for a multiplex, by name
+    check: Callable[[], None] = lambda: None  # as `tick`, for waiting, which is no progress
+    folder: Path = Path()  # the study's
+    allow_commands: bool = False
 
 
 def sample_type(depth: int) -> type[np.uint8] | type[np.uint16]:

@@ -1,14 +1,23 @@
 """Changes of size, sampling and scan. Each leaves a clip alone if it is already as asked."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
 from midgrey.media.clip import Clip, Frame, Plane, sample_type
-from midgrey.media.formats import MATRICES, Chroma, PictureFormat, customary_matrix, planar_name
+from midgrey.media.formats import MATRICES, Chroma, PictureFormat, Scan, customary_matrix, planar_name
 from midgrey.media.keys import Deinterlacer, Scaler
 from midgrey.media.planes import filtered_planes
+
+SLOWEST_FIELDS = 45  # a second; slower pictures are film-like, and give both fields of a frame
+
+
+def shape_of(format: PictureFormat) -> Fraction:
+    """The picture's width over its height, as it is seen."""
+    return format.pixel_aspect * Fraction(format.width, format.height)
 
 
 def resample(
@@ -21,7 +30,7 @@ def resample(
     """Another size or chroma sampling of the same picture: the pixel aspect changes to keep its shape."""
     old = clip.format
     width, height = size or old.size
-    aspect = old.pixel_aspect * Fraction(old.width * height, old.height * width)
+    aspect = shape_of(old) * Fraction(height, width)
     new = replace(old, width=width, height=height, chroma=chroma or old.chroma, pixel_aspect=aspect)
     if new == old:
         return clip
@@ -55,6 +64,62 @@ def deinterlace(clip: Clip, deinterlacer: Deinterlacer) -> Clip:
     ).noting(f"de-interlaced ({deinterlacer}, a frame from each field)")
 
 
+def interlace(clip: Clip, scan: Scan) -> Clip:
+    """A field from each frame of a progressive clip, filtered 1-2-1 down the picture against twitter."""
+    old = clip.format
+    if scan == "progressive" or clip.count == 1:
+        return clip
+    paired = old.rate >= SLOWEST_FIELDS
+    later = slice(int(scan == "tff"), None, 2)
+
+    def weave(first: Plane, second: Plane) -> Plane:
+        woven = _softened(first)
+        woven[later] = _softened(second)[later]
+        return woven
+
+    def frames() -> Iterator[Frame]:
+        taken = clip.frames()
+        for frame in taken:
+            yield tuple(map(weave, frame, next(taken, frame) if paired else frame))
+
+    each = 2 if paired else 1
+    return replace(
+        clip,
+        format=replace(old, scan=scan, rate=old.rate / each),
+        count=-(-clip.count // each),
+        frames=frames,
+    ).noting(f"interlaced ({scan}, {'a field' if paired else 'both fields'} from each frame)")
+
+
+def _softened(plane: Plane) -> Plane:
+    rows = np.pad(plane, [(1, 1), (0, 0)], mode="edge").astype(np.uint32)
+    softened: Plane = ((rows[:-2] + 2 * rows[1:-1] + rows[2:] + 2) >> 2).astype(plane.dtype)
+    return softened
+
+
+def in_step(clip: Clip, rate: Fraction, count: int) -> Clip:
+    """Drop what interlacing added: a second frame for each of a slow clip's, or one to end an odd count."""
+    stride = int(clip.format.rate / rate)
+    if stride > 1:
+        clip = clip.noting("first fields shown, at the source's frame rate")
+    elif clip.count <= count:
+        return clip
+    frames = clip.frames
+    return replace(
+        clip,
+        format=replace(clip.format, rate=rate),
+        count=min(count, -(-clip.count // stride)),
+        frames=lambda: islice(frames(), 0, count * stride, stride),
+    )
+
+
+def recoloured(clip: Clip, like: PictureFormat) -> Clip:
+    """A 4:4:4 clip with the depth, range and matrix of a Y'CbCr format."""
+    old = clip.format
+    new = replace(old, depth=like.depth, full_range=like.full_range, matrix=like.matrix)
+    return clip if new == old else clip.map(lambda frame: _requantise(frame, old, new), new)
+
+
 def to_ycbcr(clip: Clip, *, chroma: Chroma, depth: int, full_range: bool) -> Clip:
     """Y'CbCr with the given sampling, rounded without dither."""
     old = clip.format
@@ -78,11 +143,16 @@ def _requantise(frame: Frame, old: PictureFormat, new: PictureFormat) -> Frame:
     first, second, third = (plane.astype(np.float32) for plane in frame)
     if old.matrix == "rgb":
         green, blue, red = ((plane - black) / span for plane in (first, second, third))
+    else:
+        luma, cb, cr = (first - black) / span, (second - neutral) / swing, (third - neutral) / swing
+        if old.matrix != new.matrix:
+            k = MATRICES[old.matrix]
+            blue, red = luma + cb * (2 - 2 * k.blue), luma + cr * (2 - 2 * k.red)
+            green = (luma - k.red * red - k.blue * blue) / (1 - k.red - k.blue)
+    if old.matrix != new.matrix:
         k = MATRICES[new.matrix]
         luma = k.red * red + (1 - k.red - k.blue) * green + k.blue * blue
         cb, cr = (blue - luma) / (2 - 2 * k.blue), (red - luma) / (2 - 2 * k.red)
-    else:
-        luma, cb, cr = (first - black) / span, (second - neutral) / swing, (third - neutral) / swing
     black, span, neutral, swing = new.levels
     codes = (luma * span + black, cb * swing + neutral, cr * swing + neutral)
     return tuple(np.rint(code).clip(0, (1 << new.depth) - 1).astype(sample_type(new.depth)) for code in codes)

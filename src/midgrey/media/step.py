@@ -14,5 +14,10 @@ if TYPE_CHECKING:
 class Step(Table):
     passes: ClassVar[int] = 0  # slow passes over the clip, for the progress bar
 
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """Files in the study's folder on which its pictures depend."""
+        return ()
+
     @abstractmethod
     def apply(self, clip: Clip, bench: Bench) -> Clip: ...

@@ -13,6 +13,9 @@ from pydantic import AliasChoices, BeforeValidator, Field, SerializeAsAny, field
 
 from midgrey.errors import suggest
 from midgrey.media.codecs import CODECS, Codec
+from midgrey.media.command import Command
+from midgrey.media.conversion import Convert
+from midgrey.media.downstream import Matte, SlowMotion, Zoom
 from midgrey.media.formats import PictureFormat, planar_layout, planar_name
 from midgrey.media.keys import Bitrate, PixelFormat, Scaler, one_of
 from midgrey.media.step import Step as Step
@@ -142,6 +145,11 @@ class Scale(Step):
 STEP_KINDS: dict[str, type[Step]] = {
     "encode": Encode,
     "scale": Scale,
+    "convert": Convert,
+    "command": Command,
+    "matte": Matte,
+    "slow_motion": SlowMotion,
+    "zoom": Zoom,
     "bit_errors": BitErrors,
     "packet_loss": PacketLoss,
     "multiplex": Multiplex,

@@ -13,6 +13,7 @@ from midgrey.files import whole_file
 
 Picture = NDArray[np.float32]  # rows x columns x RGB, 0 to 1
 Scene = Callable[[float], Picture]  # from the time in seconds
+_AFFINE = Image.Transform.AFFINE
 
 
 def _texture(width: int, height: int, roughness: float, seed: int) -> Picture:
@@ -110,9 +111,7 @@ def _marble(width: int, height: int) -> Scene:
         turn = (1.15 + 0.4 * np.cos(0.5 * time)) * np.exp(0.12j * time)
         corner = side * (1 + 1j) / 2 - turn * complex(width, height) / 2
         matrix = (turn.real, -turn.imag, corner.real, turn.imag, turn.real, corner.imag)
-        return _picture(
-            slab.transform((width, height), Image.Transform.AFFINE, matrix, Image.Resampling.BILINEAR)
-        )
+        return _picture(slab.transform((width, height), _AFFINE, matrix, Image.Resampling.BILINEAR))
 
     return draw
 
@@ -141,17 +140,107 @@ def _captions(width: int, height: int) -> Scene:
     return draw
 
 
+def _curtain(width: int, height: int) -> Scene:
+    """Patterned cloth in the wind: fine coloured texture that stretches as it moves."""
+    y, x = np.mgrid[:height, :width].astype(np.float32) / height
+    tartan = 0.5 + 0.14 * (np.tanh(4 * np.sin(26 * x)) + np.tanh(4 * np.sin(26 * y)))
+    threads = 0.08 * np.sin(130 * (x + y)) + 0.3 * (_texture(width, height, 1.4, 11) - 0.5)
+    cloth = _paint(tartan + threads, "0b2b26", "1d5c4b", "a3202e", "e9b44c", "fff3dc")
+
+    def draw(time: float) -> Picture:
+        fold = 15 * x + 2 * y * np.sin(1.7 * time + 3 * x) - 2.3 * time
+        across = ((x + (0.02 + 0.03 * y) * np.sin(fold)) * height).astype(np.intp) % width
+        down = ((y + 0.025 * y * np.cos(fold)) * height).astype(np.intp).clip(0, height - 1)
+        return np.asarray(cloth[down, across] * (0.78 + 0.3 * np.sin(fold))[..., None], np.float32)
+
+    return draw
+
+
+def _embers(width: int, height: int) -> Scene:
+    """Fire and sparks at night: dark gradients, and small bright things that accelerate."""
+    rows = np.linspace(0, 1, height, dtype=np.float32)[:, None]
+    hearth = rows**2 * np.exp(-(np.linspace(-1.7, 1.7, width, dtype=np.float32) ** 2))
+    billow, flicker = _texture(width, height, 0.4, 12), _texture(width, height, 0.6, 13)
+    shades = _paint(np.linspace(0, 1, 1024), "06070f", "3a1418", "b0300c", "f59a1c", "fff6c8")
+    sparks = np.random.default_rng(14).random((160, 3))
+
+    def draw(time: float) -> Picture:
+        rise = -round(time * height / 4)
+        heat = (hearth + 0.1) * (np.roll(billow, rise, 0) + np.roll(flicker, 2 * rise, 0)) ** 2 * 0.8
+        image = _image(shades[(heat.clip(0, 1) * 1023).astype(np.intp)])
+        pen = ImageDraw.Draw(image)
+        for phase, aim, speed in sparks:
+            age = (phase + time * (0.3 + 0.4 * speed)) % 1
+            trail = [
+                (
+                    width * (0.5 + (aim - 0.5) * (0.3 + a)),
+                    height * (1 - (2 + 1.6 * speed) * a * (1 - 0.9 * a)),
+                )
+                for a in (age, age + 0.015)
+            ]
+            pen.line(trail, (255, int(235 - 150 * age), int(150 - 140 * age)), 1 + height // 400)
+        return _picture(image)
+
+    return draw
+
+
+def _puppet(width: int, height: int) -> Scene:
+    """A waving figure with fine hair before an unevenly lit blue screen: a foreground for a colour matte."""
+    screen = _image(_paint(_texture(2 * width, 2 * height, 0.3, 15), "1230a8", "2450dc"))
+    knit = _image(_paint(_texture(2 * width, 2 * height, 1.1, 16), "5a1410", "d8452a", "ffd9a0"))
+    hairs = np.random.default_rng(17).random((110, 2))
+
+    def draw(time: float) -> Picture:
+        image, coat = screen.copy(), Image.new("L", screen.size)
+        pen, tailor = ImageDraw.Draw(image), ImageDraw.Draw(coat)
+        unit, sway = height / 5, 0.5 * width * np.sin(0.9 * time)
+        head = complex(width + sway, 0.66 * height)
+
+        def at(offset: complex) -> tuple[float, float]:
+            return (head + unit * offset).real, (head + unit * offset).imag
+
+        tailor.polygon([at(z) for z in (-1.2 + 1.2j, 1.2 + 1.2j, 2 + 7j, -2 + 7j)], 255)
+        for side in (-1, 1):
+            hand = side * (1 + 3.2 * np.cos(np.sin(3 * time + side))) + 1.8j + 3.2j * np.sin(3 * time + side)
+            tailor.line([at(side * 0.9 + 1.7j), at(hand)], 255, max(1, round(0.8 * unit)))
+            pen.ellipse([at(hand - 0.55 - 0.55j), at(hand + 0.55 + 0.55j)], "#e8b48c")
+        image.paste(knit, (round(sway), 0), coat.transform(coat.size, _AFFINE, (1, 0, round(sway), 0, 1, 0)))
+        for root, length in hairs:
+            turn = np.exp(-1j * (3.9 * root - 0.4))
+            bend = np.exp(0.12j * np.sin(4 * time + 9 * root) * np.arange(4))
+            strand = turn * bend * np.linspace(1.1, 1.7 + 0.8 * length, 4)
+            pen.line([at(z) for z in strand], "#d9a441", 1 + height // 360)
+        pen.ellipse([at(-1.25 - 1.35j), at(1.25 + 1.35j)], "#e8b48c")
+        for side in (-0.45, 0.45):
+            pen.ellipse([at(side - 0.13 - 0.4j), at(side + 0.13 - 0.05j)], "#2b1410")
+        pen.chord([at(-0.6 - 0.1j), at(0.6 + 0.9j)], 10, 170, "#8c1c1c")
+        return _picture(image.reduce(2))
+
+    return draw
+
+
 SCENES: dict[str, Callable[[int, int], Scene]] = {
     "hills": _hills,
     "water": _water,
     "confetti": _confetti,
     "marble": _marble,
     "captions": _captions,
+    "curtain": _curtain,
+    "embers": _embers,
+    "puppet": _puppet,
 }
 
 
-def write_scene(name: str, path: Path, width: int, height: int, rate: Fraction, seconds: float) -> None:
-    """Write a scene as lossless 8-bit 4:2:0 BT.709."""
+def write_scene(
+    name: str,
+    path: Path,
+    width: int,
+    height: int,
+    rate: Fraction,
+    seconds: float,
+    check: Callable[[], None] = lambda: None,
+) -> None:
+    """Write a scene as lossless 8-bit 4:2:0 BT.709. `check` is called for each frame, and may raise."""
     draw = SCENES[name](width, height)
     with whole_file(path) as partial, av.open(str(partial), "w") as container:
         stream = container.add_stream("libx264", rate, {"qp": "0", "preset": "ultrafast"})
@@ -160,6 +249,7 @@ def write_scene(name: str, path: Path, width: int, height: int, rate: Fraction, 
         coder = stream.codec_context
         coder.colorspace = coder.color_primaries = coder.color_trc = coder.color_range = 1  # BT.709, narrow
         for index in range(round(seconds * rate)):
+            check()
             frame = av.VideoFrame.from_ndarray(np.asarray(_image(draw(float(index / rate)))), "rgb24")
             frame = frame.reformat(format="yuv420p", dst_colorspace="ITU709", dst_color_range="MPEG")
             frame.pts = index

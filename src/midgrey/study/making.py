@@ -15,9 +15,12 @@ from pydantic import TypeAdapter
 from midgrey.errors import MidgreyError
 from midgrey.files import PARTIAL_PREFIX, checksum, write_text
 from midgrey.media.clip import Bench, Clip
+from midgrey.media.conversion import Convert
+from midgrey.media.convert import deinterlace, in_step, shape_of
+from midgrey.media.downstream import SlowMotion
 from midgrey.media.formats import Rendition
+from midgrey.media.framing import SAME_SHAPE, fitted
 from midgrey.media.playout import SUFFIXES, for_screen, raw_bytes, write_playout
-from midgrey.media.reading import read_clip
 from midgrey.media.sound import Sound, read_sound
 from midgrey.media.transport.steps import programmes_of
 from midgrey.study.checksums import Checksums
@@ -25,7 +28,7 @@ from midgrey.study.manifest import PREPARED, Stimulus
 from midgrey.study.material import Condition, Source
 from midgrey.study.model import Study
 from midgrey.study.recipes import Recipe
-from midgrey.study.sources import Excerpt, source_excerpt
+from midgrey.study.sources import Excerpt, frames_on_screen, source_excerpt
 
 _STIMULUS = TypeAdapter(Stimulus)
 
@@ -55,6 +58,7 @@ class Job:
     start: Excerpt  # the original, or the user's own file
     recipe: Recipe
     rendition: Rendition
+    allow_commands: bool = False
 
     @property
     def place(self) -> str:
@@ -86,6 +90,11 @@ class Job:
         return max(2, round(width * factor)), max(2, round(format.height * factor))
 
     @property
+    def frames(self) -> int:
+        """On the screen."""
+        return frames_on_screen(self.study, self.source, self.original)
+
+    @property
     def raw_bytes(self) -> int:
         format = replace(self.start.info.format, width=self.size[0], height=self.size[1])
         return raw_bytes(format, self.rendition) * self.original.shown_frames
@@ -93,7 +102,7 @@ class Job:
     @property
     def ticks(self) -> int:
         """About how often `make` will tick."""
-        return self.original.shown_frames * (1 + sum(step.passes for step in self.condition.steps))
+        return self.frames + self.original.shown_frames * sum(step.passes for step in self.condition.steps)
 
     def finished(self, checksums: Checksums) -> Stimulus | None:
         """The stimulus, if an earlier run made it and its file is still as it was."""
@@ -118,6 +127,8 @@ def make(job: Job, watch: Watch) -> Stimulus:
 
 def _sound(job: Job, watch: Watch) -> Sound | None:
     """A silent source is silent under every condition, or sound alone would give away its reference."""
+    if job.source.scene:
+        return None
     original = read_sound(job.original.info, job.original.span.start, watch.check)
     if original and job.condition.files:
         return read_sound(job.start.info, job.start.span.start, watch.check) or original
@@ -128,12 +139,24 @@ def _programmes(job: Job, watch: Watch) -> dict[str, Clip]:
     """The sources that share a multiplex with this one."""
     names = programmes_of(job.condition.steps)
     found = {each.name: source_excerpt(job.study, each) for each in job.study.sources if each.name in names}
-    return {name: read_clip(each.info, each.span, watch.check) for name, each in found.items()}
+    return {name: each.read(watch.check) for name, each in found.items()}
+
+
+def _on_screen(clip: Clip, job: Job, bench: Bench) -> Clip:
+    """With the size, rate and length of every other stimulus of its source."""
+    source = bench.source
+    rate = source.rate * (2 if source.interlaced else 1)
+    clip = in_step(deinterlace(clip, bench.deinterlacer), rate, job.frames)
+    converted = any(isinstance(step, Convert) for step in job.condition.steps)
+    if converted and abs(shape_of(clip.format) / shape_of(source) - 1) >= SAME_SHAPE:
+        words = "shown at {}x{} with black bars ({})".format(*job.size, bench.scaler)
+        clip = fitted(clip, job.size, shape_of(source), "letterbox", bench.scaler).noting(words)
+    return for_screen(clip, job.size, bench)
 
 
 def _make(job: Job, watch: Watch) -> Stimulus:
     info, picture = job.original.info, job.study.picture
-    clip = read_clip(job.start.info, job.start.span, watch.check)
+    clip = job.start.read(watch.check)
     if job.condition.files:
         own = job.start.info
         clip = replace(clip, codec=own.codec.removesuffix("video"), bitrate=job.start.bitrate)
@@ -143,15 +166,18 @@ def _make(job: Job, watch: Watch) -> Stimulus:
     ) as scratch:
         bench = Bench(info.format, Path(scratch), job.place, picture.scaler, picture.deinterlacer, watch.tick)
         bench = replace(bench, seed=job.study.seed, programmes=_programmes(job, watch))
+        bench = replace(bench, check=watch.check, folder=job.study.folder, allow_commands=job.allow_commands)
         for step in job.condition.steps:
             clip = step.apply(clip, bench)
-        clip = for_screen(clip, job.size, bench)
-        sound = _sound(job, watch) if job.study.sound else None
+        clip = _on_screen(clip, job, bench)
+        slowed = any(isinstance(step, SlowMotion) for step in job.condition.steps)
+        sound = _sound(job, watch) if job.study.sound and not slowed else None
         write_playout(clip, job.path, job.rendition, watch.tick, sound)
     if sound:
         clip = replace(clip.noting(sound.history), warnings=(*clip.warnings, *sound.warnings))
     elif job.study.sound:
-        clip = clip.warning(f"{info.path.name} has no sound track, so this source is shown in silence.")
+        silent = "Slow motion" if slowed else "A scene" if job.source.scene else info.path.name
+        clip = clip.warning(f"{silent} has no sound track, so this source is shown in silence.")
     stimulus = Stimulus(
         job.source.name,
         job.condition.name,

@@ -5,19 +5,48 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from midgrey.media.keys import Deinterlacer, FileKeys, Scaler, Size
+from midgrey.media.scenes import SceneName
 from midgrey.media.steps import AnyStep
 from midgrey.media.transport.steps import check_order
 from midgrey.schema import Table
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.assessment import Content
 
+_SCENE_DEFAULTS = {"size": "1280x720", "rate": 25, "seconds": 10, "synthetic": True}
+_LONGEST_SCENE = 3600  # seconds
+
 
 class Source(FileKeys, Content):
     name: str = Field(min_length=1)
-    file: str = Field(min_length=1)
+    file: str = ""
+    scene: SceneName | None = None  # drawn by midgrey, in place of a file
     start: float = Field(0, ge=0)
     seconds: float | None = Field(None, gt=0)
     training: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _scene_defaults(cls, keys: object) -> object:
+        return _SCENE_DEFAULTS | keys if isinstance(keys, dict) and "scene" in keys else keys
+
+    @model_validator(mode="after")
+    def _file_or_scene(self) -> Self:
+        if bool(self.file) == bool(self.scene):
+            cause = "`file` and `scene` exclude each other" if self.file else "`file` is missing"
+            raise ValueError(f'{cause}.\nGive file = "clips/name.mp4", or scene = "hills" to have one drawn.')
+        if self.scene:
+            stray = [
+                key for key in FileKeys.model_fields if getattr(self, key) and key not in _SCENE_DEFAULTS
+            ]
+            if stray:
+                raise ValueError(
+                    f"{stray[0]} describes a file.\nA scene takes size, rate, start and seconds."
+                )
+            if any(side % 2 or side < 16 for side in self.size or ()):
+                raise ValueError("a scene cannot be drawn at this size.\nUse even numbers, from 16.")
+            if self.start + (self.seconds or 0) > _LONGEST_SCENE:
+                raise ValueError(f"a scene lasts at most {_LONGEST_SCENE} s.\nLower start or seconds.")
+        return self
 
 
 class Condition(FileKeys):
@@ -26,6 +55,7 @@ class Condition(FileKeys):
     name: str = Field(min_length=1)
     steps: tuple[AnyStep, ...] = ()
     files: str | None = Field(None, min_length=1)  # {source} stands for the source's name
+    anchor: bool = False  # the low-quality anchor
 
     @field_validator("steps", mode="before")
     @classmethod
@@ -40,7 +70,7 @@ class Condition(FileKeys):
 
     @model_validator(mode="after")
     def _says_what_to_do(self) -> Self:
-        treated = bool(self.steps or self.files)
+        treated = bool(self.anchor or self.steps or self.files)
         if self.name == REFERENCE and treated:
             raise ValueError(
                 f'"{REFERENCE}" is the name of the unimpaired source.\n'

@@ -23,6 +23,7 @@ from midgrey.standards.methods import Method, Pairing, find_method
 from midgrey.standards.profiles import find_profile
 from midgrey.standards.scales import CHOICE
 from midgrey.study.assessment import Assessment
+from midgrey.study.chains import check_chains
 from midgrey.study.material import Condition, Picture, Source
 from midgrey.study.positions import Position
 from midgrey.study.sweeps import expand_sweeps
@@ -85,6 +86,7 @@ class Study(Table):
     variant: int | None = None
     profile: str | None = None
     seed: int = 0
+    reference: str = bt500.REFERENCE  # the condition whose pictures are shown as the reference
     sound: bool = False  # play each source's sound with its pictures
     assessment: Assessment = Assessment()
     panel: Panel = Panel()
@@ -164,6 +166,7 @@ class Study(Table):
             for name, uses in Counter(entry.name for entry in getattr(self, f"{table}s")).items():
                 if uses > 1:
                     raise ValueError(f'{uses} {table}s are named "{name}".\nGive each a name of its own.')
+        check_chains(self.conditions, self.reference)
         names = Counter(f"{s.name}/{c}" for s in self.sources for c in self.graded_conditions)
         name, uses = names.most_common(1)[0]
         if uses > 1:
@@ -216,4 +219,10 @@ class Study(Table):
     def graded_conditions(self) -> tuple[str, ...]:
         """The names of the conditions that are voted on, with the reference where the method adds it."""
         added = [bt500.REFERENCE] if self.method.grades_reference else []
-        return tuple(dict.fromkeys(added + [condition.name for condition in self.conditions]))
+        names = [condition.name for condition in self.conditions]
+        if self.reference != bt500.REFERENCE:
+            # Where every trial shows it already, listing it does not ask for a trial against itself.
+            shown = self.method.pairing in (Pairing.REFERENCE_FIRST, Pairing.REFERENCE_HIDDEN)
+            place = names.index(self.reference)
+            names[place : place + 1] = [] if shown else [bt500.REFERENCE]
+        return tuple(dict.fromkeys(added + names))

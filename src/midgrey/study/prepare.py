@@ -13,6 +13,7 @@ import filelock
 
 from midgrey.errors import MidgreyError
 from midgrey.files import PARTIAL_PREFIX
+from midgrey.media.command import Command, refusal
 from midgrey.media.formats import MATRICES, Rendition
 from midgrey.media.playout import rendition_warning
 from midgrey.progress import SILENT, Progress
@@ -21,7 +22,7 @@ from midgrey.study.making import Job, Watch, make
 from midgrey.study.manifest import PREPARED, Manifest, Stimulus, write_manifest
 from midgrey.study.model import Study
 from midgrey.study.recipes import all_conditions, recipes
-from midgrey.study.sources import condition_excerpt, source_excerpt
+from midgrey.study.sources import SCENES_FOLDER, condition_excerpt, frames_on_screen, source_excerpt
 from midgrey.units import format_bytes
 
 TYPICAL_COMPRESSION = 0.5  # of the raw size; noisy footage needs more, animation less
@@ -30,19 +31,27 @@ _OURS = re.compile(r"[0-9a-f]{20}\.\w+")
 
 
 def prepare(
-    study: Study, *, rendition: Rendition = "rgb", progress: Progress = SILENT, jobs: int | None = None
+    study: Study,
+    *,
+    rendition: Rendition = "rgb",
+    progress: Progress = SILENT,
+    jobs: int | None = None,
+    allow_commands: bool = False,
 ) -> Manifest:
     """Make each source's reference and conditions, `jobs` at a time."""
     if jobs is not None and jobs < 1:
         raise MidgreyError("jobs", f"{jobs} workers can make nothing.", "Give 1 or more.")
     folder = study.folder / PREPARED / rendition
-    wanted = _jobs(study, rendition, progress)
+    wanted = [replace(job, allow_commands=allow_commands) for job in _jobs(study, rendition, progress)]
     with _alone_in(folder):
         _remove(folder.glob(f"{PARTIAL_PREFIX}*"))  # left by a run that was killed
         checksums = Checksums(study.folder)
         ready = {job.file: stimulus for job in wanted if (stimulus := job.finished(checksums))}
         reused = sum(job.file in ready for job in wanted)
         if missing := list({job.file: job for job in wanted if job.file not in ready}.values()):
+            commands = [step for job in missing for step in job.condition.steps if isinstance(step, Command)]
+            if commands and not allow_commands:
+                raise refusal(study.path, commands)
             _check_disk(folder, missing, progress)
             with ThreadPoolExecutor(jobs or min(os.cpu_count() or 1, MOST_JOBS), "prepare") as executor:
                 ready |= _run(executor, missing, progress)
@@ -56,6 +65,8 @@ def prepare(
         write_manifest(study.folder, manifest)
         kept = {job.path.stem for job in wanted}
         _remove(path for path in folder.iterdir() if _OURS.fullmatch(path.name) and path.stem not in kept)
+        sources = {job.original.info.path for job in wanted}
+        _remove(path for path in (study.folder / SCENES_FOLDER).glob("*.mp4") if path not in sources)
     _warn(stimuli, progress)
     progress.note(f"Stimuli: {manifest.made} made, {manifest.reused} reused.")
     return manifest
@@ -67,6 +78,7 @@ def _jobs(study: Study, rendition: Rendition, progress: Progress) -> list[Job]:
     found = []
     for source in study.sources:
         original = source_excerpt(study, source)
+        frames_on_screen(study, source, original)  # slow motion may ask for more than there is
         format = original.info.format
         if warning := rendition_warning(format, rendition):
             progress.warn(f'Source "{source.name}" {warning}')

@@ -11,8 +11,8 @@ from pydantic import JsonValue
 from midgrey.media.raw import is_raw, raw_keys
 from midgrey.media.transport.steps import is_seeded, programmes_of
 from midgrey.schema import Table
-from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.assessment import Content
+from midgrey.study.chains import effective_conditions
 from midgrey.study.checksums import Checksums
 from midgrey.study.material import Condition, Source
 from midgrey.study.model import Study
@@ -22,8 +22,8 @@ Recipe = dict[str, JsonValue]
 
 
 def all_conditions(study: Study) -> tuple[Condition, ...]:
-    """The reference, then the study's other conditions."""
-    return Condition(name=REFERENCE), *(each for each in study.conditions if each.name != REFERENCE)
+    """The reference, then the study's other conditions, each with all the steps that it goes through."""
+    return effective_conditions(study.conditions, study.reference)
 
 
 def recipes(study: Study) -> dict[tuple[str, str], Recipe]:
@@ -48,12 +48,16 @@ def _stated(table: Table, *ignored: str) -> Recipe:
 
 
 def _source(path: Path, source: Source, checksums: Checksums) -> Recipe:
+    if source.scene:
+        return _stated(source, "name", "training", *Content.model_fields)
     keys = raw_keys(path, source) if is_raw(path) else source  # a raw file's name may hold its layout
     return {"file": checksums.of(path), **_stated(keys, "name", "file", "training", *Content.model_fields)}
 
 
 def _condition(study: Study, source: Source, condition: Condition, checksums: Checksums) -> Recipe:
-    recipe = _stated(condition, "name", "files")
+    recipe = _stated(condition, "name", "files", "anchor")
+    if inputs := [name for step in condition.steps for name in step.inputs]:
+        recipe["inputs"] = [checksums.of(study_path(study, name)) for name in inputs]
     if is_seeded(condition.steps):
         recipe["seed"] = study.seed
     if names := programmes_of(condition.steps):

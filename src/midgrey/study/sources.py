@@ -1,17 +1,24 @@
 """Which frames of which files a study uses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from midgrey.errors import MidgreyError
+from midgrey.media.clip import Clip
 from midgrey.media.formats import PictureFormat
+from midgrey.media.generated import on_disk, scene_info
 from midgrey.media.probe import ClipInfo, probe
 from midgrey.media.raw import is_raw
-from midgrey.study.manifest import length_of
+from midgrey.media.reading import read_clip
+from midgrey.study.chains import frames_after, post_process
+from midgrey.study.manifest import PREPARED, length_of
 from midgrey.study.material import Condition, Source
 from midgrey.study.model import Study
 from midgrey.study.sessions import Length
 from midgrey.units import format_rate
+
+SCENES_FOLDER = f"{PREPARED}/scenes"
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,10 @@ class Excerpt:
     info: ClipInfo
     span: range  # of frames
     warnings: tuple[str, ...] = ()
+
+    def read(self, check: Callable[[], None] = lambda: None) -> Clip:
+        """Its frames. A scene is drawn first, if it has not been."""
+        return read_clip(on_disk(self.info, check), self.span, check)
 
     @property
     def shown_frames(self) -> int:
@@ -52,8 +63,16 @@ def condition_path(study: Study, source: Source, files: str) -> Path:
     return study_path(study, files.replace("{source}", source.name))
 
 
+def _source_info(study: Study, source: Source) -> ClipInfo:
+    if source.scene and source.size and source.rate and source.seconds:
+        frames = round(source.start * source.rate) + round(source.seconds * source.rate)
+        seconds = float(frames / source.rate)
+        return scene_info(source.scene, source.size, source.rate, seconds, study.folder / SCENES_FOLDER)
+    return probe(study_path(study, source.file), source)
+
+
 def source_excerpt(study: Study, source: Source) -> Excerpt:
-    info = probe(study_path(study, source.file), source)
+    info = _source_info(study, source)
     if info.still:
         return Excerpt(info, range(1))
     first = round(min(source.start, info.seconds) * info.rate)
@@ -81,10 +100,16 @@ def source_excerpt(study: Study, source: Source) -> Excerpt:
     return Excerpt(info, span)
 
 
+def frames_on_screen(study: Study, source: Source, excerpt: Excerpt) -> int:
+    """Of each of a source's stimuli, after any slow motion."""
+    place = f'{study.path}, source "{source.name}"'
+    return frames_after(post_process(study.conditions), excerpt.shown_frames, excerpt.shown_rate, place)
+
+
 def source_lengths(study: Study) -> dict[str, Length]:
     """How long each source plays, without preparing it."""
-    excerpts = {source.name: source_excerpt(study, source) for source in study.sources}
-    return {name: length_of(e.shown_frames, e.shown_rate, e.info.still) for name, e in excerpts.items()}
+    excerpts = [(source, source_excerpt(study, source)) for source in study.sources]
+    return {s.name: length_of(frames_on_screen(study, s, e), e.shown_rate, e.info.still) for s, e in excerpts}
 
 
 def condition_excerpt(study: Study, source: Source, condition: Condition) -> Excerpt:
