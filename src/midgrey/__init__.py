@@ -31,6 +31,7 @@ _HOMES = {
     "init": "api.studies",
     "plan": "api.studies",
     "prepare": "api.studies",
+    "survey": "api.surveying",
     "export": "api.votes",
     "simulate": "api.votes",
     "MidgreyError": "errors",
@@ -57,6 +58,7 @@ if TYPE_CHECKING:
     from midgrey.api.studies import init as init
     from midgrey.api.studies import plan as plan
     from midgrey.api.studies import prepare as prepare
+    from midgrey.api.surveying import survey as survey
     from midgrey.api.votes import export as export
     from midgrey.api.votes import simulate as simulate
     from midgrey.errors import MidgreyError as MidgreyError

@@ -28,12 +28,17 @@ def prepare(
     study: str | os.PathLike[str],
     *,
     jobs: int | None = None,
+    scheduler: str | None = None,
     allow_commands: bool = False,
     progress: Progress = SILENT,
 ) -> Manifest:
     """Make every stimulus that is missing or out of date. `allow_commands` lets `command` steps run."""
     return preparation.prepare(
-        open_study(Path(study)), jobs=jobs, allow_commands=allow_commands, progress=progress
+        open_study(Path(study)),
+        jobs=jobs,
+        scheduler=scheduler,
+        allow_commands=allow_commands,
+        progress=progress,
     )
 
 

@@ -17,6 +17,7 @@ from midgrey.cli import (
     room,
     serve,
     study,
+    surveying,
     votes,
 )
 from midgrey.cli.output import say
@@ -51,7 +52,7 @@ def _root(
 
 for _panel, _commands in {
     "Set up a study": (study.demo, study.init, study.prepare, study.plan, room.room, checking.check),
-    "Choose material": (measuring.measure,),
+    "Choose material": (measuring.measure, surveying.survey),
     "Set up the display": (patterns.pattern,),
     "Collect votes": (serve.serve, paper.sheets, paper.import_, votes.simulate),
     "Get results": (results.analyse, results.report, votes.export),

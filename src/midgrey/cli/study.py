@@ -7,6 +7,7 @@ import typer
 
 from midgrey.cli import serve as serving
 from midgrey.cli.output import Format, FormatOption, StudyArgument, print_json, print_rows, reporting, say
+from midgrey.cli.surveying import SchedulerOption
 
 
 def demo(
@@ -54,6 +55,7 @@ def init(
 def prepare(
     study: StudyArgument,
     jobs: Annotated[int | None, typer.Option(min=1, help="Stimuli to make at once.")] = None,
+    scheduler: SchedulerOption = None,
     allow_commands: serving.AllowCommands = False,
     format: FormatOption = Format.TABLE,
 ) -> None:
@@ -66,7 +68,9 @@ def prepare(
     from midgrey.api.studies import prepare
 
     with reporting() as progress:
-        stimuli = prepare(study, jobs=jobs, allow_commands=allow_commands, progress=progress).stimuli
+        stimuli = prepare(
+            study, jobs=jobs, scheduler=scheduler, allow_commands=allow_commands, progress=progress
+        ).stimuli
     if format is Format.JSON:
         print_json({"stimuli": [asdict(stimulus) for stimulus in stimuli]})
         return

@@ -1,10 +1,8 @@
 """Making every stimulus of a study: side by side, and only what has changed."""
 
-import os
 import re
 import shutil
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,15 +16,16 @@ from midgrey.media.formats import MATRICES, Rendition
 from midgrey.media.playout import rendition_warning
 from midgrey.progress import SILENT, Progress
 from midgrey.study.checksums import Checksums
-from midgrey.study.making import Job, Watch, make
+from midgrey.study.dispatch import run_jobs
+from midgrey.study.making import Job
 from midgrey.study.manifest import PREPARED, Manifest, Stimulus, write_manifest
 from midgrey.study.model import Study
 from midgrey.study.recipes import all_conditions, recipes
 from midgrey.study.sources import SCENES_FOLDER, condition_excerpt, frames_on_screen, source_excerpt
 from midgrey.units import format_bytes
+from midgrey.workers import open_workers
 
 TYPICAL_COMPRESSION = 0.5  # of the raw size; noisy footage needs more, animation less
-MOST_JOBS = 8  # unless asked for more: an encoder can hold a gigabyte of frames
 _OURS = re.compile(r"[0-9a-f]{20}\.\w+")
 
 
@@ -36,14 +35,13 @@ def prepare(
     rendition: Rendition = "rgb",
     progress: Progress = SILENT,
     jobs: int | None = None,
+    scheduler: str | None = None,
     allow_commands: bool = False,
 ) -> Manifest:
-    """Make each source's reference and conditions, `jobs` at a time."""
-    if jobs is not None and jobs < 1:
-        raise MidgreyError("jobs", f"{jobs} workers can make nothing.", "Give 1 or more.")
+    """Make each source's reference and conditions, `jobs` at a time or on a Dask cluster."""
     folder = study.folder / PREPARED / rendition
     wanted = [replace(job, allow_commands=allow_commands) for job in _jobs(study, rendition, progress)]
-    with _alone_in(folder):
+    with _alone_in(folder), open_workers(jobs, scheduler) as workers:
         _remove(folder.glob(f"{PARTIAL_PREFIX}*"))  # left by a run that was killed
         checksums = Checksums(study.folder)
         ready = {job.file: stimulus for job in wanted if (stimulus := job.finished(checksums))}
@@ -53,8 +51,8 @@ def prepare(
             if commands and not allow_commands:
                 raise refusal(study.path, commands)
             _check_disk(folder, missing, progress)
-            with ThreadPoolExecutor(jobs or min(os.cpu_count() or 1, MOST_JOBS), "prepare") as executor:
-                ready |= _run(executor, missing, progress)
+            ready |= run_jobs(workers, missing, progress)
+            _remove(folder.glob(f"{PARTIAL_PREFIX}*"))  # left by a worker that was killed
         for job in missing:
             checksums.remember(job.path, ready[job.file].checksum)
         checksums.save()
@@ -140,30 +138,6 @@ def _check_disk(folder: Path, jobs: Sequence[Job], progress: Progress) -> None:
             folder, f"the stimuli need {need}", "Free some space, move the study, or shorten the sources."
         )
     (progress.warn if most > free else progress.note)(f"The stimuli to make need {need}")
-
-
-def _run(executor: Executor, jobs: Sequence[Job], progress: Progress) -> dict[str, Stimulus]:
-    """Report progress from this thread alone. Ctrl-C or one job's failure stops all at their next frame."""
-    progress.begin("Preparing stimuli", len(jobs))
-    watches = [Watch() for _ in jobs]
-    reported = 0.0
-    try:
-        futures = [executor.submit(make, job, watch) for job, watch in zip(jobs, watches, strict=True)]
-        pending = set(futures)
-        while pending:
-            finished, pending = wait(pending, timeout=0.1)
-            for future in finished:
-                future.result()
-            done = sum(
-                min(watch.ticks / job.ticks, 0.95) if future in pending else 1
-                for job, watch, future in zip(jobs, watches, futures, strict=True)
-            )
-            progress.advance(done - reported)
-            reported = done
-    finally:
-        for watch in watches:
-            watch.stop.set()
-    return {job.file: future.result() for job, future in zip(jobs, futures, strict=True)}
 
 
 def _warn(stimuli: Sequence[Stimulus], progress: Progress) -> None:
