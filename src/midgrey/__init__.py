@@ -16,6 +16,7 @@ _HOMES = {
     "Analysis": "analysis.results",
     "check": "api.checking",
     "demo": "api.demo",
+    "failure": "api.failure",
     "map_conditions": "api.mapping",
     "measure": "api.measuring",
     "import_marks": "api.paper",
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from midgrey.analysis.results import Analysis as Analysis
     from midgrey.api.checking import check as check
     from midgrey.api.demo import demo as demo
+    from midgrey.api.failure import failure as failure
     from midgrey.api.mapping import map_conditions as map_conditions
     from midgrey.api.measuring import measure as measure
     from midgrey.api.paper import import_marks as import_marks

@@ -8,6 +8,7 @@ import typer
 
 from midgrey.cli import (
     checking,
+    failure,
     mapping,
     measuring,
     paper,
@@ -56,7 +57,13 @@ for _panel, _commands in {
     "Set up the display": (patterns.pattern,),
     "Collect votes": (serve.serve, paper.sheets, paper.import_, votes.simulate),
     "Get results": (results.analyse, results.report, votes.export),
-    "Ask of the results": (questions.compare, questions.savings, questions.observers, mapping.map_),
+    "Ask of the results": (
+        questions.compare,
+        questions.savings,
+        questions.observers,
+        failure.failure,
+        mapping.map_,
+    ),
 }.items():
     for _command in _commands:
         app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel)(_command)

@@ -10,6 +10,7 @@ from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
 from midgrey.study.records import Vote
 from midgrey.study.sessions import Session, Trial, stimulus_name
+from midgrey.study.systems import with_error_columns
 from midgrey.votes.table import Votes
 
 _COLUMNS = {
@@ -81,7 +82,8 @@ def vote_table(
         )
     frame = pl.DataFrame(rows, schema=_COLUMNS)
     frame = frame.select(c.name for c in frame if c.name in _ALWAYS or c.null_count() < len(c))
-    return Votes(frame, study.method.score_scale, study.method, simulated, origin=str(study.path))
+    table = Votes(frame, study.method.score_scale, study.method, simulated, origin=str(study.path))
+    return with_error_columns(table, study)
 
 
 def _shown(study: Study, trial: Trial) -> dict[str, object]:

@@ -4,12 +4,17 @@ import math
 from random import Random
 from statistics import geometric_mean
 
-from midgrey.media.steps import Encode, Step
+from midgrey.media.downstream import Downstream
+from midgrey.media.steps import Encode, Scale, Step
+from midgrey.media.transport.steps import Errors, Multiplex
 from midgrey.study.recipes import all_conditions
 from midgrey.study.record import StudyRecord
 
 # What a bit is worth, beside one of H.264.
 _WORTH = {"mpeg2": 0.45, "hevc": 1.5, "vp9": 1.4, "av1": 1.8}
+_HALVING_BITS, _HALVING_PACKETS = 1e-5, 1e-2  # the error ratios that halve the quality
+_ANCHOR = 4.0  # the least distortion of a low anchor
+_EXPOSURE = 1.5  # how much plainer each downstream process makes the distortion before it
 
 
 def guessed_qualities(record: StudyRecord) -> dict[tuple[str, str], float]:
@@ -18,15 +23,29 @@ def guessed_qualities(record: StudyRecord) -> dict[tuple[str, str], float]:
     steps = [step for condition in study.conditions for step in condition.steps]
     rates = [rate for step in steps if (rate := _effective_rate(step))]
     middle = geometric_mean(rates or [1])
-    supplied = _supplied(record)
+    supplied, difficulties = _supplied(record), _difficulties(record)
     qualities = {}
     for source in study.sources:
-        difficulty = Random(f"{study.seed}/{source.name}").lognormvariate(0, 0.35)
         for condition in all_conditions(study):
             key = source.name, condition.name
-            distortion = supplied.get(key, 0) + sum(_distortion(step, middle) for step in condition.steps)
-            qualities[key] = 1 / (1 + difficulty * distortion)
+            distortion = supplied.get(key, 0.0)
+            for step in condition.steps:
+                exposed = isinstance(step, Downstream)
+                distortion = distortion * _EXPOSURE if exposed else distortion + _distortion(step, middle)
+            distortion = max(distortion, _ANCHOR if condition.anchor else 0)
+            qualities[key] = 1 / (1 + difficulties[source.name] * distortion)
     return qualities
+
+
+def _difficulties(record: StudyRecord) -> dict[str, float]:
+    """How much worse than most each source fares: by its criticality once measured, else at random."""
+    study = record.study
+    measured = {name: each.criticality_mean for name, each in record.measures.items() if each.criticality}
+    middle = geometric_mean(measured.values() or [1])
+    luck = {
+        source.name: Random(f"{study.seed}/{source.name}").lognormvariate(0, 0.35) for source in study.sources
+    }
+    return luck | {name: (value / middle) ** 0.7 * luck[name] ** 0.2 for name, value in measured.items()}
 
 
 def _effective_rate(step: Step) -> float | None:
@@ -40,7 +59,11 @@ def _distortion(step: Step, middle_rate: float) -> float:
     if isinstance(step, Encode):
         coarseness = (step.quantiser or step.crf or 0) / step.codec.quantisers[-1]
         return math.exp(7 * (coarseness - 0.7))
-    return 0.15
+    if isinstance(step, Errors):
+        return step.ratio / (_HALVING_PACKETS if step.whole_packets else _HALVING_BITS)
+    if isinstance(step, Scale) and step.scale.startswith("0."):
+        return 0.15 * (1 / float(step.scale) - 1) ** 2
+    return 0 if isinstance(step, Multiplex) else 0.15
 
 
 def _supplied(record: StudyRecord) -> dict[tuple[str, str], float]:

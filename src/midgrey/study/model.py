@@ -24,6 +24,7 @@ from midgrey.standards.profiles import find_profile
 from midgrey.standards.scales import CHOICE
 from midgrey.study.assessment import Assessment
 from midgrey.study.chains import check_chains
+from midgrey.study.failure import FailureKeys
 from midgrey.study.material import Condition, Picture, Source
 from midgrey.study.positions import Position
 from midgrey.study.sweeps import expand_sweeps
@@ -96,6 +97,7 @@ class Study(Table):
     picture: Picture = Picture()
     playout: Playout = Playout()
     wording: Wording = Wording()
+    failure: FailureKeys = FailureKeys()
     room: Room = Room()
     displays: tuple[Display, ...] = Field((Display(),), alias="display", min_length=1)
     positions: tuple[Position, ...] = Field((), alias="position")

@@ -1,0 +1,43 @@
+"""The `failure` command."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from midgrey.cli.output import Format, FormatOption, print_rows, reporting
+from midgrey.cli.questions import _print, _with_vote_options
+from midgrey.cli.results import Source
+
+_IN_CSV = {"crossings": "transmission", "content": "content", "composite": "composite"}
+
+
+@_with_vote_options
+def failure(
+    source: Source,
+    votes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Votes to use in place of the study's own.")
+    ] = None,
+    survey: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The programmes' criticality, from `midgrey survey`.")
+    ] = None,
+    format: FormatOption = Format.TABLE,
+    **options: Any,
+) -> None:
+    """Find the error ratios at which quality fails, and the share of programme time for which it does.
+
+    Example: `midgrey failure emission-test --survey week.json`
+    """
+    from midgrey.api import failure as api
+
+    with reporting() as progress:
+        found = api.failure(source, votes=votes, survey=survey, progress=progress, **options)
+    if format is Format.CSV:
+        rows = [
+            {"characteristic": name, "simulated": found.simulated} | row
+            for table, name in _IN_CSV.items()
+            for row in found.summary(table)
+        ]
+        print_rows(rows, format)
+    else:
+        _print(found, format)

@@ -1,0 +1,203 @@
+"""Failure characteristics, for votes that give error ratios or a study that names a survey."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TypeVar
+
+from midgrey.analysis.failure.pipeline import Inputs, failure_characteristics
+from midgrey.analysis.failure.programme import Programme
+from midgrey.analysis.failure.results import CompositeShare, Crossing, Failure, Share, ratio_text
+from midgrey.analysis.failure.shares import share_text
+from midgrey.analysis.failure.systems import ratio_column
+from midgrey.errors import MidgreyError
+from midgrey.report.blocks import Block, Chart, Finding, Paragraph, Table
+from midgrey.report.figures import failure as figures
+from midgrey.report.subject import Subject
+from midgrey.report.words import ABSENT
+from midgrey.study.failure_inputs import failure_inputs
+from midgrey.study.systems import with_error_columns
+
+S = TypeVar("S", bound=Share)
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    study = subject.record.study if subject.record else None
+    votes, inputs = with_error_columns(subject.votes, study) if study else subject.votes, Inputs()
+    if not (ratio_column(votes.frame) or (study and study.failure.survey)):
+        return
+    if study:
+        try:
+            inputs = failure_inputs(study)
+        except MidgreyError as error:
+            yield _lacking("The survey could not be used.", error)
+            inputs = Inputs(threshold=study.failure.threshold)
+    try:
+        found = failure_characteristics(votes, subject.analysis, inputs)
+    except MidgreyError as error:
+        yield _lacking("No failure characteristic could be derived.", error)
+        return
+    for warning in found.warnings[len(subject.analysis.warnings) :]:
+        yield Finding("Caution.", warning, caution=True)
+    if found.transmission:
+        yield from _transmission(subject, found)
+    if found.content and inputs.programme:
+        yield from _content(subject, found, inputs.programme)
+    if found.composite:
+        yield from _composite(subject, found)
+
+
+def _lacking(claim: str, error: MidgreyError) -> Finding:
+    return Finding(claim, f"{error.place} {error.cause} {error.remedy}", caution=True)
+
+
+def _system(row: Crossing | CompositeShare) -> str:
+    return f"{row.system} under {row.errors.replace('_', ' ')}"
+
+
+def _interval(row: Crossing) -> str:
+    if row.ci_low and row.ci_high:
+        return f"{ratio_text(row.ci_low)} to {ratio_text(row.ci_high)}"
+    if row.ci_low:
+        return f"{ratio_text(row.ci_low)} or more"
+    return f"{ratio_text(row.ci_high)} or less" if row.ci_high else ABSENT
+
+
+def _transmission(subject: Subject, found: Failure) -> Iterator[Block]:
+    yield Paragraph(
+        "Transmission. The score is fitted with a logistic curve on the logarithm of the error ratio "
+        f"(BT.1129 §3.3). Bands and intervals are at 95 %, from {found.resamples:,} resamplings of the "
+        "observers. They hold for these sources, and for the errors that struck them."
+    )
+    for key in dict.fromkeys((row.group, row.system, row.errors) for row in found.crossings):
+        crossings = [row for row in found.crossings if (row.group, row.system, row.errors) == key]
+        curves = [row for row in found.transmission if (row.group, row.system, row.errors) == key]
+        name = _system(crossings[0]) + subject.within(key[0])
+        for row in (row for row in crossings if row.source is None):
+            if row.ratio is None:
+                yield Finding(f"{name} has no ratio for a score of {row.grade:g}.", row.note)
+            else:
+                claim = f"{name} passes a score of {row.grade:g} at a ratio of {ratio_text(row.ratio)}"
+                yield Finding(claim, f"(interval {_interval(row)}). {row.note}", caution=row.extrapolated)
+        for first in range(0, len(curves), figures.MOST_PANELS):
+            yield Chart(
+                f"Score against error ratio for {name}, {subject.stage}, with the fitted curve and its band. "
+                "Diamonds mark the crossings.",
+                partial(
+                    figures.transmission, subject, curves[first : first + figures.MOST_PANELS], crossings
+                ),
+            )
+        yield Table(
+            f"The error ratios at which {name} passes each score.",
+            ("Source", "Score", "Ratio", "95 % interval", "Note"),
+            [
+                (
+                    row.source or "All sources",
+                    f"{row.grade:g}",
+                    ratio_text(row.ratio) if row.ratio else ABSENT,
+                    _interval(row),
+                    row.note,
+                )
+                for row in crossings
+            ],
+            text_columns={0, 4},
+            strong={index for index, row in enumerate(crossings) if row.source is None},
+        )
+
+
+def _content(subject: Subject, found: Failure, programme: Programme) -> Iterator[Block]:
+    about = programme.about
+    seconds = float(programme.amounts.sum())
+    length = f"{seconds / 3600:,.1f} hours" if seconds >= 3600 else f"{seconds:,.0f} seconds"
+    yield Paragraph(
+        "Picture content. The four steps of BT.1129 §3.4.2 relate each source's score to its criticality, "
+        f"by a {found.fit} fit, and apply that to {length} of programmes ({about['file']}). Criticality is the "
+        f"bits per pixel of MPEG-2 at quantiser {about['quantiser']}, with a GOP of {about['gop']} and "
+        f"{about['b_frames']} B frames. Intervals allow for the observers and for the scatter of the sources "
+        "about the fit; they take the survey as exact."
+    )
+    yield from (_finding(row) for row in found.content)
+    yield Chart(
+        "Step 1: the criticality of each source, as the mean and standard deviation over its frames.",
+        partial(figures.source_criticality, programme),
+    )
+    yield Chart(
+        "Step 2: the criticality of the programmes. Triangles mark the sources, and shading their range.",
+        partial(figures.distribution, programme),
+    )
+    for rows in _batches(found.content):
+        where = subject.within(rows[0].group)
+        yield Chart(
+            f"Step 3: the score of each source{where}, {subject.stage}, with the most critical at the top.",
+            partial(figures.source_scores, subject, programme, rows),
+        )
+        yield Chart(
+            f"Step 3: score against criticality{where}, with the {found.fit} fit and its band.",
+            partial(figures.relation, subject, rows, found.threshold),
+        )
+        yield Chart(
+            f"Step 4: the picture-content failure characteristic{where}. The dotted line is the threshold.",
+            partial(figures.cumulative, subject, rows, [row.condition for row in rows], found.threshold),
+        )
+    yield Table(
+        f"Programme time with a score worse than {found.threshold:g}, and outside the criticality tested.",
+        ("Condition", "Time", "95 % interval", "R²", "Less critical", "More critical"),
+        [
+            (
+                row.condition + subject.within(row.group),
+                share_text(row.share),
+                ABSENT
+                if row.ci_low is None or row.ci_high is None
+                else f"{share_text(row.ci_low)} to {share_text(row.ci_high)}",
+                ABSENT if row.r_squared is None else f"{row.r_squared:.2f}",
+                share_text(row.below_tested or 0),
+                share_text(row.above_tested or 0),
+            )
+            for row in found.content
+        ],
+    )
+
+
+def _composite(subject: Subject, found: Failure) -> Iterator[Block]:
+    yield Paragraph(
+        "Composite. The time that fails in each state of the channel is weighted by that state's probability. "
+        "Picture content and channel are taken to be independent, and the probabilities to be exact."
+    )
+    yield from (_finding(row) for row in found.composite)
+    for rows in _batches(found.composite):
+        yield Chart(
+            f"The composite failure characteristic{subject.within(rows[0].group)}. "
+            "The dotted line is the threshold.",
+            partial(figures.cumulative, subject, rows, [_short(row, rows) for row in rows], found.threshold),
+        )
+    yield Table(
+        f"What each state of the channel adds to the time with a score worse than {found.threshold:g}.",
+        ("System", "Error ratio", "Probability", "Of that time, failing", "Of all time"),
+        [
+            (
+                _system(row) + subject.within(row.group),
+                ratio_text(state.ratio) + " (extrapolated)" * state.extrapolated,
+                f"{state.probability:.6g}",
+                share_text(state.share),
+                share_text(state.share * state.probability),
+            )
+            for row in found.composite
+            for state in row.states
+        ],
+    )
+
+
+def _short(row: CompositeShare, among: Sequence[CompositeShare]) -> str:
+    return row.system if all(other.errors == row.errors for other in among) else _system(row)
+
+
+def _finding(row: Share) -> Finding:
+    return Finding(row.statement, row.note)
+
+
+def _batches(rows: Sequence[S]) -> Iterator[list[S]]:
+    """As many of one group as a figure can tell apart."""
+    for group in dict.fromkeys(row.group for row in rows):
+        own = [row for row in rows if row.group == group]
+        yield from (
+            own[first : first + figures.MOST_SERIES] for first in range(0, len(own), figures.MOST_SERIES)
+        )
