@@ -61,6 +61,7 @@ def _condition(study: Study, source: Source, condition: Condition, checksums: Ch
     if is_seeded(condition.steps):
         recipe["seed"] = study.seed
     if names := programmes_of(condition.steps):
+        recipe["steps"] = [_stated(step, "programmes") for step in condition.steps]
         carried = {each.name: each for each in study.sources}
         recipe["programmes"] = [
             _source(study_path(study, carried[name].file), carried[name], checksums) for name in names
