@@ -61,7 +61,7 @@ CODECS = {
         always={"g": "12", "bf": "2", "qmin": "1", "strict": "experimental"},
         # The sequence header with its extensions, or a sequence extension that has lost its header.
         transport=Carriage(
-            "mpeg2video", rb"\0\0\1(?:\xb3.*?(?=\0\0\1[^\xb5]|\Z)|\xb5[\x10-\x1f].*?(?=\0\0\1|\Z))"
+            "mpeg2video", rb"\0\0\x01(?:\xb3.*?(?=\0\0\x01[^\xb5]|\Z)|\xb5[\x10-\x1f].*?(?=\0\0\x01|\Z))"
         ),
     ),
     "h264": Codec(
@@ -77,7 +77,7 @@ CODECS = {
         preset="medium",
         fields=True,
         parameters="x264opts",  # unlike x264-params, it refuses a key that it does not know
-        transport=Carriage("h264", rb"\0\0\1[\x07\x27\x47\x67].*?(?=\0\0\1|\Z)"),  # NAL unit type 7
+        transport=Carriage("h264", rb"\0\0\x01[\x07\x27\x47\x67].*?(?=\0\0\x01|\Z)"),  # NAL unit type 7
     ),
     "hevc": Codec(
         "HEVC",
@@ -93,7 +93,9 @@ CODECS = {
         smallest=72,  # on a picture one 64-pixel block wide, x265's output varies from run to run
         parameters="x265-params",
         always={":log-level": "none", ":pools": "none", ":frame-threads": "1", ":info": "0"},
-        transport=Carriage("hevc", rb"\0\0\1[\x40-\x43].*?(?=\0\0\1|\Z)", conceals=False),  # types 32 and 33
+        transport=Carriage(
+            "hevc", rb"\0\0\x01[\x40-\x43].*?(?=\0\0\x01|\Z)", conceals=False
+        ),  # types 32 and 33
     ),
     "vp9": Codec(
         "VP9",

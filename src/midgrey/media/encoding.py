@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -34,6 +34,20 @@ _OPENING = threading.Lock()  # x265 and SVT-AV1 fill global tables as they open
 class Bitstream:
     path: Path
     bitrate: float  # bit/s, without the container
+
+
+@dataclass(frozen=True)
+class Decoding:
+    """A clip's `frames` while they are still those of a coded stream, which later steps may then carry."""
+
+    frames: Callable[[], Iterator[Frame]]
+    step: Encode
+    coded: PictureFormat  # as the encoder took it, padding included
+    path: Path  # the encoder's output
+    transport: Path | None = None  # the transport stream that holds it, once there is one
+
+    def __call__(self) -> Iterator[Frame]:
+        return self.frames()
 
 
 def encode_and_decode(clip: Clip, step: Encode, bench: Bench) -> Clip:
@@ -73,7 +87,8 @@ def encode_and_decode(clip: Clip, step: Encode, bench: Bench) -> Clip:
             "for its rate control, or the rate is beyond its reach at this size. "
             "The rate achieved is the one recorded."
         )
-    return reframe(decoded, clip.format.size)
+    cropped = reframe(decoded, clip.format.size)
+    return replace(cropped, frames=Decoding(cropped.frames, step, padded.format, stream.path))
 
 
 def _codable(clip: Clip, step: Encode, bench: Bench) -> Clip:
