@@ -227,6 +227,8 @@ def _is_trace(table: Table, roles: Mapping[str, str], options: ReadOptions, expo
     times = MarkReader(()).lenient(head[roles["time"]])
     if "first" in roles or times.null_count() > len(times) / 2 or (times > 10**8).any():
         return False
+    if options.method and options.method.continuous:
+        return True
     rising = head.select(keys).with_columns(time=times).select((pl.col("time").diff() > 0).over(keys).mean())
     shared = times.n_unique() <= len(times) / 2  # samples fall on the same instants; response times do not
     traces = head.select(keys).n_unique()
@@ -239,10 +241,15 @@ def _changing(frame: pl.DataFrame, times: pl.Series) -> list[str]:
     """The columns that change during a trace, as a stream's bit rate does, and so do not name it."""
     keys = [name for name in ("observer", "stimulus", "source", "condition", "repetition") if name in frame]
     others = [name for name in frame.columns if name not in keys]
-    if not others or frame.select(*keys, times.alias("time")).n_unique() < len(frame):
+    if not others:
         return []
-    traces = frame.select(keys).n_unique()
-    return [name for name in others if frame.select(*keys, name).n_unique() > traces]
+    trace = frame.select(keys).hash_rows()  # counting whole rows of text would take as much memory again
+
+    def kinds(values: pl.Series) -> int:
+        return (trace ^ values.hash(1)).n_unique()
+
+    traces = trace.n_unique()
+    return [] if kinds(times) < len(frame) else [name for name in others if kinds(frame[name]) > traces]
 
 
 def _sided_marks(

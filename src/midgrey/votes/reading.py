@@ -26,7 +26,7 @@ from midgrey.votes.sujson import is_sujson, sujson_grid
 from midgrey.votes.sureal import read_sureal
 from midgrey.votes.table import Votes
 from midgrey.votes.wide import read_wide
-from midgrey.votes.wide_traces import read_wide_traces
+from midgrey.votes.wide_traces import read_wide_traces, with_one_stimulus
 
 
 class DataFrame(Protocol):
@@ -119,7 +119,7 @@ def _read(
 
 
 def _untimed_or_long(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
-    table = with_sides(table, options.columns)
+    table = with_sides(with_one_stimulus(table, options), options.columns)
     roles = long_roles(table, options, reader) if options.layout in (None, "long") else None
     return read_long(table, roles, options, reader) if roles else read_wide(table, options, reader)
 

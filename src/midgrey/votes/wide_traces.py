@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from midgrey.votes.draft import Draft
-from midgrey.votes.grid import listed
+from midgrey.votes.grid import letter, letter_index, listed
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
 from midgrey.votes.marks import MarkReader
@@ -35,7 +35,7 @@ def read_wide_traces(table: Table, options: ReadOptions, reader: MarkReader) -> 
     factors = [column for column in others if column not in (*people, *summaries)]
     footers = [text for text in table.body[clock].tail(20).drop_nulls() if is_summary(text)]
     filled = table.body.with_columns(pl.col(list(labels.values())).forward_fill())  # as merged cells are
-    keys = [*labels.values()] or [c for c in factors if not is_description(table.names[c])]
+    keys = [*labels.values()] or [c for c in factors if not _describes(table.names[c])]
     if not people or not ("time" in options.columns or _counts_up(filled, clock, keys)):
         return None
     table = replace(table, body=filled).without(filled[clock].is_in(footers), "a summary")
@@ -45,7 +45,7 @@ def read_wide_traces(table: Table, options: ReadOptions, reader: MarkReader) -> 
     time = reader.strict(_seconds(table.body[clock]), lambda index: table.cell(clock, index))
     require(time, table, clock, "time")
     time = time / 1000 if key(table.title(clock)).endswith("ms") else time
-    rows = label_frame(table, labels, factors).hstack([time.alias("time")])
+    rows = time.to_frame("time").hstack(label_frame(table, labels, factors).get_columns())
     if labels.keys() - {"repetition"}:
         rows = name_stimuli(rows, table, options.columns)
         require(rows["stimulus"], table, next(iter(labels.values())), "stimulus")
@@ -72,10 +72,25 @@ def read_wide_traces(table: Table, options: ReadOptions, reader: MarkReader) -> 
     return Draft(frame, table.grid.place, layout, cell, table.grid.notes, observers=tuple(names))
 
 
+def with_one_stimulus(table: Table, options: ReadOptions) -> Table:
+    """A long table of nothing but observer, time and score is one programme, named after its file."""
+    if len(table.names) != 3 or table.roles(options.columns).keys() != {"observer", "time", "score"}:
+        return table
+    column = letter(max(map(letter_index, table.names)) + 1)
+    body = table.body.with_columns(pl.lit(PurePath(table.grid.place).stem).alias(column))
+    named = replace(table, body=body, names=table.names | {column: "stimulus"})
+    roles = table.roles(options.columns)
+    return named if _counts_up(body, roles["time"], [roles["observer"]]) else table
+
+
 def _holds_marks(table: Table, column: str, reader: MarkReader) -> bool:
-    name, texts = table.names[column], table.body[column].drop_nulls().head(200)
-    described = is_description(name) or key(name) in ("frame", "frameno", "framenumber", "timecode")
-    return not described and sum(reader.mark(text) is not None for text in texts) > len(texts) / 2
+    texts = table.body[column].drop_nulls().head(200)
+    numeric = sum(reader.mark(text) is not None for text in texts) > len(texts) / 2
+    return numeric and not _describes(table.names[column])
+
+
+def _describes(name: str) -> bool:
+    return is_description(name) or key(name) in ("frame", "frameno", "framenumber", "timecode", "sample")
 
 
 def _seconds(texts: pl.Series) -> pl.Series:

@@ -84,7 +84,7 @@ def _long(votes: Votes) -> tuple[list[str], pl.DataFrame, list[str]]:
 
 def _spread(votes: Votes, path: Path) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The votes with `_row`, their row in a wide table; and that table's scores, a column an observer."""
-    keys = [name for name in ("stimulus", "repetition", "time") if name in votes.frame]
+    keys = [name for name in ("stimulus", "first", "second", "repetition", "time") if name in votes.frame]
     frame = votes.frame.with_columns(_turn=pl.int_range(pl.len()).over("observer", *keys))
     rows = frame.select(*keys, "_turn").unique(maintain_order=True).with_row_index("_row")
     observers = votes.coded("observer")

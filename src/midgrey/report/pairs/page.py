@@ -8,7 +8,7 @@ from midgrey.report.blocks import Block, Facts
 from midgrey.report.page import Sections
 from midgrey.report.pairs import findings, observers, scores
 from midgrey.report.pairs.subject import PairSubject
-from midgrey.report.sections import conformance, material, panel, playout, profile_map, setup
+from midgrey.report.sections import conformance, material, panel, playout, profile_map, room, setup
 
 
 def _setup(subject: PairSubject) -> Iterator[Block]:
@@ -20,7 +20,8 @@ def _setup(subject: PairSubject) -> Iterator[Block]:
     )
     own = {"Analysis": analysis}
     if not subject.analysis.graded:
-        own["Scale"] = "A choice of the first picture or the second"
+        ties = subject.record and subject.record.study.pairs.ties
+        own["Scale"] = "A choice of the first picture or the second" + (", or no difference" if ties else "")
     for block in setup.blocks(subject):
         if isinstance(block, Facts):
             block = replace(block, rows=[(k, own.get(k, v)) for k, v in block.rows])
@@ -36,7 +37,8 @@ SECTIONS: Sections = {
     "Map": profile_map.blocks,
     "Set-up": _setup,
     "Conformance": conformance.blocks,
-    "Material": lambda subject: material.blocks(subject) if subject.record else (),
+    "Viewing room": room.blocks,
+    "Material": material.blocks,
     "Panel": panel.blocks,
     "Playout": playout.blocks,
     "Circular triads": observers.triads,

@@ -1,5 +1,6 @@
 """How the test was run and analysed."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
@@ -14,6 +15,7 @@ from midgrey.study.model import Study
 from midgrey.study.record import StudyRecord
 from midgrey.study.sessions import timed_phases
 from midgrey.study.venue import Display
+from midgrey.study.wording import asked
 
 _PICTURES = {
     Pairing.ALONE: ("test picture", ""),
@@ -43,8 +45,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
 
 def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:
     study, sessions = record.study, record.plan.sessions
-    yield "Question", study.wording.question or study.method.question
-    yield "Instructions", study.wording.instructions or study.method.instructions
+    yield from zip(("Question", "Instructions"), asked(study, record.manifest), strict=True)
     if record.manifest:
         timelines = {
             tuple(_phase(phase, study.method.pairing) for phase in timed_phases(study, stimulus.length)): None
@@ -57,11 +58,21 @@ def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:
                 "One trial",
                 ", ".join(_step(name, [line[i][1] for line in alike]) for i, name in enumerate(steps)),
             )
-    yield "Grey between pictures", f"Luma code {study.playout.grey_level} (8 bit, narrow range)"
-    first = [trial.kind for session in sessions if session.group == 1 for trial in session.trials]
+    grey = (
+        "None: segments run on"
+        if study.method.continuous
+        else f"Luma code {study.playout.grey_level} (8 bit, narrow range)"
+    )
+    yield "Grey between pictures", grey
+    trials = [trial for session in sessions if session.group == 1 for trial in session.trials]
+    first = [trial.kind for trial in trials]
+    shown = Counter((trial.source, trial.condition) for trial in trials if trial.kind == "test").values()
+    times = " to ".join(dict.fromkeys(map(str, (min(shown), max(shown)))))
+    paired = study.method.pairing is Pairing.TWO_CONDITIONS
+    each = f"each of {count(len(shown), 'pair')}" if paired else "each stimulus"
     yield (
         "Trials for each observer",
-        f"{first.count('test')} test ({study.plan.repetitions} of each stimulus), {first.count('training')} "
+        f"{first.count('test')} test ({times} of {each}), {first.count('training')} "
         f"training and {first.count('dummy')} dummy. Only test trials are analysed.",
     )
     yield (

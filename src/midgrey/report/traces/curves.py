@@ -32,7 +32,7 @@ def _panels(
     if len(traces) > MOST_PANELS:
         yield Paragraph(f"The first {MOST_PANELS} of {len(traces):,} are drawn; the JSON holds them all.")
         traces = traces[:MOST_PANELS]
-    across = 1 if len(traces) < 2 else 2 if len(traces) <= 8 else 3 if len(traces) <= 18 else 4
+    across = 4 if len(traces) > 18 else 2 if len(traces) == 4 else max(1, min(len(traces), 3))
     span = max((trace.time[-1] + (trace.step or 0) for _, trace in traces), default=0)
     for start in range(0, len(traces), _ROWS * across):
         page = traces[start : start + _ROWS * across]
