@@ -68,8 +68,12 @@ class SlowMotion(Downstream):
         from midgrey.media.convert import deinterlace
 
         whole, times = deinterlace(clip, bench.deinterlacer), self.slow_motion
-        span = self.replayed(whole.count, float(whole.format.rate), bench.place)
-        part = f"frames {span[0]} to {span[-1]} in " if len(span) < whole.count else ""
+        # Counted in the source's frames, since interlacing on the way may have made two of each.
+        rate = bench.source.rate * (2 if bench.source.interlaced else 1)
+        each = int(whole.format.rate / rate)
+        chosen = self.replayed(whole.count // each, float(rate), bench.place)
+        span = range(chosen.start * each, chosen.stop * each)
+        part = f"frames {chosen[0]} to {chosen[-1]} in " if len(span) < whole.count else ""
         return replace(
             whole,
             count=len(span) * times,

@@ -62,7 +62,7 @@ def check_chains(conditions: Sequence[Condition], reference: str) -> None:
         if REFERENCE in names:
             raise ValueError(
                 f'`reference` is "{reference}", and another condition is named "{REFERENCE}".\n'
-                'Remove that one. To grade the source too, rename it and give it steps = [{ scale = "source" }].'
+                'Remove it. To grade the source too, rename it and add steps = [{ scale = "source" }].'
             )
         if len(names) == 1:
             raise ValueError(f'"{reference}" is the reference and the only condition.\nAdd one to test.')
