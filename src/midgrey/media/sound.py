@@ -133,10 +133,9 @@ def _samples(frame: av.AudioFrame) -> Block:
     kind = frame.format.packed.name
     dtype = {"u8": "u1", "s16": "i2", "s32": "i4", "s64": "i8", "flt": "f4", "dbl": "f8"}[kind]
     channels = frame.layout.nb_channels
-    if frame.format.is_planar:
-        raw = np.stack([np.frombuffer(plane, dtype, frame.samples) for plane in frame.planes], axis=1)
-    else:
-        raw = np.frombuffer(frame.planes[0], dtype, frame.samples * channels).reshape(-1, channels)
+    width = 1 if frame.format.is_planar else channels
+    planes = [np.frombuffer(bytes(plane), dtype, frame.samples * width) for plane in frame.planes]
+    raw = np.hstack([plane.reshape(-1, width) for plane in planes])
     full = 1.0 if raw.dtype.kind == "f" else 2.0 ** (8 * raw.itemsize - 1)
     level = np.nan_to_num(raw.astype(np.float64)) / full - (kind == "u8")
     block: Block = np.clip(np.rint(level * 2**23), -(2**23), 2**23 - 1).astype(np.int32) << 8
