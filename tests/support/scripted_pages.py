@@ -104,6 +104,8 @@ def handset_view(method_name, **changes):
         "ballot": {"key": "k3", "marks": None},
         "side": None,
         "can_start": False,
+        "continuous": method.continuous,
+        "slider": None,
     } | changes
 
 

@@ -34,10 +34,10 @@ def console_view(
     origin: str,
     lan: bool,
     connected: Container[int],
-    faders: Container[int],
     screen: ScreenView | None,
     setup: DisplaySetup,
     conformance: ConformanceView,
+    faders: Container[int] = (),
 ) -> ConsoleView:
     """This machine finds the server at `here`, and phones at `origin`. The containers hold seats."""
     codes, session, phase = conductor.roster.codes, conductor.session, conductor.phase

@@ -232,7 +232,6 @@ class Hub:
                 if before != (conductor.state, conductor.phase):
                     self._changed()
                 return None
-        self._changed()
         try:
             if isinstance(command, handset.Vote):
                 stored = self.conductor.vote(page.seat or None, command.key, command.id, command.marks)
@@ -245,6 +244,8 @@ class Hub:
             if isinstance(command, handset.Vote):
                 return handset.Rejected(type="rejected", id=command.id, message=str(refusal))
             return common.Refused(type="refused", message=str(refusal))
+        finally:
+            self._changed()
         return None
 
     def _operate(self, page: _Page, command: common.Command) -> None:
