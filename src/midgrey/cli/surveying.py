@@ -21,11 +21,9 @@ _PERCENTILES = (5, 50, 95, 99)
 def survey(
     paths: Annotated[list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")],
     output: OutputOption = Path("survey.json"),
-    quantiser: Annotated[int | None, typer.Option(metavar="N", help="MPEG-2's fixed quantiser.")] = None,
-    gop: Annotated[
-        int | None, typer.Option(metavar="N", help="Frames from one I picture to the next.")
-    ] = None,
-    b_frames: Annotated[int | None, typer.Option(metavar="N", help="B pictures between anchors.")] = None,
+    quantiser: Annotated[int, typer.Option(metavar="N", help="MPEG-2's quantiser, from 1 to 31.")] = 6,
+    gop: Annotated[int, typer.Option(metavar="N", help="Frames from one I picture to the next.")] = 12,
+    b_frames: Annotated[int, typer.Option(metavar="N", help="B pictures between anchors.")] = 2,
     jobs: Annotated[int | None, typer.Option(min=1, help="Chunks to measure at once.")] = None,
     scheduler: SchedulerOption = None,
     format: FormatOption = Format.TABLE,
@@ -37,10 +35,17 @@ def survey(
     from midgrey.api.surveying import survey
     from midgrey.media.measures.criticality import CriticalitySettings
 
-    flags = {"quantiser": quantiser, "gop": gop, "b_frames": b_frames}
-    given = {name: value for name, value in flags.items() if value is not None}
     with reporting() as progress:
-        result = survey(paths, output, jobs=jobs, scheduler=scheduler, progress=progress, **given)
+        result = survey(
+            paths,
+            output,
+            quantiser=quantiser,
+            gop=gop,
+            b_frames=b_frames,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
     if format is Format.JSON:
         print_json(result.to_dict())
     elif format is Format.CSV:

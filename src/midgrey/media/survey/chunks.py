@@ -5,7 +5,7 @@ Time stamps jump and repeat in recordings, so a chunk is a range of bytes.
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, pairwise
 from pathlib import Path
@@ -37,6 +37,8 @@ class Chunk:
     size: int  # of the file
     stream_kind: str | None = None  # FFmpeg's name for the format, if it can be joined at any byte
     stream_id: int = 0  # in a transport stream, the video's PID
+    codec: str = ""
+    headers: bytes = b""  # that codec's parameter sets, which some streams send only once
     byte_rate: int = 0  # roughly; for a stream
     seconds: float = 0  # the time stamp at `start`; for other files
 
@@ -61,11 +63,13 @@ def plan_chunks(path: Path, seconds: float = CHUNK_SECONDS) -> list[Chunk]:
         if kind not in _STREAMS:
             marks = [(0, 0.0), *_seek_points(container, stream, seconds), (size, 0.0)]
             return [Chunk(path, a, b, size, seconds=time) for (a, time), (b, _) in pairwise(marks)]
-        whole = Chunk(path, 0, size, size, kind, stream.id)
+        decoder = stream.codec_context
+        headers = decoder.extradata if decoder.name in ("h264", "hevc") else None
+        whole = Chunk(path, 0, size, size, kind, stream.id, decoder.name, headers or b"")
     rate = _byte_rate(whole)
     count = max(1, round(size / (rate * seconds)))
     bounds = [size * number // count for number in range(count + 1)]
-    return [Chunk(path, a, b, size, kind, whole.stream_id, rate) for a, b in pairwise(bounds)]
+    return [replace(whole, start=a, stop=b, byte_rate=rate) for a, b in pairwise(bounds)]
 
 
 def _seek_points(

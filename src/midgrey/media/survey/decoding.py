@@ -1,13 +1,8 @@
-"""The pictures of one chunk, whatever damage lies in it.
-
-A chunk owns the pictures from the first key frame at or after its start to the first at or after its stop,
-in display order. Neighbours apply one rule to one boundary, so each picture has one owner: B pictures that
-lead an open GOP stay with the earlier chunk, which has both of their references.
-"""
+"""Decoding a recording from some way before a chunk, whatever damage lies in it."""
 
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 from typing import cast
@@ -22,16 +17,17 @@ from midgrey.units import exact_rate
 
 CONCEALED = "pictures are damaged"
 UNDECODABLE = "pictures cannot be decoded"
-MISSING = "pictures are missing"
 BROKEN = "packets are missing or damaged"
 CUT_OFF = "the rest of the file cannot be read"
 
-_LEADS = (2, 12, 60)  # seconds before a chunk at which to try starting the decoder
+_SLACK_SECONDS = 2  # of bytes that may hold no picture without being a fault
+_SILENT_SECONDS = 10  # of bytes without video, before looking for it under another PID
+_LONGEST_GOP = 600  # packets
+_SEQUENCE_HEADER = b"\0\0\1\xb3"  # MPEG-2's; the picture size follows in three bytes
 _BARREN_PACKETS = 50  # without a picture, before asking whether the codec has changed
 _MOST_READ_ERRORS = 100  # in a row
 _RESYNC_BYTES = 65536  # how far FFmpeg looks for a transport packet before it gives an error
 _SELF_REPORTING = ("mpeg2video", "h264")  # decoders that mark each picture in which they conceal
-_SPLICE_SECONDS = 10  # a longer step in the time stamps is a splice, not a loss
 
 
 @dataclass(frozen=True)
@@ -63,55 +59,11 @@ class _Origin:
 
 
 Event = Picture | Fault
-Check = Callable[[], None]
+Check = Callable[[int], None]  # is told the byte of each packet, and may raise
 
 
-def chunk_events(chunk: Chunk, check: Check) -> Iterator[Event]:
-    """`check` is called for each packet, and may raise."""
-    for lead in _LEADS:
-        with closing(_read(chunk, lead, check)) as events:
-            # A decoder that refreshes gradually shows nothing for a while, so it must be running beforehand.
-            first = (
-                next((event for event in events if isinstance(event, Picture)), None) if chunk.start else None
-            )
-            if not chunk.start or (first and first.byte < chunk.start) or lead == _LEADS[-1]:
-                rest = chain([first] if first else [], events)
-                yield from _owned(chunk, _spread(rest, timed=bool(chunk.stream_kind)))
-                return
-
-
-def _owned(chunk: Chunk, events: Iterator[Event]) -> Iterator[Event]:
-    begun = not chunk.start
-    for event in events:
-        if isinstance(event, Picture) and event.key:
-            if event.byte >= chunk.stop:
-                return
-            begun = begun or event.byte >= chunk.start
-        if begun:
-            yield event
-
-
-def _spread(events: Iterator[Event], *, timed: bool) -> Iterator[Event]:
-    """Mark the pictures that are predicted from a damaged or lost one, up to the next key frame."""
-    damage, due = None, None
-    for event in events:
-        if isinstance(event, Fault):
-            damage = damage or (event.cause if event.spreads else None)
-            yield event
-            continue
-        frame = event.frame
-        time = frame.pts * frame.time_base if timed and frame.pts is not None and frame.time_base else None
-        late = time is not None and due is not None and event.seconds * 3 / 4 < time - due < _SPLICE_SECONDS
-        due = None if time is None else time + event.seconds
-        if event.key:
-            damage = None
-        elif late:
-            damage = damage or MISSING
-        damage = damage or event.damage
-        yield replace(event, damage=damage)
-
-
-def _read(chunk: Chunk, lead: int, check: Check) -> Generator[Event, None, None]:
+def read_events(chunk: Chunk, lead: int, check: Check) -> Generator[Event, None, None]:
+    """From about `lead` seconds before the chunk to the end of the file, in display order."""
     if chunk.stream_kind:
         yield from _read_stream(chunk, max(0, chunk.start - lead * chunk.byte_rate), check)
         return
@@ -130,20 +82,27 @@ def _read(chunk: Chunk, lead: int, check: Check) -> Generator[Event, None, None]
 
 def _read_stream(chunk: Chunk, byte: int, check: Check) -> Iterator[Event]:
     """Joins the stream afresh where its video stops, as it does when the codec or the PID changes."""
+    furthest = byte
+
+    def reach(place: int) -> None:
+        nonlocal furthest
+        furthest = max(furthest, place)
+        check(place)
+
     while byte < chunk.size:
-        check()
+        reach(byte)
         last = None
         with joined(chunk, byte) as video:
-            for event in _decode(chunk, video, _packets(chunk, video), check) if video else ():
+            for event in _decode(chunk, video, _packets(chunk, video), reach) if video else ():
                 if isinstance(event, Picture):
                     last = max(last or 0, event.byte)
                 yield event
         if last is not None:
-            byte = last + 1
+            byte = furthest = last + 1
             continue
-        if chunk.size - byte > _LEADS[0] * chunk.byte_rate:  # less is just the end of the last picture
+        if chunk.size - byte > _SLACK_SECONDS * chunk.byte_rate:
             yield Fault(byte, UNDECODABLE)
-        byte += max(chunk.byte_rate, _RESYNC_BYTES)
+        byte = max(furthest, byte + chunk.byte_rate)
 
 
 def _packets(chunk: Chunk, video: av.VideoStream) -> "Iterator[tuple[int, av.Packet[av.VideoStream] | None]]":
@@ -151,10 +110,14 @@ def _packets(chunk: Chunk, video: av.VideoStream) -> "Iterator[tuple[int, av.Pac
     byte, errors = 0, 0
     while errors <= _MOST_READ_ERRORS + (chunk.size // _RESYNC_BYTES if chunk.stream_kind else 0):
         try:
-            for packet in cast(InputContainer, video.container).demux(video):
-                if packet.size:
+            for packet in cast(InputContainer, video.container).demux():
+                if packet.stream.index != video.index:
+                    byte = byte or packet.pos or 0
+                    if chunk.stream_kind and (packet.pos or 0) - byte > _SILENT_SECONDS * chunk.byte_rate:
+                        return
+                elif packet.size:
                     byte, errors = byte if packet.pos is None else packet.pos, 0
-                    yield byte, packet
+                    yield byte, cast("av.Packet[av.VideoStream]", packet)
             return
         except IndexError:  # PyAV's, at the end of a file in which new streams appeared
             return
@@ -173,8 +136,11 @@ def _decode(
     decoder, stated = video.codec_context, stated_rate(video)
     decoder.thread_count = 1  # with threads, some decoders lose the mark on a damaged frame
     decoder.copy_opaque = True
+    if chunk.headers and chunk.codec == decoder.name and not decoder.extradata:
+        decoder.extradata = chunk.headers
     silent = decoder.codec.canonical_name not in _SELF_REPORTING
     byte, largest, barren, started = 0, 0, 0, False
+    size = None
 
     def pictures(frames: list[av.VideoFrame]) -> Iterator[Picture]:
         for frame in frames:
@@ -187,12 +153,18 @@ def _decode(
             )
 
     for byte, packet in packets:
-        check()
+        check(byte)
         if packet is None or packet.is_corrupt:
             yield Fault(byte, BROKEN, spreads=silent)
         if packet is None:
             continue
         largest = max(largest, packet.size)
+        if packet.is_keyframe and decoder.name == "mpeg2video":
+            before, size = size, bytes(packet).partition(_SEQUENCE_HEADER)[2][:3] or size
+            if before and size != before:  # at a new size the decoder would drop the picture that it holds
+                with suppress(av.FFmpegError):
+                    yield from pictures(decoder.decode(None))
+                decoder.flush_buffers()
         packet.opaque = origin = _Origin(byte, packet.is_keyframe)
         try:
             frames = decoder.decode(packet)
@@ -204,8 +176,11 @@ def _decode(
             origin.rate = exact_rate(decoder.framerate)
         started, barren = started or bool(frames), 0 if frames else barren + 1
         yield from pictures(frames)
-        if chunk.stream_kind and barren and not barren % _BARREN_PACKETS and _changed(chunk, video, byte):
-            break
+        if barren and not barren % _BARREN_PACKETS:
+            if chunk.stream_kind and _changed(chunk, video, byte):
+                break
+            if started or barren > _LONGEST_GOP:
+                yield Fault(byte, UNDECODABLE)
     with suppress(av.FFmpegError):
         yield from pictures(decoder.decode(None))
     if not chunk.stream_kind and chunk.size - byte > max(chunk.size // 50, 4 * largest, _RESYNC_BYTES):

@@ -14,7 +14,7 @@ from midgrey.media.measures.criticality import CriticalitySettings
 from midgrey.media.survey.chunks import CHUNK_SECONDS, Chunk, plan_chunks
 from midgrey.media.survey.keeping import Kept
 from midgrey.media.survey.result import Damage, Recording, SeenFormat, Survey
-from midgrey.media.survey.tally import Tally, add_damage, tally_chunk
+from midgrey.media.survey.tally import UNREADABLE, Tally, add_damage, tally_chunk
 from midgrey.progress import SILENT, Progress
 from midgrey.workers import Workers, require_here
 
@@ -127,9 +127,16 @@ def _add_up(plans: Sequence[_Plan], settings: CriticalitySettings, folder: Path)
     for plan in plans:
         stretches: list[Damage] = []
         clock, frames, seconds = 0.0, 0, 0.0
+        due = None
         for chunk in plan.chunks:
             if not (tally := plan.kept and plan.kept.get(chunk)):
                 raise MidgreyError(folder, "was changed during the survey.", "Run the command again.")
+            if due is not None and due < chunk.stop and tally.first != due:
+                # The decoder could run on into this chunk, but could not be started in it.
+                at = round(clock, 6)
+                add_damage(stretches, Damage(file=plan.name, start=at, end=at, frames=0, cause=UNREADABLE))
+            if tally.first is not None or (due is not None and due < chunk.stop):
+                due = tally.next
             for index, time in tally.seconds.items():
                 bins[index] += time
             for seen in tally.formats:

@@ -13,13 +13,14 @@ from midgrey.media.formats import PictureFormat, customary_matrix
 from midgrey.media.measures.criticality import CriticalitySettings, frame_criticality
 from midgrey.media.planes import FULL
 from midgrey.media.survey.chunks import Chunk
-from midgrey.media.survey.decoding import Event, Fault, Picture, chunk_events
+from midgrey.media.survey.decoding import Event, Fault, Picture
+from midgrey.media.survey.ownership import Share
 from midgrey.media.survey.result import BIN_WIDTH, Damage, Record, SeenFormat
 from midgrey.media.unpack import layout_of, unpack
 
 JOIN_SECONDS = 1.0  # faults closer than this make one stretch
 _UNCODABLE = "MPEG-2 cannot code pictures of this format"
-_UNREADABLE = "part of the file cannot be read"
+UNREADABLE = "part of the file cannot be read"
 
 
 class Tally(Record):
@@ -29,6 +30,8 @@ class Tally(Record):
     formats: tuple[SeenFormat, ...]
     damaged: tuple[Damage, ...]
     length: float  # seconds, with the damaged pictures
+    first: int | None  # the byte of the first picture
+    next: int | None  # and that of the picture with which the following chunks must begin
     whole: bool = True  # False if the disk failed, so that another run should try again
 
 
@@ -124,14 +127,14 @@ def tally_chunk(
     chunk: Chunk, settings: CriticalitySettings, check: Callable[[], None] = lambda: None
 ) -> Tally:
     """`check` is called for each packet, and may raise to cancel the work."""
-    count, failures = _Count(), []
+    count, share, failures = _Count(), Share(chunk, check), []
 
     def events() -> Iterator[Event]:
         try:
-            yield from chunk_events(chunk, check)
+            yield from share
         except (MidgreyError, av.FFmpegError, OSError) as error:
             failures.append(error)
-            yield Fault(chunk.start, _UNREADABLE)
+            yield Fault(chunk.start, UNREADABLE)
 
     for format, run in groupby(count.pictures(events()), key=lambda pair: pair[0]):
         pictures = (picture for _, picture in run)
@@ -157,5 +160,7 @@ def tally_chunk(
         formats=tuple(formats),
         damaged=tuple(count.damaged),
         length=float(count.clock),
+        first=share.first,
+        next=share.next,
         whole=not failures,
     )
