@@ -16,6 +16,7 @@ from midgrey.media.measures.choosing import spanning_set
 from midgrey.media.measures.criticality import CriticalitySettings
 from midgrey.media.measures.opening import open_clip
 from midgrey.media.measures.results import Edition, Measures, MeasureSettings, Metric, Transfer, spread
+from midgrey.media.measures.running import measure_clip
 from midgrey.media.raw import is_raw, keys_in_name, raw_keys
 from midgrey.progress import SILENT, Progress
 from midgrey.version import VERSION
@@ -206,8 +207,6 @@ def _measure_files(
 ) -> dict[str, Measures]:
     """Every file is opened before any is measured, so that a wrong one is named at once."""
     clips = {name: open_clip(Path(name), _keys_for(Path(name), keys)) for name in names}
-    from midgrey.media.measures.running import measure_clip  # numba is slow to load
-
     measured = {}
     for name, clip in clips.items():
         measured[name] = measure_clip(clip, settings, name, progress)

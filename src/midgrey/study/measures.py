@@ -13,6 +13,7 @@ from midgrey.files import write_text
 from midgrey.media.keys import FileKeys
 from midgrey.media.measures.criticality import CriticalitySettings
 from midgrey.media.measures.results import Measures, MeasureSettings
+from midgrey.media.measures.running import measure_clip
 from midgrey.media.raw import is_raw, raw_keys
 from midgrey.media.reading import read_clip
 from midgrey.progress import SILENT, Progress
@@ -45,8 +46,6 @@ def source_measures(
         digests[source.file] = checksums.of(study_path(study, source.file))
         path = _path(study, source, digests[source.file], settings)
         if (measures := _read(path)) is None:
-            from midgrey.media.measures.running import measure_clip  # numba is slow to load
-
             excerpt = source_excerpt(study, source)
             measures = measure_clip(read_clip(excerpt.info, excerpt.span), settings, source.name, progress)
             _keep(path, measures, progress)
@@ -59,7 +58,7 @@ def source_measures(
 
 
 def stored_measures(study: Study, settings: CriticalitySettings | None = None) -> dict[str, Measures]:
-    """What is known of the sources as they now are, by default under the last settings used. Never measures."""
+    """What is known of the sources as they now are, by default under the last settings. Never measures."""
     try:
         latest = TypeAdapter(_Latest).validate_json((study.folder / FOLDER / "latest.json").read_bytes())
     except (OSError, ValueError, MidgreyError):

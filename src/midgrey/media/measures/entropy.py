@@ -1,4 +1,4 @@
-"""Adaptive intrafield/interframe entropy. BT.1129 §3.1 names it without a formula; docs/measuring.md has ours."""
+"""Adaptive intrafield/interframe entropy. BT.1129 §3.1 gives no formula; docs/measuring.md has ours."""
 
 import numba
 import numpy as np

@@ -1,6 +1,6 @@
 """A whole file as a clip, decoded only once.
 
-`probe` counts frames exactly, and for transport streams and interlaced clips it must decode them all to do so.
+`probe` counts frames exactly, and decodes the whole of a transport stream or interlaced clip to do so.
 A measurement counts as it goes, so such files are read here from their first frame's description.
 """
 

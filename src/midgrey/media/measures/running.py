@@ -13,9 +13,7 @@ from midgrey.media.clip import Clip, Frame, Plane
 from midgrey.media.convert import to_ycbcr
 from midgrey.media.formats import PictureFormat
 from midgrey.media.measures.criticality import frame_criticality
-from midgrey.media.measures.entropy import EntropyMeter
 from midgrey.media.measures.results import Measures, MeasureSettings, Transfer
-from midgrey.media.measures.siti import SitiMeter
 from midgrey.progress import SILENT, Progress
 
 T = TypeVar("T")
@@ -56,15 +54,23 @@ def measure_clip(clip: Clip, settings: MeasureSettings, name: str, progress: Pro
     count, criticality = 0, []
     progress.begin(f"Measuring {name}", clip.count)
     with ThreadPoolExecutor(threads, "measure") as pool:
-        siti = _Series(SitiMeter(format, settings.siti, transfer), pool, 2 * threads)
-        entropy = _Series(EntropyMeter(format), pool, 2 * threads)
-        asked = [series for metric, series in (("siti", siti), ("entropy", entropy)) if metric in metrics]
+        siti: _Series[tuple[float, float]] | None = None
+        entropy: _Series[float] | None = None
+        # numba is slow to load, and criticality does without it.
+        if "siti" in metrics:
+            from midgrey.media.measures.siti import SitiMeter
+
+            siti = _Series(SitiMeter(format, settings.siti, transfer), pool, 2 * threads)
+        if "entropy" in metrics:
+            from midgrey.media.measures.entropy import EntropyMeter
+
+            entropy = _Series(EntropyMeter(format), pool, 2 * threads)
 
         def frames() -> Iterator[Frame]:
             for number, frame in enumerate(clip.frames()):
                 if number % 25 == 0 and not warnings:
                     warnings.extend(_range_warning(frame[0], format))
-                for series in asked:
+                for series in filter(None, (siti, entropy)):
                     series.add(frame[0])
                 yield frame
 
@@ -78,7 +84,7 @@ def measure_clip(clip: Clip, settings: MeasureSettings, name: str, progress: Pro
                 count += 1
                 progress.advance()
     progress.advance(max(clip.count - count, 0))  # the length of a stream is only an estimate
-    information = siti.values()
+    information = siti.values() if siti else []
     return Measures(
         settings,
         stored.describe(still=count == 1),
@@ -89,7 +95,7 @@ def measure_clip(clip: Clip, settings: MeasureSettings, name: str, progress: Pro
         si=tuple(si for si, _ in information),
         ti=tuple(ti for _, ti in information[1:]),
         criticality=tuple(criticality),
-        entropy=tuple(entropy.values()),
+        entropy=tuple(entropy.values()) if entropy else (),
         warnings=tuple(warnings),
     )
 
@@ -100,6 +106,6 @@ def _range_warning(luma: Plane, format: PictureFormat) -> Iterator[str]:
     share = np.mean((sample < black - margin) | (sample > black + span + margin))
     if share > SUSPECT_SHARE and not format.full_range:
         yield (
-            f"It is read as limited range, but {100 * share:.0f} % of a frame lies well beyond black or white. "
+            f"Read as limited range, {100 * share:.0f} % of a frame is well beyond black or white. "
             'If it is full range, give --range full, or range = "full" in a study.'
         )

@@ -24,10 +24,11 @@ def _sdr_light(signal: Floats) -> Floats:
 
 
 def _hlg_light(signal: Floats) -> Floats:
-    """In cd/m², on a display that runs from 0.01 to 1000 (BT.2100 Table 5, on luma alone)."""
+    """In cd/m², on a display that runs from 0.01 to 1000 with gamma 1.2, from luma alone."""
     a = 0.17883277
     b, c = 1 - 4 * a, 0.5 - a * math.log(4 * a)
-    scene = np.where(signal <= 0.5, signal**2 / 3, (np.exp((signal - c) / a) + b) / 12)
+    # BT.2100 adds b. siti-tools subtracts it, and published SI and TI can be met only by doing the same.
+    scene = np.where(signal <= 0.5, signal**2 / 3, (np.exp((signal - c) / a) - b) / 12)
     return 999.99 * scene**1.2 + 0.01
 
 
@@ -81,28 +82,37 @@ def _load(codes: Plane, table: Row, black: int, white: int, row: Row) -> None:
             row[x] = min(max(np.float32(codes[x]), low), high)
 
 
-# Sums are in double precision: a fade or a ramp has a large mean and almost no spread.
+# A row is summed in single precision, for speed. A fade or a ramp has a large mean and almost no spread,
+# which that would lose, so the sums are taken about a pivot near the mean, and widened afterwards.
 @_kernel  # type: ignore[untyped-decorator]
-def _difference_sums(row: Row, before: Row) -> tuple[float, float]:
-    total = squares = 0.0
+def _about_zero(total: np.float32, squares: np.float32, pivot: np.float32, count: int) -> tuple[float, float]:
+    shift, offsets = np.float64(pivot), np.float64(total)
+    return offsets + count * shift, np.float64(squares) + shift * (2 * offsets + count * shift)
+
+
+@_kernel  # type: ignore[untyped-decorator]
+def _difference_sums(row: Row, before: Row, pivot: np.float32) -> tuple[float, float]:
+    total = squares = np.float32(0)
     for x in range(len(row)):
-        difference = np.float64(row[x] - before[x])
-        total += difference
-        squares += difference * difference
-    return total, squares
+        offset = row[x] - before[x] - pivot
+        total += offset
+        squares += offset * offset
+    sums: tuple[float, float] = _about_zero(total, squares, pivot, len(row))
+    return sums
 
 
 @_kernel  # type: ignore[untyped-decorator]
-def _sobel_sums(above: Row, row: Row, below: Row) -> tuple[float, float]:
-    total = squares = 0.0
+def _sobel_sums(above: Row, row: Row, below: Row, pivot: np.float32) -> tuple[float, float]:
+    total = squares = np.float32(0)
     for x in range(len(row) - 2):
         falling, rising = below[x + 2] - above[x], above[x + 2] - below[x]
         across = falling + rising + np.float32(2) * (row[x + 2] - row[x])
         down = falling - rising + np.float32(2) * (below[x + 1] - above[x + 1])
-        magnitude = np.float64(np.sqrt(across * across + down * down))
-        total += magnitude
-        squares += magnitude * magnitude
-    return total, squares
+        offset = np.sqrt(across * across + down * down) - pivot
+        total += offset
+        squares += offset * offset
+    sums: tuple[float, float] = _about_zero(total, squares, pivot, len(row) - 2)
+    return sums
 
 
 @_kernel  # type: ignore[untyped-decorator]
@@ -125,13 +135,19 @@ def _deviations(
     """One pass down the picture, holding four rows, which stay in the processor's cache."""
     rows, earlier = np.empty((3, width), np.float32), np.empty(width, np.float32)
     edges = edge_squares = changes = change_squares = 0.0
+    edge = change = np.float32(0)  # the pivots: each the mean of the row before
     for y in range(height):
-        _load(now[y * stride :], table, black, white, rows[y % 3])
+        row = rows[y % 3]
+        _load(now[y * stride :], table, black, white, row)
         _load(before[y * stride_before :], table, black, white, earlier)
-        total, squares = _difference_sums(rows[y % 3], earlier)
+        for _ in range(2 if y == 0 else 1):  # the first row is summed twice, to find its own pivot
+            total, squares = _difference_sums(row, earlier, change)
+            change = np.float32(total / width)
         changes, change_squares = changes + total, change_squares + squares
         if y >= 2:
-            total, squares = _sobel_sums(rows[(y - 2) % 3], rows[(y - 1) % 3], rows[y % 3])
+            for _ in range(2 if y == 2 else 1):
+                total, squares = _sobel_sums(rows[(y - 2) % 3], rows[(y - 1) % 3], row, edge)
+                edge = np.float32(total / (width - 2))
             edges, edge_squares = edges + total, edge_squares + squares
     return (
         _deviation(edges, edge_squares, (height - 2) * (width - 2)),
