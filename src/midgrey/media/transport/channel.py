@@ -55,7 +55,8 @@ def transmit(clip: Clip, step: Errors, bench: Bench) -> Clip:
         f"{'packets lost' if step.whole_packets else 'bits inverted'}, "
         f"{struck} in this programme's video ({_figure(expected)} expected)"
         + (f", typical of {LONG_RUN} excerpts" if chosen else "")
-        + f"; {new.count(False)} of {clip.count} frames frozen"
+        + f"; decoded {'with' if receiver.carriage.conceals else 'without'} concealment"
+        + f", {new.count(False)} of {clip.count} frames frozen"
         + (f", the first {black} on black" if black else "")
     )
     shown = reframe(

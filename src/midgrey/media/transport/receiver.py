@@ -91,10 +91,10 @@ class Receiver:
             "flags": "+output_corrupt+bitexact",
             "max_pixels": str((self.format.width + MARGIN) * (self.format.height + MARGIN)),
         }
-        # A decoder that does not conceal leaves lost areas as its buffer was: an earlier picture, or in
-        # a new buffer bright green. So its buffers are made now, and wiped to grey.
+        # A lost area that is not concealed stays as its buffer was: an earlier picture, or in a new
+        # buffer bright green. So the buffers are made now, and wiped to grey.
         frames = []
-        for _ in range(1 if self.carriage.conceals else BUFFERS):
+        for _ in range(BUFFERS):
             frames += decoder.decode(_packet(self.first_picture)) + decoder.decode(None)
             decoder.flush_buffers()
         for frame in frames:
