@@ -50,6 +50,4 @@ def failure(
     found = failure_characteristics(cast, analysis, inputs, progress)
     for warning in found.warnings[len(analysis.warnings) :]:
         progress.warn(warning)
-    for note in found.notes():
-        progress.note(note)
     return found

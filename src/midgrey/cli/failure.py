@@ -41,3 +41,5 @@ def failure(
         print_rows(rows, format)
     else:
         _print(found, format)
+    if format is Format.TABLE:
+        print("\n".join(found.notes()))

@@ -47,7 +47,7 @@ class FailureKeys(Table):
                 )
             if 0 in chances and total < 1 - _ROUNDING:
                 raise ValueError(
-                    f"The channel's probabilities of {errors} add up to {total:g}, error-free time included.\n"
+                    f"The channel's probabilities of {errors} add up to {total:g}, with the ratio 0.\n"
                     "Make them add up to 1, or leave out the ratio 0, which then takes the rest."
                 )
         return self
@@ -59,7 +59,7 @@ class FailureKeys(Table):
             for errors, ratio in state.model_dump(exclude={"probability"}, exclude_none=True).items():
                 if ratio in found.setdefault(errors, {}):
                     raise ValueError(
-                        f"The channel gives {errors} = {format_error_ratio(ratio)} twice.\nGive each ratio once."
+                        f"The channel gives {errors} = {format_error_ratio(ratio)} twice.\nRemove one."
                     )
                 found[errors][ratio] = state.probability
         return found

@@ -43,7 +43,7 @@ def _programme(study: Study, path: Path, progress: Progress) -> Programme:
             path,
             f"was measured with {theirs}, and the study's sources with {ours}, so their criticalities "
             "cannot be compared.",
-            f"Set the survey's values under [failure] in {study.path.name}, or survey again with the study's.",
+            f"Set the survey's values under [failure] in {study.path.name}, or survey again.",
         )
     tests = [source.name for source in study.sources if not source.training]
     measures = stored_measures(study, settings)  # which are found even after the clips were archived
@@ -54,8 +54,9 @@ def _programme(study: Study, path: Path, progress: Progress) -> Programme:
         (f.width, f.height) for f in survey.formats if f.frames
     }
     if len(sizes) > 1:
+        named = ", ".join(f"{width} × {height}" for width, height in sorted(sizes))
         warnings.append(
-            f"The sources and the survey mix picture sizes ({', '.join(f'{w} × {h}' for w, h in sorted(sizes))}). "
+            f"The sources and the survey mix picture sizes ({named}). "
             "Bits per pixel fall as the size rises, so their criticalities are not like for like."
         )
     return Programme(

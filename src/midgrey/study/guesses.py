@@ -22,7 +22,8 @@ def guessed_qualities(record: StudyRecord) -> dict[tuple[str, str], float]:
     study = record.study
     steps = [step for condition in study.conditions for step in condition.steps]
     rates = [rate for step in steps if (rate := _effective_rate(step))]
-    middle = geometric_mean(rates or [1])
+    # A test of errors is run at a bit rate that looks good without them.
+    middle = geometric_mean(rates or [1]) / (6 if any(isinstance(step, Errors) for step in steps) else 1)
     supplied, difficulties = _supplied(record), _difficulties(record)
     qualities = {}
     for source in study.sources:

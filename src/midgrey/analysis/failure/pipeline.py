@@ -130,7 +130,7 @@ def _add_system(
 def _cautions(name: str, votes: pl.DataFrame, *, fitted: bool) -> Iterator[str]:
     ratios = votes.filter(pl.col(RATIO) > 0)[RATIO].n_unique()
     if not fitted:
-        yield f"{name} has no curve: that needs {transmission.FEWEST_RATIOS} error ratios, and it has {ratios}."
+        yield f"{name} has no curve: that needs {transmission.FEWEST_RATIOS} error ratios, not {ratios}."
         return
     if ratios < _ADVISED_RATIOS:
         yield f"{name} has {ratios} error ratios; BT.1129 §3.3 asks for at least {_ADVISED_RATIOS}."

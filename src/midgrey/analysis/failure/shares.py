@@ -51,6 +51,9 @@ def content_share(
         notes.append("The fit passes through every source, so the interval allows for the observers alone.")
     drawn = np.union1d(np.linspace(criticality.min(), criticality.max(), 25), criticality)
     shares = question.shares(relation, programme)
+    failing = np.interp(criticality, relation.knots, relation.losses[0]) > question.levels[0]
+    if 1e-9 < shares[0, 0] < 1 - 1e-9 and failing.min() == failing.max():
+        notes.insert(0, "The fit passes the threshold only outside that range, so the share is extrapolated.")
     return ContentShare(
         **_share(f"With {condition}", shares, question, programme.outside(criticality), notes),
         condition=condition,
@@ -122,7 +125,7 @@ def _share(
     if outside:
         notes = [
             f"{share_text(sum(outside))} of the programme lies outside the criticality range tested "
-            f"({share_text(outside[0])} below, {share_text(outside[1])} above), where the fit is extrapolated.",
+            f"({share_text(outside[0])} below, {share_text(outside[1])} above), where the fit is extended.",
             *notes,
         ]
     return {

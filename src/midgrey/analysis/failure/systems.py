@@ -61,8 +61,8 @@ def systems(frame: pl.DataFrame, origin: str) -> Iterator[tuple[str, str, pl.Dat
                 first, second = cell["stimulus"][:2]
                 raise MidgreyError(
                     origin,
-                    f'"{first}" and "{second}" have one source and error ratio, and nothing says how they differ.',
-                    'Add a column "system" that names the system under test, in the votes or with --metadata.',
+                    f'"{first}" and "{second}" share a source and an error ratio, yet are two stimuli.',
+                    'Add a column "system" that tells them apart, in the votes or with --metadata.',
                 )
         yield system, kind, votes
 

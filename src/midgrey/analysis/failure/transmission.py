@@ -97,7 +97,7 @@ def crossing(response: Response, panel: Panel, of: Curve, grade: float) -> Cross
     first, last = tested[0] - reach, min(tested[-1] + reach, 0)
     if found[0] < first:
         if response.ratios[0] == 0 and np.isinf(found[0]):
-            return replace(blank, note="Worse than this even without errors.")
+            return replace(blank, note="The curve is worse than this even without errors.")
         return replace(blank, note=f"Already worse at {ratio_text(struck[0])}, the lowest ratio tested.")
     if found[0] > last:
         return replace(blank, note=f"Not reached by {ratio_text(struck[-1])}, the highest ratio tested.")

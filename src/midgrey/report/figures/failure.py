@@ -115,7 +115,8 @@ def relation(subject: Subject, rows: Sequence[ContentShare], threshold: float) -
             _line(axes, row.fitted, number)
             _points(axes, row.scores, number, row.scores.x)
         axes.axhline(threshold, **_GUIDE)
-        style.score_upwards(axes, _limits(subject, [row.scores for row in rows], threshold))
+        bands = [band for row in rows for band in (row.scores, row.fitted)]
+        style.score_upwards(axes, _limits(subject, bands, threshold))
     return figure
 
 
@@ -199,8 +200,8 @@ def _limits(subject: Subject, bands: Sequence[Band], *also: float) -> tuple[floa
     ends = [y for band in bands for y in (*band.y, *band.ci_low, *band.ci_high) if y is not None]
     scale = subject.measure.scale
     ends += [*also, *((scale.low, scale.high) if subject.measure.larger_is_better else (0, 10))]
-    room = 0.03 * (max(ends) - min(ends))
-    return min(ends) - room, max(ends) + room
+    low, high = max(min(ends), scale.low), max(ends)  # a hidden reference allows scores above the scale
+    return low - 0.03 * (high - low), high + 0.03 * (high - low)
 
 
 def _ratio_axis(axes: Axes, low: float, high: float, clean: float | None, most: int) -> None:

@@ -110,9 +110,9 @@ def _content(subject: Subject, found: Failure, programme: Programme) -> Iterator
     length = f"{seconds / 3600:,.1f} hours" if seconds >= 3600 else f"{seconds:,.0f} seconds"
     yield Paragraph(
         "Picture content. The four steps of BT.1129 §3.4.2 relate each source's score to its criticality, "
-        f"by a {found.fit} fit, and apply that to {length} of programmes ({about['file']}). Criticality is the "
-        f"bits per pixel of MPEG-2 at quantiser {about['quantiser']}, with a GOP of {about['gop']} and "
-        f"{about['b_frames']} B frames. Intervals allow for the observers and for the scatter of the sources "
+        f"by a {found.fit} fit, and apply that to {length} of programmes ({about['file']}). Criticality "
+        f"is the bits per pixel of MPEG-2 at quantiser {about['quantiser']}, with a GOP of {about['gop']} "
+        f"and {about['b_frames']} B frames. Intervals allow for the observers and for the sources' scatter "
         "about the fit; they take the survey as exact."
     )
     yield from (_finding(row) for row in found.content)
@@ -159,7 +159,7 @@ def _content(subject: Subject, found: Failure, programme: Programme) -> Iterator
 
 def _composite(subject: Subject, found: Failure) -> Iterator[Block]:
     yield Paragraph(
-        "Composite. The time that fails in each state of the channel is weighted by that state's probability. "
+        "Composite. The time that fails in each state of the channel is weighted by its probability. "
         "Picture content and channel are taken to be independent, and the probabilities to be exact."
     )
     yield from (_finding(row) for row in found.composite)
@@ -191,7 +191,7 @@ def _short(row: CompositeShare, among: Sequence[CompositeShare]) -> str:
 
 
 def _finding(row: Share) -> Finding:
-    return Finding(row.statement, row.note)
+    return Finding(*(text.replace(" %", "\N{NO-BREAK SPACE}%") for text in (row.statement, row.note)))
 
 
 def _batches(rows: Sequence[S]) -> Iterator[list[S]]:
