@@ -29,7 +29,7 @@ write_scene("hills", folder / "clip.mp4", 64, 36, Fraction(1), 300)
 text = 'method = "sscqe"\\n[panel]\\nobservers = 30\\nseats = 10\\n[plan]\\nfill = false\\n'
 text += "".join(f'[[source]]\\nname = "programme{i}"\\nfile = "clip.mp4"\\n' for i in range(10))
 for i in range(round(hours * 1.2)):
-    text += f'[[condition]]\\nname = "h264-{i + 1}M"\\nsteps = [{{ encode = "h264", bitrate = "{i + 1}M" }}]\\n'
+    text += f'[[condition]]\\nname = "c{i}"\\nsteps = [{{ encode = "h264", bitrate = "{i + 1}M" }}]\\n'
 (folder / "study.toml").write_text(text, encoding="utf-8")
 random = np.random.default_rng(1)
 with Store.open(folder) as store, store.transaction():
@@ -58,8 +58,8 @@ def main() -> None:
     for name in ("study", "export"):
         least, most = costs[name, HOURS[0]], costs[name, HOURS[-1]]
         print(
-            f"{name}: {HOURS[-1] / HOURS[0]:g} times the samples took {most.cpu / least.cpu:.1f} times the CPU, "
-            f"and {most.megabytes:.0f} MB (target: under 1,000)"
+            f"{name}: {HOURS[-1] / HOURS[0]:g} times the samples took {most.cpu / least.cpu:.1f} times "
+            f"the CPU, and {most.megabytes:.0f} MB (target: under 1,000)"
         )
 
 

@@ -19,6 +19,7 @@ def read(tmp_path, text):
         "time_ms,frame,Ann,Bob\n0,0,10,40\n500,12,20,nan\n1000,25,30,60\n",
         "t,Ann,Bob\n0:00.0,10,40\n0:00.5,20,\n0:01.0,30,60\n",
         "clip,time,Ann,Bob\nnews,0,10,40\n,0.5,20,\n,1,30,60\n",
+        "clip,time,Ann,Bob\n,s,%,%\nnews,0,10,40\nnews,0.5,20,\nnews,1,30,60\nMean,0.5,20,50\n",
         "observer,time,score\nAnn,0,10\nAnn,0.5,20\nAnn,1,30\nBob,0,40\nBob,0.5,\nBob,1,60\n",
     ],
 )

@@ -33,12 +33,11 @@ def read_wide_traces(table: Table, options: ReadOptions, reader: MarkReader) -> 
     summaries += [column for column in others if key(table.names[column]) in ("q", "qt")]
     people = [c for c in others if c not in summaries and _holds_marks(table, c, reader)]
     factors = [column for column in others if column not in (*people, *summaries)]
-    footers = [text for text in table.body[clock].tail(20).drop_nulls() if is_summary(text)]
     filled = table.body.with_columns(pl.col(list(labels.values())).forward_fill())  # as merged cells are
     keys = [*labels.values()] or [c for c in factors if not _describes(table.names[c])]
     if not people or not ("time" in options.columns or _counts_up(filled, clock, keys)):
         return None
-    table = replace(table, body=filled).without(filled[clock].is_in(footers), "a summary")
+    table = _without_other_rows(replace(table, body=filled), [clock, *keys], people, reader)
     check_row_lengths(table)
     if keys and not labels:
         labels, factors = {"stimulus": keys[0]}, [column for column in factors if column != keys[0]]
@@ -83,6 +82,18 @@ def with_one_stimulus(table: Table, options: ReadOptions) -> Table:
     return named if _counts_up(body, roles["time"], [roles["observer"]]) else table
 
 
+def _without_other_rows(table: Table, named: list[str], people: list[str], reader: MarkReader) -> Table:
+    """Drop summaries below the samples, and rows with neither a time nor a mark, such as one of units."""
+    for column in named:
+        texts = table.body[column]
+        alone = texts.filter(texts.is_unique()).tail(20).drop_nulls()
+        table = table.without(texts.is_in([text for text in alone if is_summary(text)]), "a summary")
+    idle = reader.lenient(_seconds(table.body[named[0]])).fill_nan(None).is_null()
+    for column in people if idle.any() else ():
+        idle &= reader.lenient(table.body[column]).fill_nan(None).is_null()
+    return table.without(idle, "not a sample")
+
+
 def _holds_marks(table: Table, column: str, reader: MarkReader) -> bool:
     texts = table.body[column].drop_nulls().head(200)
     numeric = sum(reader.mark(text) is not None for text in texts) > len(texts) / 2
@@ -105,8 +116,9 @@ def _counts_up(body: pl.DataFrame, clock: str, keys: list[str]) -> bool:
     times = MarkReader(()).lenient(_seconds(body[clock])).fill_nan(None)
     if times.null_count() > len(times) / 2 or not (times <= _LATEST_START).any():
         return False
-    timed = body.with_columns(times.alias(clock))
-    rises = pl.col(clock).diff() > 0
-    rising = timed.select((rises.over(keys) if keys else rises).mean()).item() or 0
-    traces = body.select(keys).n_unique() if keys else 1
-    return rising > 0.9 and len(body) >= _FEWEST_SAMPLES * traces
+    timed = body.with_columns(times.alias(clock)).drop_nulls(clock)
+    tests = {"rises": pl.col(clock).diff() > 0, "lasts": pl.len() >= _FEWEST_SAMPLES}
+    shares = timed.select(
+        **{name: (test.over(keys) if keys else test).mean() for name, test in tests.items()}
+    )
+    return bool((shares["rises"].item() or 0) > 0.9 and shares["lasts"].item() > 0.5)

@@ -29,6 +29,7 @@ from midgrey.analysis.traces.samples import Samples, members, moved_back, read_s
 from midgrey.analysis.traces.screening import WINDOW, screen_windows, windows
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
+from midgrey.votes.grid import listed
 from midgrey.votes.table import Votes
 
 _MANY_REJECTED = 0.2  # share of a panel
@@ -61,10 +62,12 @@ def analyse_traces(votes: Votes, options: Options, progress: Progress = SILENT) 
 
     found = _Curves(samples, groups, settings.interval, progress if had_samples > _LONG_WORK else SILENT)
     traces = found.traces("stimulus", after.stimuli)
-    recency, fit = asked.recency or RECENCY, None
+    recency, fit, warnings = asked.recency or RECENCY, None, list(after.warnings)
     if asked.overall is not None:
         named = [(row.name, trace) for row, trace in zip(after.stimuli, traces, strict=True)]
         recency, fit = fit_recency(named, asked.ratings, asked.overall)
+        if unrated := [name for name in dict(named) if name not in asked.ratings]:
+            warnings.append(f"The fit leaves out stimuli that have no overall rating: {listed(unrated, 5)}.")
     stimuli = tuple(
         TraceScore(
             **vars(row),
@@ -89,7 +92,7 @@ def analyse_traces(votes: Votes, options: Options, progress: Progress = SILENT) 
     return TraceAnalysis(
         settings=own,
         simulated=votes.simulated,
-        warnings=(*after.warnings, *_warnings(samples, own, observers, jittered)),
+        warnings=(*warnings, *_warnings(samples, own, observers, jittered)),
         stimuli=stimuli,
         conditions=tuple(ConditionTrace(**row) for row in pooled("condition", after.conditions)),
         sources=tuple(SourceTrace(**row) for row in pooled("source", after.sources)),
