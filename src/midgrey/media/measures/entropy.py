@@ -34,7 +34,7 @@ def _bits(counts: Counts) -> float:
     return float(np.sum(used * np.log2(used.sum() / used)))
 
 
-@numba.njit(nogil=True, cache=True, error_model="numpy")  # type: ignore[untyped-decorator]
+@numba.njit(nogil=True, cache=True, error_model="numpy")
 def _count(now: Plane, before: Plane, adaptive: bool, line: int) -> tuple[Counts, Counts]:
     """The histogram of errors under each predictor, and the number of blocks that chose each."""
     height, width = now.shape

@@ -21,7 +21,7 @@ def candidates_figure(clips: Mapping[str, Measures], suggested: Collection[str] 
     names = sorted(clips, key=lambda name: -fmean(getattr(clips[name], ranked_by)))
     rows = [clips[name] for name in names]
     chosen = [not suggested or name in suggested for name in names]
-    labels = [f"{fitted(label, _NAMES)}  {n}" for n, label in enumerate(_short(names), 1)]
+    labels = [f"{fitted(label, _NAMES)} ({n})" for n, label in enumerate(_short(names), 1)]
     top, bottom = 0.4 if suggested else 0.15, 0.7
     with styled_figure(max(_PANEL, _ROW * len(rows)) + top + bottom, simulated=False) as figure:
         set_margins(figure, left=max(map(text_width, labels)) + 0.15, right=0.2, top=top, bottom=bottom)
