@@ -39,19 +39,19 @@ def load_channel(clip: Clip, step: Multiplex, bench: Bench) -> Clip:
     stream, seconds = coded_stream(clip), clip.count / clip.format.rate
     slots = int(step.multiplex * seconds / PACKET_BITS)
     files, rates = [write_programme(stream, bench)], [stream.coded.rate]
-    taken = _length(files[0]) * PACKET_BITS / seconds
+    taken = float(_length(files[0]) * PACKET_BITS / seconds)
     overhead = taken - (clip.bitrate or 0)
     words = []
     for number, name in enumerate(step.programmes, 1):
         room = (slots - sum(map(_length, files))) // (len(step.programmes) + 1 - number)
         other = _lasting(bench.programmes[name], seconds)
-        share = room * PACKET_BITS / seconds
+        share = float(room * PACKET_BITS / seconds)
         fitted = _fitted(other, stream.step, number, room, FILL * max(share - overhead, share / 2), bench)
         if fitted is None:
             raise MidgreyError(
                 bench.place,
                 f'a multiplex of {format_bitrate(step.multiplex)} has no room for "{name}": the assessed '
-                f"programme takes {format_bitrate(float(taken))} with its packet headers.",
+                f"programme takes {format_bitrate(taken)} with its packet headers.",
                 "Raise the multiplex's rate, lower the encode step's, or carry fewer programmes.",
             )
         coded, file = fitted

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -73,7 +74,7 @@ class Receiver:
         number = round((time - FIRST_STAMP) * self.format.rate / CLOCK)
         return number if 0 <= number < self.count and stamp(number, self.format.rate) == time else None
 
-    def _packets(self, path: Path) -> Iterator["av.Packet[av.VideoStream]"]:
+    def _packets(self, path: Path) -> Iterator["av.Packet[Any]"]:
         """Without the sequence headers that differ from the known ones, which could ask for any size."""
         header = re.compile(self.carriage.sequence_header, re.DOTALL)
         known = {each.rstrip(b"\0") for each in header.findall(self.first_picture)}
@@ -107,8 +108,8 @@ def _layout(frame: av.VideoFrame) -> tuple[int, int, str]:
     return frame.width, frame.height, frame.format.name
 
 
-def _packet(data: bytes) -> "av.Packet[av.VideoStream]":
+def _packet(data: bytes) -> "av.Packet[Any]":
     """In FFmpeg's own memory, which ends in the zeros that a decoder may read on into."""
-    packet: av.Packet[av.VideoStream] = av.Packet(len(data))
+    packet: av.Packet[Any] = av.Packet(len(data))
     packet.update(data)
     return packet
