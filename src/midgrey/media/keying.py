@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import PurePosixPath
 
 import numpy as np
+from numpy.typing import NDArray
 
 from midgrey.media.clip import Bench, Clip, Frame
 from midgrey.media.convert import deinterlace, recoloured, resample, shape_of, to_ycbcr
@@ -78,7 +79,7 @@ def _mix(front: Frame, back: Frame, format: PictureFormat, backing: complex, thr
     across = (cr - neutral) * hue.real - (cb - neutral) * hue.imag
     spill = np.maximum(along - np.abs(across) / float(np.tan(ACCEPTANCE)), 0)  # the backing's part, in codes
     key = ((spill / (abs(backing) * swing * threshold) - ONSET) / (1 - ONSET)).clip(0, 1)
-    cleaned = (luma, cb - spill * hue.real, cr - spill * hue.imag)
+    cleaned: list[NDArray[np.floating]] = [luma, cb - spill * hue.real, cr - spill * hue.imag]
     return tuple(
         np.rint(near + key * (far - near)).clip(0, (1 << format.depth) - 1).astype(far.dtype)
         for near, far in zip(cleaned, back, strict=True)

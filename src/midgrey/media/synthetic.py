@@ -211,8 +211,8 @@ def _puppet(width: int, height: int) -> Scene:
             strand = turn * bend * np.linspace(1.1, 1.7 + 0.8 * length, 4)
             pen.line([at(z) for z in strand], "#d9a441", 1 + height // 360)
         pen.ellipse([at(-1.25 - 1.35j), at(1.25 + 1.35j)], "#e8b48c")
-        for side in (-0.45, 0.45):
-            pen.ellipse([at(side - 0.13 - 0.4j), at(side + 0.13 - 0.05j)], "#2b1410")
+        for eye in (-0.45, 0.45):
+            pen.ellipse([at(eye - 0.13 - 0.4j), at(eye + 0.13 - 0.05j)], "#2b1410")
         pen.chord([at(-0.6 - 0.1j), at(0.6 + 0.9j)], 10, 170, "#8c1c1c")
         return _picture(image.reduce(2))
 

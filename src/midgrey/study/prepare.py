@@ -15,6 +15,7 @@ from midgrey.media.command import Command, refusal
 from midgrey.media.formats import MATRICES, Rendition
 from midgrey.media.playout import rendition_warning
 from midgrey.progress import SILENT, Progress
+from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.checksums import Checksums
 from midgrey.study.dispatch import run_jobs
 from midgrey.study.making import Job
@@ -51,6 +52,8 @@ def prepare(
             if commands and not allow_commands:
                 raise refusal(study.path, commands)
             _check_disk(folder, missing, progress)
+            # References first, so that scenes are drawn side by side and no job waits for another's drawing.
+            missing.sort(key=lambda job: job.condition.name != REFERENCE)
             ready |= run_jobs(workers, missing, progress)
             _remove(folder.glob(f"{PARTIAL_PREFIX}*"))  # left by a worker that was killed
         for job in missing:
