@@ -17,10 +17,10 @@ from midgrey.units import exact_rate
 
 CONCEALED = "pictures are damaged"
 UNDECODABLE = "pictures cannot be decoded"
-BROKEN = "packets are missing or damaged"
-CUT_OFF = "the rest of the file cannot be read"
+BROKEN = "the run of packets is broken"
+CUT_OFF = "the file is cut short, or its end cannot be read"
 
-_SLACK_SECONDS = 2  # of bytes that may hold no picture without being a fault
+_SLACK_SECONDS = 2  # at the end of a file, that may hold no picture without being a fault
 _SILENT_SECONDS = 10  # of bytes without video, before looking for it under another PID
 _LONGEST_GOP = 600  # packets
 _SEQUENCE_HEADER = b"\0\0\1\xb3"  # MPEG-2's; the picture size follows in three bytes
@@ -139,8 +139,8 @@ def _decode(
     if chunk.headers and chunk.codec == decoder.name and not decoder.extradata:
         decoder.extradata = chunk.headers
     silent = decoder.codec.canonical_name not in _SELF_REPORTING
-    byte, largest, barren, started = 0, 0, 0, False
-    size = None
+    byte, barren, started = 0, 0, False
+    size, end = None, None
 
     def pictures(frames: list[av.VideoFrame]) -> Iterator[Picture]:
         for frame in frames:
@@ -158,7 +158,8 @@ def _decode(
             yield Fault(byte, BROKEN, spreads=silent)
         if packet is None:
             continue
-        largest = max(largest, packet.size)
+        if packet.pts is not None and packet.time_base:
+            end = float((packet.pts + (packet.duration or 0)) * packet.time_base)
         if packet.is_keyframe and decoder.name == "mpeg2video":
             before, size = size, bytes(packet).partition(_SEQUENCE_HEADER)[2][:3] or size
             if before and size != before:  # at a new size the decoder would drop the picture that it holds
@@ -183,8 +184,16 @@ def _decode(
                 yield Fault(byte, UNDECODABLE)
     with suppress(av.FFmpegError):
         yield from pictures(decoder.decode(None))
-    if not chunk.stream_kind and chunk.size - byte > max(chunk.size // 50, 4 * largest, _RESYNC_BYTES):
+    if not chunk.stream_kind and end is not None and end < _stated_seconds(video) - _SLACK_SECONDS:
         yield Fault(byte, CUT_OFF)
+
+
+def _stated_seconds(video: av.VideoStream) -> float:
+    """The video's length by the file's header, or 0. Matroska gives it in a tag."""
+    with suppress(ValueError):
+        hours, minutes, seconds = map(float, video.metadata.get("DURATION", "").split(":"))
+        return hours * 3600 + minutes * 60 + seconds
+    return float((video.duration or 0) * (video.time_base or 0))
 
 
 def _changed(chunk: Chunk, video: av.VideoStream, byte: int) -> bool:
