@@ -58,7 +58,10 @@ def run(command: list[str], clip: Path) -> tuple[float, float, bytes]:
 
 
 def speed(name: str, command: list[str], folder: Path, frames: int = FRAMES) -> Speed:
-    short, long = run(command, folder / "2.y4m"), run(command, folder / f"{frames}.y4m")
+    short = min(run(command, folder / "2.y4m") for _ in range(2))  # the first run may have to compile
+    long = run(command, folder / f"{frames}.y4m")
+    if long[0] <= short[0]:
+        raise SystemExit(f"{name}: the machine is too busy to time it")
     wall, processor = ((long[n] - short[n]) / (frames - 2) for n in (0, 1))
     found = Speed(short[0] - 2 * wall, wall, processor, long[2])
     print(
@@ -83,8 +86,6 @@ def main(folder: Path, siti_tools: str) -> None:
         clip = folder / f"{frames}.y4m"
         subprocess.run(["ffmpeg", "-v", "error", *source, "-frames:v", str(frames), clip], check=True)
         source = ["-i", str(longest)]
-    for command in ([*OURS, "siti"], [siti_tools, "CLIP"]):  # each compiles on its first run
-        run(command, folder / "2.y4m")
     print(f"{os.cpu_count()} cores\n{'':24} frames/s  CPU ms/frame  start s  10 s clip, s")
     current = speed("midgrey, current", [*OURS, "siti"], folder)
     tools = speed("siti-tools", [siti_tools, "CLIP"], folder, 17)

@@ -70,8 +70,10 @@ def measure_clip(clip: Clip, settings: MeasureSettings, name: str, progress: Pro
             for number, frame in enumerate(clip.frames()):
                 if number % 25 == 0 and not warnings:
                     warnings.extend(_range_warning(frame[0], format))
-                for series in filter(None, (siti, entropy)):
-                    series.add(frame[0])
+                if siti:
+                    siti.add(frame[0])
+                if entropy:
+                    entropy.add(frame[0])
                 yield frame
 
         if "criticality" in metrics:

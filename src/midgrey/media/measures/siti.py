@@ -57,9 +57,9 @@ class SitiMeter:
 
     def __call__(self, luma: Plane, before: Plane | None) -> tuple[float, float]:
         """SI, and TI against the frame before, which is 0 if there is none."""
-        now = _flat(luma)
-        earlier = now if before is None else _flat(before)
-        si, ti = _deviations(*now, *earlier, *luma.shape, self._table, *self._limits)
+        (now, stride), (height, width), (black, white) = _flat(luma), luma.shape, self._limits
+        earlier, stride_before = _flat(luma if before is None else before)
+        si, ti = _deviations(now, stride, earlier, stride_before, height, width, self._table, black, white)
         return si * self._unit, ti * self._unit
 
 
@@ -71,7 +71,7 @@ def _flat(plane: Plane) -> tuple[Plane, int]:
     return as_strided(plane, ((height - 1) * stride + width,), (plane.itemsize,), writeable=False), stride
 
 
-@_kernel  # type: ignore[untyped-decorator]
+@_kernel
 def _load(codes: Plane, table: Row, black: int, white: int, row: Row) -> None:
     if len(table):
         for x in range(len(row)):
@@ -84,13 +84,13 @@ def _load(codes: Plane, table: Row, black: int, white: int, row: Row) -> None:
 
 # A row is summed in single precision, for speed. A fade or a ramp has a large mean and almost no spread,
 # which that would lose, so the sums are taken about a pivot near the mean, and widened afterwards.
-@_kernel  # type: ignore[untyped-decorator]
+@_kernel
 def _about_zero(total: np.float32, squares: np.float32, pivot: np.float32, count: int) -> tuple[float, float]:
     shift, offsets = np.float64(pivot), np.float64(total)
     return offsets + count * shift, np.float64(squares) + shift * (2 * offsets + count * shift)
 
 
-@_kernel  # type: ignore[untyped-decorator]
+@_kernel
 def _difference_sums(row: Row, before: Row, pivot: np.float32) -> tuple[float, float]:
     total = squares = np.float32(0)
     for x in range(len(row)):
@@ -101,7 +101,7 @@ def _difference_sums(row: Row, before: Row, pivot: np.float32) -> tuple[float, f
     return sums
 
 
-@_kernel  # type: ignore[untyped-decorator]
+@_kernel
 def _sobel_sums(above: Row, row: Row, below: Row, pivot: np.float32) -> tuple[float, float]:
     total = squares = np.float32(0)
     for x in range(len(row) - 2):
@@ -115,12 +115,12 @@ def _sobel_sums(above: Row, row: Row, below: Row, pivot: np.float32) -> tuple[fl
     return sums
 
 
-@_kernel  # type: ignore[untyped-decorator]
+@_kernel
 def _deviation(total: float, squares: float, count: int) -> float:
     return math.sqrt(max(squares / count - (total / count) ** 2, 0.0))
 
 
-@_kernel  # type: ignore[untyped-decorator]
+@_kernel
 def _deviations(
     now: Plane,
     stride: int,

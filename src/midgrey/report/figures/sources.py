@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import PureWindowsPath
 from statistics import fmean
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -33,7 +34,7 @@ def candidates_figure(clips: Mapping[str, Measures], suggested: Collection[str] 
         if first.si:
             _plane(panels[1], rows, chosen)
         if suggested:
-            keys = [Line2D([], [], linestyle="", **_mark(state)) for state in (True, False)]  # type: ignore[arg-type]
+            keys = [Line2D([], [], linestyle="", **_mark(state)) for state in (True, False)]
             figure.legend(keys, ["Suggested", "Other candidates"], loc="upper right", ncols=2)
     return figure
 
@@ -44,7 +45,7 @@ def _short(names: Sequence[str]) -> Sequence[str]:
     return short if len(set(short)) == len(names) else names
 
 
-def _mark(chosen: bool) -> dict[str, str]:
+def _mark(chosen: bool) -> dict[str, Any]:
     colour = ACCENT if chosen else QUIET
     return {"marker": "o", "color": colour, "markerfacecolor": colour if chosen else "white"}
 
