@@ -64,7 +64,7 @@ def _programme(study: Study, path: Path, progress: Progress) -> Programme:
             Criticality(source=name, mean=measures[name].criticality_mean, sd=measures[name].criticality_sd)
             for name in tests
         ),
-        np.arange(len(survey.seconds) + 1) * survey.bin_width,
+        np.linspace(0, len(survey.seconds) * survey.bin_width, len(survey.seconds) + 1, dtype=np.float64),
         np.array(survey.seconds),
         {"file": path.name, "seconds": survey.total_seconds, **own},
         tuple(warnings),

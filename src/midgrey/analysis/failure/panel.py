@@ -72,7 +72,8 @@ class Panel:
         marks[row, level], voted[row, level] = mean(cell, frame["score"].to_numpy(), len(row)), 1
         with np.errstate(invalid="ignore"):
             means = self.losses.sign * (self._weights @ marks) / (self._weights @ voted)
-        return np.where(np.isnan(means), means[0], means)  # a resampling may hold none of a level's voters
+        # A resampling may hold none of a level's voters.
+        return np.asarray(np.where(np.isnan(means), means[0], means))
 
     def interval(self, values: Floats) -> Floats:
         """The lower ends, then the upper; NaN for a lone observer. Infinite values are allowed."""

@@ -25,7 +25,8 @@ class Programme:
 
     def below(self, criticality: Floats) -> Floats:
         """The share of programme time that is less critical, from 0 to 1. Each bin is taken as even."""
-        return np.interp(criticality, self.edges, np.append(0, self.amounts.cumsum()) / self.amounts.sum())
+        shares = np.append(0, self.amounts.cumsum()) / self.amounts.sum()
+        return np.asarray(np.interp(criticality, self.edges, shares))
 
     def outside(self, tested: Floats) -> tuple[float, float]:
         """Per cent of programme time below and above the criticalities tested."""

@@ -191,7 +191,8 @@ def _short(row: CompositeShare, among: Sequence[CompositeShare]) -> str:
 
 
 def _finding(row: Share) -> Finding:
-    return Finding(*(text.replace(" %", "\N{NO-BREAK SPACE}%") for text in (row.statement, row.note)))
+    claim, evidence = (text.replace(" %", "\N{NO-BREAK SPACE}%") for text in (row.statement, row.note))
+    return Finding(claim, evidence)
 
 
 def _batches(rows: Sequence[S]) -> Iterator[list[S]]:
