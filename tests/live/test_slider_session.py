@@ -82,7 +82,7 @@ def test_segments_cross_whole_and_a_step_lands_in_its_sample_despite_a_wrong_clo
     assert list(played) == sorted(played)
     assert len(showings) == SEGMENTS
     # A loaded machine may drop frames, which the log must then own up to, or keep the probe from looking.
-    if not any(showing.fault for showing in showings) and np.diff(times).max() < 0.06:
+    if not any(showing.fault for showing in showings) and np.diff(times).max() < 0.8 / RATE:
         frames, onsets = np.unique(played, return_index=True)
         assert list(frames) == list(range(SEGMENTS * FRAMES))
         assert np.diff(times[onsets]).max() < 2 / RATE, "a frame was held for two"
