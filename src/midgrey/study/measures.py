@@ -15,7 +15,6 @@ from midgrey.media.measures.criticality import CriticalitySettings
 from midgrey.media.measures.results import Measures, MeasureSettings
 from midgrey.media.measures.running import measure_clip
 from midgrey.media.raw import is_raw, raw_keys
-from midgrey.media.reading import read_clip
 from midgrey.progress import SILENT, Progress
 from midgrey.study.checksums import Checksums
 from midgrey.study.manifest import PREPARED
@@ -43,11 +42,12 @@ def source_measures(
         settings = MeasureSettings(criticality=settings)
     checksums, found, digests = Checksums(study.folder), {}, {}
     for source in study.sources:
-        digests[source.file] = checksums.of(study_path(study, source.file))
-        path = _path(study, source, digests[source.file], settings)
+        if source.file:
+            digests[source.file] = checksums.of(study_path(study, source.file))
+        path = _path(study, source, source.scene or digests[source.file], settings)
         if (measures := _read(path)) is None:
             excerpt = source_excerpt(study, source)
-            measures = measure_clip(read_clip(excerpt.info, excerpt.span), settings, source.name, progress)
+            measures = measure_clip(excerpt.read(), settings, source.name, progress)
             _keep(path, measures, progress)
         for warning in measures.warnings:
             progress.warn(f"{source.name}: {warning}")
@@ -70,7 +70,9 @@ def stored_measures(study: Study, settings: CriticalitySettings | None = None) -
     for source in study.sources:
         file = study_path(study, source.file)
         with suppress(MidgreyError):  # a source that cannot be read has no measures
-            digest = checksums.of(file) if file.exists() else latest.checksums.get(source.file, "")
+            digest = source.scene or (
+                checksums.of(file) if file.exists() else latest.checksums.get(source.file, "")
+            )
             if measures := _read(_path(study, source, digest, chosen)):
                 found[source.name] = measures
     return found
