@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from statistics import fmean
 from typing import Any, TypeVar, get_args
@@ -93,9 +93,9 @@ def measure(
     siti: str = "current",
     range: str | None = None,
     transfer: str | None = None,
-    quantiser: int = CriticalitySettings.quantiser,
-    gop: int = CriticalitySettings.gop,
-    b_frames: int = CriticalitySettings.b_frames,
+    quantiser: int | None = None,
+    gop: int | None = None,
+    b_frames: int | None = None,
     size: str | None = None,
     rate: str | float | None = None,
     pixel_format: str | None = None,
@@ -115,11 +115,12 @@ def measure(
     words = [word for each in ([metric] if isinstance(metric, str) else metric) for word in each.split(",")]
     asked = {_word("--metric", word, get_args(Metric)) for word in words or MeasureSettings.metrics}
     asked |= {*MeasureSettings.metrics} if study else {"criticality"} if suggest else set()
+    coding = {"quantiser": quantiser, "gop": gop, "b_frames": b_frames}
     settings = MeasureSettings(
         tuple(each for each in get_args(Metric) if each in asked),
         _word("--siti", siti, get_args(Edition)),
         None if transfer is None else _word("--transfer", transfer, get_args(Transfer)),
-        CriticalitySettings(quantiser, gop, b_frames),
+        replace(_coder(study), **{key: value for key, value in coding.items() if value is not None}),
     )
     keys = _file_keys(range=range, size=size, rate=rate, pixel_format=pixel_format)
     if plot is not None and Path(plot).suffix.lower() not in _PLOTS:
@@ -183,6 +184,16 @@ def _check_count(count: int | None, candidates: Sequence[str]) -> None:
             f"cannot choose {count} from {len(candidates)}.",
             "Give a number from 1 to that of the candidates.",
         )
+
+
+def _coder(study: Path | None) -> CriticalitySettings:
+    """The default settings of criticality; for a study, those that its failure characteristics use."""
+    if study is None:
+        return CriticalitySettings()
+    from midgrey.study.failure_inputs import criticality_settings
+    from midgrey.study.load import load_study
+
+    return criticality_settings(load_study(study))
 
 
 def _measure_study(

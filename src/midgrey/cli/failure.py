@@ -6,13 +6,13 @@ from typing import Annotated, Any
 import typer
 
 from midgrey.cli.output import Format, FormatOption, print_rows, reporting
-from midgrey.cli.questions import _print, _with_vote_options
+from midgrey.cli.questions import print_result, with_vote_options
 from midgrey.cli.results import Source
 
 _IN_CSV = {"crossings": "transmission", "content": "content", "composite": "composite"}
 
 
-@_with_vote_options
+@with_vote_options
 def failure(
     source: Source,
     votes: Annotated[
@@ -40,6 +40,6 @@ def failure(
         ]
         print_rows(rows, format)
     else:
-        _print(found, format)
+        print_result(found, format)
     if format is Format.TABLE:
         print("\n".join(found.notes()))

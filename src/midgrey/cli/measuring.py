@@ -22,9 +22,11 @@ def measure(
     range: Annotated[str | None, _option("full|limited", "By default as each clip is tagged.")] = None,
     siti: Annotated[str, _option("current|legacy", "The edition of P.910.", _SITI)] = "current",
     transfer: Annotated[str | None, _option("sdr|hlg|pq", "By default as tagged.", _SITI)] = None,
-    quantiser: Annotated[int, _option("N", "MPEG-2's quantiser, from 1 to 31.", _CODER)] = 6,
-    gop: Annotated[int, _option("N", "Frames from one I picture to the next.", _CODER)] = 12,
-    b_frames: Annotated[int, _option("N", "B pictures between anchors.", _CODER)] = 2,
+    quantiser: Annotated[
+        int | None, _option("N", "MPEG-2's quantiser, 1 to 31; by default 6.", _CODER)
+    ] = None,
+    gop: Annotated[int | None, _option("N", "Frames between I pictures; by default 12.", _CODER)] = None,
+    b_frames: Annotated[int | None, _option("N", "B pictures between anchors; by default 2.", _CODER)] = None,
     size: Annotated[str | None, _option("WxH", "Such as 1920x1080.", _RAW)] = None,
     rate: Annotated[str | None, _option("FPS", "Such as 25 or 59.94.", _RAW)] = None,
     pixel_format: Annotated[str | None, _option("NAME", "Such as yuv422p10le.", _RAW)] = None,

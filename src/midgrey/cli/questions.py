@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from midgrey.analysis.outcome import Result
 
 
-def _with_vote_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_vote_options(command: Callable[..., None]) -> Callable[..., None]:
     """The options of `analyse`, less those of scoring: these questions are put to the votes themselves."""
     scoring = ("model", "delay", "recency", "overall")
     shown = inspect.signature(with_analysis_options(command)).parameters
@@ -21,7 +21,7 @@ def _with_vote_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-@_with_vote_options
+@with_vote_options
 def compare(
     source: Source,
     factor: Annotated[
@@ -43,10 +43,10 @@ def compare(
 
     with reporting() as progress:
         found = questions.compare(source, factor=factor, within=within or (), progress=progress, **options)
-    _print(found, format, "pairs")
+    print_result(found, format, "pairs")
 
 
-@_with_vote_options
+@with_vote_options
 def savings(
     source: Source,
     anchor: Annotated[
@@ -69,10 +69,10 @@ def savings(
 
     with reporting() as progress:
         found = questions.savings(source, anchor=anchor, factor=factor, progress=progress, **options)
-    _print(found, format, "sources", "averages")
+    print_result(found, format, "sources", "averages")
 
 
-@_with_vote_options
+@with_vote_options
 def observers(
     source: Source,
     difference: Annotated[
@@ -101,10 +101,10 @@ def observers(
             progress=progress,
             **options,
         )
-    _print(found, format, "needs")
+    print_result(found, format, "needs")
 
 
-def _print(result: "Result", format: Format, *in_csv: str) -> None:
+def print_result(result: "Result", format: Format, *in_csv: str) -> None:
     if format is Format.JSON:
         print_json(result.to_dict())
     elif format is Format.CSV:

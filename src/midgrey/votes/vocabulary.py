@@ -74,7 +74,7 @@ _FILLERS = _set(
 # What is done to a source to make a stimulus.
 TREATMENTS = _set(
     "codec encoder method model bitrate targetbitrate kbps mbps qp crf resolution res height width fps "
-    "framerate level distortionlevel distortiontype preset plr packetloss"
+    "framerate level distortionlevel distortiontype preset plr packetloss ber errorratio"
 )
 _DESCRIPTIONS = TREATMENTS | _set(
     "id no nr num number index idx order trial experiment exp test session lab laboratory group seat age "

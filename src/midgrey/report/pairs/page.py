@@ -8,7 +8,16 @@ from midgrey.report.blocks import Block, Facts
 from midgrey.report.page import Sections
 from midgrey.report.pairs import findings, observers, scores
 from midgrey.report.pairs.subject import PairSubject
-from midgrey.report.sections import conformance, material, panel, playout, profile_map, room, setup
+from midgrey.report.sections import (
+    conformance,
+    material,
+    panel,
+    playout,
+    profile_map,
+    room,
+    setup,
+    source_measures,
+)
 
 
 def _setup(subject: PairSubject) -> Iterator[Block]:
@@ -39,6 +48,7 @@ SECTIONS: Sections = {
     "Conformance": conformance.blocks,
     "Viewing room": room.blocks,
     "Material": material.blocks,
+    "Criticality of the sources": source_measures.blocks,
     "Panel": panel.blocks,
     "Playout": playout.blocks,
     "Circular triads": observers.triads,

@@ -58,7 +58,7 @@ def _outcome(subject: Subject, group: str | None) -> Iterator[Finding]:
         yield from _extremes(subject, subject.ranked(analysis.stimuli, group), "stimulus", group)
     for row in conditions:
         if row.name == REFERENCE and row.mos is None:
-            yield Finding(f"The unimpaired reference{within} scored", f"{phrase(row)}.")
+            yield Finding(f"The reference{within} scored", f"{phrase(row)}.")
         elif row.name == REFERENCE:
             yield Finding(f"The hidden reference{within} had a MOS of", f"{subject.measure.number(row.mos)}.")
     yield from _sources(subject, group)
