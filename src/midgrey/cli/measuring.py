@@ -22,9 +22,7 @@ def measure(
     range: Annotated[str | None, _option("full|limited", "By default as each clip is tagged.")] = None,
     siti: Annotated[str, _option("current|legacy", "The edition of P.910.", _SITI)] = "current",
     transfer: Annotated[str | None, _option("sdr|hlg|pq", "By default as tagged.", _SITI)] = None,
-    quantiser: Annotated[
-        int | None, _option("N", "MPEG-2's quantiser, 1 to 31; by default 6.", _CODER)
-    ] = None,
+    quantiser: Annotated[int | None, _option("N", "MPEG-2's, 1 to 31; by default 6.", _CODER)] = None,
     gop: Annotated[int | None, _option("N", "Frames between I pictures; by default 12.", _CODER)] = None,
     b_frames: Annotated[int | None, _option("N", "B pictures between anchors; by default 2.", _CODER)] = None,
     size: Annotated[str | None, _option("WxH", "Such as 1920x1080.", _RAW)] = None,
