@@ -25,6 +25,7 @@ _HOMES = {
     "compare": "api.questions",
     "observers": "api.questions",
     "savings": "api.questions",
+    "render": "api.rendering",
     "analyse": "api.results",
     "write_report": "api.results",
     "room": "api.room",
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from midgrey.api.questions import compare as compare
     from midgrey.api.questions import observers as observers
     from midgrey.api.questions import savings as savings
+    from midgrey.api.rendering import render as render
     from midgrey.api.results import analyse as analyse
     from midgrey.api.results import write_report as write_report
     from midgrey.api.room import room as room

@@ -14,6 +14,7 @@ from midgrey.cli import (
     paper,
     patterns,
     questions,
+    rendering,
     results,
     room,
     serve,
@@ -55,7 +56,7 @@ for _panel, _commands in {
     "Set up a study": (study.demo, study.init, study.prepare, study.plan, room.room, checking.check),
     "Choose material": (measuring.measure, surveying.survey),
     "Set up the display": (patterns.pattern,),
-    "Collect votes": (serve.serve, paper.sheets, paper.import_, votes.simulate),
+    "Collect votes": (serve.serve, rendering.render, paper.sheets, paper.import_, votes.simulate),
     "Get results": (results.analyse, results.report, votes.export),
     "Ask of the results": (
         questions.compare,

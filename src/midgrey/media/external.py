@@ -60,7 +60,7 @@ def run_on(clip: Clip, step: Command, bench: Bench) -> Clip:
     )
 
 
-def _y4m_header(format: PictureFormat) -> str:
+def y4m_header(format: PictureFormat) -> str:
     eight_bit = _Y4M_SITINGS[format.siting] if format.chroma == "420" else ""
     return ("YUV4MPEG2 W{} H{} F{}:{} I{} A{}:{} C{}{} XCOLORRANGE={}\n").format(
         *format.size,
@@ -74,7 +74,7 @@ def _y4m_header(format: PictureFormat) -> str:
 
 
 def _write(clip: Clip, path: Path, bench: Bench) -> None:
-    header, mark = (_y4m_header(clip.format).encode(), b"FRAME\n") if path.suffix == ".y4m" else (b"", b"")
+    header, mark = (y4m_header(clip.format).encode(), b"FRAME\n") if path.suffix == ".y4m" else (b"", b"")
     with path.open("wb") as file:
         file.write(header)
         for frame in clip.frames():

@@ -12,6 +12,7 @@ from midgrey.study.meaning import first_change, meaning_of
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import make_plan, places
 from midgrey.study.record import StudyRecord
+from midgrey.study.rendered import read_rendered
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.sources import source_lengths
 from midgrey.study.store import Store
@@ -30,6 +31,7 @@ def open_study(path: Path) -> Study:
     if store := Store.read(study.folder):
         with store:
             _begun_groups(study, store)
+    read_rendered(study)
     return study
 
 
@@ -39,7 +41,7 @@ def current_plan(study: Study) -> Plan:
     if store := Store.read(study.folder):
         with store:
             kept = _begun_groups(study, store)
-    return make_plan(study, source_lengths(study), kept)
+    return _plan_around(study, kept)
 
 
 def settle(study: Study, store: Store) -> Plan:
@@ -47,7 +49,7 @@ def settle(study: Study, store: Store) -> Plan:
     kept = _begun_groups(study, store)
     if not kept and not store.has_votes():
         store.forget_plan()
-    plan = make_plan(study, source_lengths(study), kept)
+    plan = _plan_around(study, kept)
     store.keep_meaning({**meaning_of(study), _PLAN_KEY: _PLAN.dump_json(plan).decode()})
     return plan
 
@@ -81,6 +83,14 @@ def stored_results(path: Path) -> tuple[Votes, StudyRecord]:
         "has no votes yet (those on training and dummy trials do not count).",
         "Run a session with `midgrey serve`, or rehearse with `midgrey simulate`.",
     )
+
+
+def _plan_around(study: Study, begun: list[Session]) -> Plan:
+    """Groups whose sessions exist as files stay as they are too."""
+    groups = {session.group for session in begun}
+    rendered = [session for session in read_rendered(study).sessions if session.group not in groups]
+    kept = sorted(begun + rendered, key=lambda session: (session.group, session.part))
+    return make_plan(study, source_lengths(study), kept)
 
 
 def _kept_plan(store: Store) -> Plan:

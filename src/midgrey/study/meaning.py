@@ -9,6 +9,8 @@ from midgrey.study.recipes import recipes
 from midgrey.study.sessions import stimulus_name
 
 _PICTURES = "the pictures of "
+_VOTED = "votes were cast, which would change what they mean"
+_UNDO = "Undo the edit, or copy study.toml to a new folder to start a new study. You can still add observers."
 
 
 def meaning_of(study: Study, *, pictures: bool = True) -> dict[str, str]:
@@ -46,7 +48,9 @@ def meaning_of(study: Study, *, pictures: bool = True) -> dict[str, str]:
     return {name: json.dumps(value, sort_keys=True, ensure_ascii=False) for name, value in facts.items()}
 
 
-def first_change(study: Study, kept: Mapping[str, str]) -> MidgreyError | None:
+def first_change(
+    study: Study, kept: Mapping[str, str], since: str = _VOTED, remedy: str = _UNDO
+) -> MidgreyError | None:
     """The refusal of an edit made since `kept` was recorded, or None if the meaning stands."""
     try:
         now = meaning_of(study)
@@ -57,9 +61,8 @@ def first_change(study: Study, kept: Mapping[str, str]) -> MidgreyError | None:
         if now.get(name) != kept.get(name):
             return MidgreyError(
                 study.path,
-                f"{name} changed after votes were cast, which would change what they mean. "
+                f"{name} changed after {since}. "
                 f"It was {kept.get(name, 'not set')} and is now {now.get(name, 'not set')}.",
-                "Undo the edit, or copy study.toml to a new folder to start a new study. "
-                "You can still add observers.",
+                remedy,
             )
     return None

@@ -1,0 +1,140 @@
+"""Sessions as files, for players that midgrey does not drive."""
+
+import os
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import av
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.live.hosting import sole_server
+from midgrey.live.views import words_of
+from midgrey.media.reel import SUFFIXES, sound_path
+from midgrey.progress import SILENT, Progress
+from midgrey.report.sheets.canvas import fonts_for
+from midgrey.study.cue_sheet import check_method
+from midgrey.study.current import current_plan, open_study
+from midgrey.study.meaning import meaning_of
+from midgrey.study.model import Study
+from midgrey.study.paper import sheets_of
+from midgrey.study.prepare import prepare
+from midgrey.study.rendered import Reel, Rendered, read_rendered, write_rendered
+from midgrey.study.session_file import Lettering, Material, SessionFile
+from midgrey.study.sessions import Plan, Session
+from midgrey.units import format_bytes
+
+_CAPTIONS = ("wait", "training", "trial", "vote_now", "hold", "finished")
+_OTHER_VIDEO = (".mp4", ".mov", ".mxf", ".avi", ".webm", ".ts", ".yuv")
+
+
+@dataclass(frozen=True)
+class RenderedSession:
+    session: str
+    file: Path
+    cues: Path
+    sound: Path | None  # where it is not in `file`
+    frames: int
+    seconds: float
+
+
+def render(
+    study: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    session: str | None = None,
+    y4m: bool = False,
+    allow_commands: bool = False,
+    progress: Progress = SILENT,
+) -> list[RenderedSession]:
+    """Write each session, or the one named, as a lossless file with a cue sheet beside it.
+
+    `output` is a folder or, for one session, a file ending in .mkv or .y4m. In a folder the files are FFV1
+    unless `y4m` is set. From then on, an edit that would change what they show is refused.
+    """
+    opened = open_study(Path(study))
+    check_method(opened)
+    lettering = _lettering(words_of(opened)["phrases"], progress)
+    with sole_server(opened.folder):
+        plan, meaning = current_plan(opened), meaning_of(opened)
+        paths = _paths(opened, plan, session, Path(output), y4m)
+        for warning in plan.warnings:
+            progress.warn(warning)
+        manifest = prepare(opened, rendition="native", allow_commands=allow_commands, progress=progress)
+        material = Material(opened, manifest, rgb=not any(map(sound_path, paths.values())))
+        marks = {sheet.session: sheet.fingerprint for sheet in sheets_of(opened, plan, None)}
+        files = {path: SessionFile(material, each, marks[each], lettering) for each, path in paths.items()}
+        _announce(opened, material, files, progress)
+        done = []
+        for path, file in files.items():
+            # The plan is fixed first: a file must never exist without it. Its cues count once it does.
+            kept = read_rendered(opened)
+            groups = {file.session.group, *(each.group for each in kept.sessions)}
+            fixed = Rendered(meaning, tuple(s for s in plan.sessions if s.group in groups), kept.reels)
+            name, cues, cue_path = file.session.name, file.cues, path.with_suffix(".cues.csv")
+            write_rendered(opened, fixed)
+            try:
+                file.write(path, cue_path, progress)
+            except av.FFmpegError as error:
+                remedy = "Check that the disk has room, or write the other kind of file."
+                raise MidgreyError(path, f"cannot be written ({error.strerror}).", remedy) from error
+            reel = Reel(path.name, file.fingerprint, cues)
+            write_rendered(opened, replace(fixed, reels=kept.reels | {name: reel}))
+            sound = sound_path(path) if material.sounds else None
+            done.append(RenderedSession(name, path, cue_path, sound, cues.frames, cues.seconds(cues.frames)))
+    return done
+
+
+def _lettering(phrases: Mapping[str, str], progress: Progress) -> Lettering:
+    fonts, lacking = fonts_for("".join(phrases[key] for key in _CAPTIONS))
+    if lacking:
+        progress.warn(f"No font on this machine has {''.join(lacking)}, so captions show boxes. Install one.")
+    return Lettering(phrases, fonts)
+
+
+def _paths(study: Study, plan: Plan, name: str | None, output: Path, y4m: bool) -> dict[Session, Path]:
+    sessions: Sequence[Session] = [each for each in plan.sessions if name in (None, each.name)]
+    if not sessions:
+        names = [each.name for each in plan.sessions]
+        raise MidgreyError(study.path, f'has no session "{name}".', suggest(str(name), names))
+    suffix = output.suffix.lower()
+    if output.is_dir() or (suffix not in (*SUFFIXES, *_OTHER_VIDEO) and not output.exists()):
+        return {each: output / f"session-{each.name}.{'y4m' if y4m else 'mkv'}" for each in sessions}
+    if suffix not in SUFFIXES or (y4m and suffix != ".y4m"):
+        remedy = f"Name a folder, or a file ending in {'.y4m' if y4m else '.mkv or .y4m'}."
+        raise MidgreyError(output, "is not a kind of file that the session can be written as.", remedy)
+    if sessions[1:]:
+        remedy = f"Name a folder, or choose one with --session {sessions[0].name}."
+        raise MidgreyError(output, f"is one file, and the study has {len(sessions)} sessions.", remedy)
+    inputs = [source.file for source in study.sources if source.file]
+    inputs += [
+        c.files.replace("{source}", s.name) for c in study.conditions if c.files for s in study.sources
+    ]
+    if any((study.folder / file).resolve() == output.resolve() for file in inputs):
+        raise MidgreyError(output, "is one of the study's own clips.", "Give another name.")
+    return {sessions[0]: output}
+
+
+def _announce(
+    study: Study, material: Material, files: Mapping[Path, SessionFile], progress: Progress
+) -> None:
+    for format in dict.fromkeys(file.format for file in files.values()):
+        progress.note(f"Format: {format.describe()}.")
+    for warning in material.warnings():
+        progress.warn(warning)
+    longest = max(file.cues.seconds(file.cues.frames) for file in files.values()) / 60
+    if longest > study.session_minutes:
+        progress.warn(
+            f"With its captions a file lasts {longest:.1f} minutes, beyond the {study.session_minutes:g} "
+            "that a session may."
+        )
+    likely, most = map(sum, zip(*(file.sizes(path) for path, file in files.items()), strict=True))
+    folder = next(parent for parent in next(iter(files)).absolute().parents if parent.exists())
+    free = shutil.disk_usage(folder).free
+    limit = f" (up to {format_bytes(most)})" if most > likely else ""
+    need = f"about {format_bytes(likely)}{limit}; {format_bytes(free)} is free."
+    if likely > free:
+        remedy = "Free some space, write to another disk, or render one --session at a time."
+        raise MidgreyError(folder, f"the files need {need}", remedy)
+    (progress.warn if most > free else progress.note)(f"The files need {need}")

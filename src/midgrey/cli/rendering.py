@@ -1,0 +1,40 @@
+"""The command that writes sessions as files."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from midgrey.cli.output import Format, FormatOption, StudyArgument, print_json, print_rows, reporting, say
+from midgrey.cli.serve import AllowCommands
+
+_OUTPUT_HELP = "A folder or, for one session, a file ending in .mkv or .y4m."
+
+
+def render(
+    study: StudyArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="PATH", help=_OUTPUT_HELP)],
+    session: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Only this session, such as 1.1.", show_default=False)
+    ] = None,
+    y4m: Annotated[bool, typer.Option("--y4m", help="Fill the folder with Y4M, not FFV1.")] = False,
+    allow_commands: AllowCommands = False,
+    format: FormatOption = Format.TABLE,
+) -> None:
+    """Write each session as one lossless file with a cue sheet, for an SDI server or an 8K player.
+
+    Example: `midgrey render hevc-test -o files`
+    """
+    from midgrey.api.rendering import render
+
+    with reporting() as progress:
+        done = render(
+            study, output, session=session, y4m=y4m, allow_commands=allow_commands, progress=progress
+        )
+    rows = [{key: str(v) if isinstance(v, Path) else v for key, v in asdict(each).items()} for each in done]
+    if format is Format.JSON:
+        print_json({"sessions": rows})
+    else:
+        print_rows([{key: value for key, value in row.items() if value is not None} for row in rows], format)
+    say(f'The plan is now fixed. For votes from handsets, run: midgrey serve "{study}" --player cues')
