@@ -38,6 +38,7 @@ def console_view(
     setup: DisplaySetup,
     conformance: ConformanceView,
     faders: Container[int] = (),
+    player: str | None = None,
 ) -> ConsoleView:
     """This machine finds the server at `here`, and phones at `origin`. The containers hold seats."""
     codes, session, phase = conductor.roster.codes, conductor.session, conductor.phase
@@ -67,12 +68,17 @@ def console_view(
         "reason": conductor.reason,
         "sessions": [_session_row(conductor, planned) for planned in conductor.plan.sessions],
         "conformance": conformance,
-        "setup": _setup_view(setup, screen),
+        "setup": _setup_view(setup, screen, browser=player is None),
         "session": session.name,
         "display": session.display,
         "observers": _observer_rows(conductor),
         "seats": seats,
-        "stage": {"link": here + keys.path("stage"), "connected": conductor.player_ready, "screen": screen},
+        "stage": {
+            "link": here + keys.path("stage"),
+            "connected": conductor.player_ready,
+            "screen": screen,
+            "player": player,
+        },
         "trial": conductor.trial,
         "phase": phase.show if phase else None,
         "overdue": conductor.overdue,
@@ -81,7 +87,7 @@ def console_view(
     }
 
 
-def _setup_view(setup: DisplaySetup, screen: ScreenView | None) -> SetupView:
+def _setup_view(setup: DisplaySetup, screen: ScreenView | None, *, browser: bool) -> SetupView:
     resolution = f"{screen['width']}x{screen['height']}" if screen else "WxH"
     return {
         "steps": [
@@ -89,7 +95,9 @@ def _setup_view(setup: DisplaySetup, screen: ScreenView | None) -> SetupView:
                 "name": step.name,
                 "title": step.title,
                 "instruction": step.instruction,
-                "caution": step.browser_caution and step.browser_caution.format(resolution=resolution),
+                "caution": step.browser_caution.format(resolution=resolution)
+                if browser and step.browser_caution
+                else None,
                 "keys": list(step.keys),
                 "levels": list(step.levels),
             }

@@ -104,8 +104,10 @@ def run(hub: Hub, listener: socket.socket) -> None:
     async def serve_and_keep_time() -> None:
         async with asyncio.TaskGroup() as tasks:
             clock = tasks.create_task(hub.keep_time())
+            player = tasks.create_task(hub.play())
             await uvicorn.Server(config).serve([listener])
             clock.cancel()
+            player.cancel()
 
     with suppress(KeyboardInterrupt):
         asyncio.run(serve_and_keep_time())

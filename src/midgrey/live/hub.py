@@ -20,6 +20,7 @@ from midgrey.live.console_view import console_view
 from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.findings import Findings
+from midgrey.live.player import Desk, Player
 from midgrey.live.protocol import common, console, continuous, handset, stage
 from midgrey.live.roster import RefusalError
 from midgrey.live.sampler import live_traces
@@ -63,10 +64,19 @@ class Hub:
         self.setup = DisplaySetup(conductor.study.folder / PREPARED / "patterns", fastest)
         self.views = ObserverViews(conductor, self.keys, self.setup)
         self._findings = Findings(conductor)
+        self.player: Player | None = None  # set before serving, to take the stage page's place
         self._traced = 0.0
         self._pages: list[_Page] = []
         self._stage: _Page | None = None
         self._screen: console.ScreenView | None = None
+
+    async def play(self) -> None:
+        if self.player:
+            await self.player.run(Desk(self.conductor, self.setup, self.views, self._changed, self._sized))
+
+    def _sized(self, screen: console.ScreenView | None) -> None:
+        self._screen = screen
+        self._changed()
 
     async def keep_time(self) -> None:
         with closing(self.setup):
@@ -104,6 +114,9 @@ class Hub:
 
     async def attend(self, socket: WebSocket, role: str, seat: int) -> None:
         """Serve one admitted page until it goes."""
+        if role == "stage" and self.player:
+            await socket.close()
+            return
         await socket.accept()
         page = _Page(socket, role, seat)
         self._join(page)
@@ -169,6 +182,7 @@ class Hub:
             connected=seats,
             faders=self.views.faders,
             screen=self._screen,
+            player=self.player.name if self.player else None,
             setup=self.setup,
             conformance=self._findings.view(),
         )

@@ -74,6 +74,8 @@ def make_app(hub: Hub) -> FastAPI:
         if role not in ROLES:
             raise HTTPException(404)
         require(role, token)
+        if role == "stage" and hub.player:
+            raise HTTPException(404, f"There is no stage page: the pictures come from {hub.player.name}.")
         return FileResponse(WEB / f"{role}.html", media_type="text/html")
 
     @app.websocket("/{role}/socket")

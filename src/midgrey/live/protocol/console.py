@@ -82,6 +82,7 @@ class StageRow(TypedDict):
     link: str
     connected: bool
     screen: ScreenView | None
+    player: str | None  # what plays in place of the stage page; the link is then of no use
 
 
 class SetupStep(TypedDict):
