@@ -1,8 +1,9 @@
 """Opening a user's file, and counting its frames."""
 
+import re
 from array import array
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice, pairwise
@@ -18,6 +19,11 @@ from midgrey.units import exact_rate
 
 # In these a packet is a frame. Elsewhere it may be a field, or depend on pictures cut off before it.
 _FRAME_PER_PACKET = ("mov", "matroska", "nut", "ivf")
+# These have no header, so they can be joined at any byte, and FFmpeg can only guess at them.
+STREAMS = ("mpegts", "mpeg", "mpegvideo", "h264", "hevc")
+_TRANSPORT_PACKETS = re.compile(rb"(?:G.{187}){20}|(?:G.{191}){20}|(?:G.{203}){20}", re.DOTALL)
+_SAMPLES, _SAMPLE_BYTES = 4, 16384  # places at which a file is searched for those
+_SCAN_BYTES = 1 << 20
 REMAKE = "Copy or make the file again."
 
 
@@ -28,12 +34,7 @@ def open_video(path: Path, keys: FileKeys) -> Iterator[tuple[InputContainer, av.
     if is_raw(path) and keys.size:
         options |= {"video_size": "{}x{}".format(*keys.size), "pixel_format": str(keys.pixel_format)}
     try:
-        with av.open(
-            str(path.absolute()),
-            format="rawvideo" if is_raw(path) else None,
-            container_options=options,
-            metadata_errors="replace",
-        ) as container:
+        with _open(path, options) as container:
             cover = av.stream.Disposition.attached_pic
             streams = [s for s in container.streams.video if not s.disposition & cover and s.codec_context]
             if not streams or container.format.name == "tty":
@@ -45,6 +46,53 @@ def open_video(path: Path, keys: FileKeys) -> Iterator[tuple[InputContainer, av.
             f"cannot be read as video ({error.strerror}).",
             "Check that it is whole and that it plays. Raw video needs the suffix .yuv.",
         ) from error
+
+
+def _open(path: Path, options: dict[str, str]) -> InputContainer:
+    """FFmpeg may take a transport stream that opens in mid-packet, or blank, for something else."""
+
+    def opened(format: str | None, **more: str) -> InputContainer:
+        name = str(path.absolute())
+        return av.open(name, format=format, container_options=options | more, metadata_errors="replace")
+
+    def as_transport() -> InputContainer | None:
+        with suppress(av.FFmpegError, OSError):
+            if (byte := _first_transport_packet(path)) is not None:
+                found = opened("mpegts", skip_initial_bytes=str(byte))
+                if found.streams.video:
+                    return found
+                found.close()
+        return None
+
+    if is_raw(path):
+        return opened("rawvideo")
+    try:
+        container = opened(None)
+    except av.FFmpegError:
+        if transport := as_transport():
+            return transport
+        raise
+    kind, seen = container.format.name, any(s.codec_context and s.width for s in container.streams.video)
+    if (not seen or (kind in STREAMS and kind != "mpegts")) and (transport := as_transport()):
+        container.close()
+        return transport
+    return container
+
+
+def _first_transport_packet(path: Path) -> int | None:
+    """A few places are tried first, so that a long file of another kind is not read through."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+
+        def search(byte: int, length: int) -> int | None:
+            file.seek(byte)
+            found = _TRANSPORT_PACKETS.search(file.read(length))
+            return byte + found.start() if found else None
+
+        if all(search(size * sample // _SAMPLES, _SAMPLE_BYTES) is None for sample in range(_SAMPLES)):
+            return None
+        places = (search(byte, _SCAN_BYTES + _SAMPLE_BYTES) for byte in range(0, size, _SCAN_BYTES))
+        return next((place for place in places if place is not None), None)
 
 
 def decoded_packets(

@@ -3,7 +3,6 @@
 Time stamps jump and repeat in recordings, so a chunk is a range of bytes.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -15,16 +14,14 @@ import av
 from av.container import InputContainer
 
 from midgrey.errors import MidgreyError
-from midgrey.media.container import open_video
+from midgrey.media.container import STREAMS, open_video
 from midgrey.media.keys import FileKeys
 from midgrey.media.raw import is_raw
 from midgrey.units import exact_rate
 
 CHUNK_SECONDS = 60.0
-_STREAMS = ("mpegts", "mpeg", "mpegvideo", "h264", "hevc")  # can be joined at any byte, like a broadcast
 _PLAYLISTS = ("hls", "concat", "dash")
 _SAMPLES, _SAMPLED_PACKETS = 4, 100  # places, and packets at each, from which the bit rate is judged
-_TRANSPORT_PACKETS = re.compile(rb"(?:G.{187}){20}|(?:G.{191}){20}|(?:G.{203}){20}", re.DOTALL)
 _USUAL_RATE = Fraction(25)
 _FIRST_PROBE = 5_000_000  # bytes; FFmpeg's own default
 
@@ -56,23 +53,16 @@ def plan_chunks(path: Path, seconds: float = CHUNK_SECONDS) -> list[Chunk]:
         raise MidgreyError(path, "is empty.")
     if is_raw(path):
         raise MidgreyError(path, "is raw video, which does not state its format.", "Convert it to Y4M.")
-    try:
-        with open_video(path, FileKeys()) as (container, stream):
-            kind = container.format.name
-            if kind in _PLAYLISTS:
-                raise MidgreyError(path, "is a playlist.", "Name the recordings themselves.")
-            if kind == "image2" or kind.endswith("_pipe"):
-                raise MidgreyError(path, "is a still picture.")
-            if kind not in _STREAMS:
-                marks = [(0, 0.0), *_seek_points(container, stream, seconds), (size, 0.0)]
-                return [Chunk(path, a, b, size, seconds=time) for (a, time), (b, _) in pairwise(marks)]
-            whole = _whole(path, size, stream)
-        if kind != "mpegts":
-            whole = _as_transport(path, size) or whole
-    except MidgreyError:
-        if not (found := _as_transport(path, size)):
-            raise
-        whole = found
+    with open_video(path, FileKeys()) as (container, stream):
+        kind = container.format.name
+        if kind in _PLAYLISTS:
+            raise MidgreyError(path, "is a playlist.", "Name the recordings themselves.")
+        if kind == "image2" or kind.endswith("_pipe"):
+            raise MidgreyError(path, "is a still picture.")
+        if kind not in STREAMS:
+            marks = [(0, 0.0), *_seek_points(container, stream, seconds), (size, 0.0)]
+            return [Chunk(path, a, b, size, seconds=time) for (a, time), (b, _) in pairwise(marks)]
+        whole = _whole(path, size, stream)
     rate = _byte_rate(whole)
     count = max(1, round(size / (rate * seconds)))
     bounds = [size * number // count for number in range(count + 1)]
@@ -83,18 +73,6 @@ def _whole(path: Path, size: int, stream: av.VideoStream) -> Chunk:
     decoder = stream.codec_context
     headers = decoder.extradata if decoder.name in ("h264", "hevc") else None
     return Chunk(path, 0, size, size, stream.container.format.name, stream.id, decoder.name, headers or b"")
-
-
-def _as_transport(path: Path, size: int) -> Chunk | None:
-    """FFmpeg may not recognise a transport stream that opens in mid-packet, or blank."""
-    with path.open("rb") as file:
-        for byte in (size * sample // _SAMPLES for sample in range(_SAMPLES)):
-            file.seek(byte)
-            if _TRANSPORT_PACKETS.search(file.read(16384)):
-                with suppress(av.FFmpegError), joined(Chunk(path, 0, size, size, "mpegts"), byte) as video:
-                    if video:
-                        return _whole(path, size, video)
-    return None
 
 
 def _seek_points(
