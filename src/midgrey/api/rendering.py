@@ -89,7 +89,7 @@ def render(
 def _lettering(phrases: Mapping[str, str], progress: Progress) -> Lettering:
     fonts, lacking = fonts_for("".join(phrases[key] for key in _CAPTIONS))
     if lacking:
-        progress.warn(f"No font on this machine has {''.join(lacking)}, so captions show boxes. Install one.")
+        progress.warn(f"No font on this machine has {lacking}, so captions show boxes. Install one.")
     return Lettering(phrases, fonts)
 
 

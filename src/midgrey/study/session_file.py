@@ -80,8 +80,8 @@ class Material:
             )
         if shifted:
             yield (
-                f'The file\'s chroma siting is "{new.siting}". {len(shifted)} stimuli, such as "{shifted[0]}", '
-                "have another, so their colour will lie up to half a pixel off."
+                f'The file\'s chroma siting is "{new.siting}". {len(shifted)} stimuli, such as '
+                f'"{shifted[0]}", have another, so their colour will lie up to half a pixel off.'
             )
 
     def raster(self, session: Session) -> PictureFormat:
