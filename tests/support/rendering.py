@@ -14,7 +14,7 @@ def supplied_study(
     pictures, sources = {}, ""
     for number, (name, rate) in enumerate(zip(("harbour", "meadow", "warm"), rates, strict=False)):
         for condition, seed in (("reference", 0), ("vendor", 10)):
-            pictures[name, condition] = frames = moving_planes(5, seed=number + seed, **shape)
+            pictures[name, condition] = frames = moving_planes(seed=number + seed, **{"frames": 5} | shape)
             ratio = rate if ":" in str(rate) else f"{rate}:1"
             write_y4m(folder / f"{name}-{condition}.y4m", frames, f"F{ratio} Ip A1:1 C{tag}")
         sources += f"[[source]]\nname = '{name}'\nfile = '{name}-reference.y4m'\nmatrix = 'bt709'\n"

@@ -96,6 +96,11 @@ class Conductor:
     def all_voted(self) -> bool:
         return self.seating.keys() <= self.marks.keys()
 
+    @property
+    def directions(self) -> str | None:
+        """For an operator who must start the player by hand; None if it is driven from here."""
+        return None
+
     def cues(self) -> list[Cue]:
         """The current trial's and the next one's."""
         trials = self.session.trials

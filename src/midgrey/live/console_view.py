@@ -66,6 +66,7 @@ def console_view(
         "lan": lan,
         "state": conductor.state,
         "reason": conductor.reason,
+        "directions": conductor.directions,
         "sessions": [_session_row(conductor, planned) for planned in conductor.plan.sessions],
         "conformance": conformance,
         "setup": _setup_view(setup, screen, browser=player is None),

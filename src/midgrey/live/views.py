@@ -75,7 +75,7 @@ class ObserverViews:
 
     def can_start(self, seat: int | None) -> bool:
         conductor = self._conductor
-        alone = seat is not None and seat == self.lone_seat
+        alone = seat is not None and seat == self.lone_seat and conductor.directions is None
         return alone and conductor.state != "finished" and "start" in conductor.actions()
 
     def handset(self, seat: int | None) -> ObserverView:

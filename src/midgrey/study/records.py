@@ -42,6 +42,9 @@ class PlayedPicture:
     seconds_taken: float
 
 
+UNMEASURED = PlayedPicture(0, 0, 0.0, 0.0)  # shown by a player that reports nothing
+
+
 @dataclass(frozen=True)
 class Showing:
     """One playing of a trial. A trial that is shown again has several."""

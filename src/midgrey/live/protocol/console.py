@@ -125,6 +125,7 @@ class ConsoleView(TypedDict):
     lan: bool  # False: phones cannot reach the links until `serve --lan`
     state: State
     reason: str | None  # why it is paused
+    directions: str | None  # how to cue a player that the operator starts by hand
     sessions: list[SessionRow]
     conformance: ConformanceView
     setup: SetupView

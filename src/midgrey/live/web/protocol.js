@@ -137,6 +137,7 @@
  * @property {boolean} lan
  * @property {State} state
  * @property {string | null} reason
+ * @property {string | null} directions
  * @property {SessionRow[]} sessions
  * @property {ConformanceView} conformance
  * @property {SetupView} setup
