@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from fractions import Fraction
 
 import av
 import numpy as np
@@ -13,6 +14,11 @@ from support.rendering import cue_rows, edit, frames_of, supplied_study
 
 import midgrey
 from midgrey import MidgreyError
+from midgrey.media.clip import Clip
+from midgrey.media.formats import PictureFormat
+from midgrey.media.probe import probe
+from midgrey.media.raster import common_format, conformed
+from midgrey.media.reel import Shot, write_reel
 
 
 def same(found, expected):
@@ -174,3 +180,26 @@ def test_rendering_fixes_the_plan(tmp_path):
         assert "`seed` changed after sessions were rendered" in " ".join(result.err.split())
     (tmp_path / "rendered.json").unlink()
     assert run("plan", tmp_path).status == 0
+
+
+@pytest.mark.parametrize("name", ["a.mkv", "a.y4m"])
+def test_field_order_is_kept(tmp_path, name):
+    format, frames = PictureFormat(64, 48, Fraction(25), scan="bff"), moving_planes(3)
+    write_reel(tmp_path / name, format, [Shot(frames, 6, 2)], None, lambda _: None)
+    assert probe(tmp_path / name).format.scan == "bff"
+    assert same(frames_of(tmp_path / name)[0][::2], frames)
+
+
+def test_rgb_among_ycbcr_takes_the_codes_of_bt709():
+    def clip(matrix, codes, **keys):
+        planes = tuple(np.full((8, 8), code, np.uint8) for code in codes)
+        return Clip(
+            PictureFormat(8, 8, Fraction(25), "444", matrix=matrix, **keys), 1, lambda: iter([planes])
+        )
+
+    clips = {"red": clip("rgb", (0, 0, 255), full_range=True), "grey": clip("bt709", (99, 128, 128))}
+    format = common_format(clips, "study", rgb=True)
+    codes = [[plane[0, 0] for plane in next(conformed(each, format).frames())] for each in clips.values()]
+    assert codes == [[250, 409, 960], [396, 512, 512]]
+    with pytest.raises(MidgreyError, match="transfer functions differ"):
+        common_format(clips | {"pq": clip("bt709", (0, 0, 0), transfer=16)}, "study", rgb=True)
