@@ -16,15 +16,15 @@ class Keys:
 
     def __init__(self, secret: bytes, seats: range) -> None:
         self._secret = secret
-        self._holders = {self.token("console"): ("console", 0), self.token("stage"): ("stage", 0)}
-        self._holders |= {self.token("handset", seat): ("handset", seat) for seat in seats}
+        holders = [("console", 0), ("stage", 0), *(("handset", seat) for seat in seats)]
+        self._tokens = {holder: self._sign("token", *holder) for holder in holders}
 
     def _sign(self, *parts: object) -> str:
         digest = hmac.digest(self._secret, "/".join(map(str, parts)).encode(), "sha256")
         return base64.b32encode(digest[:15]).decode().lower()
 
     def token(self, role: str, seat: int = 0) -> str:
-        return self._sign("token", role, seat)
+        return self._tokens[role, seat]
 
     def path(self, role: str, seat: int = 0) -> str:
         return f"/{role}?token={self.token(role, seat)}"
@@ -34,14 +34,16 @@ class Keys:
 
     def admit(self, role: str, token: str) -> int | None:
         """The seat that a token stands for (0 for console and stage), or None if it is not of that role."""
-        for known, (holder, seat) in self._holders.items():
+        for (holder, seat), known in self._tokens.items():
             if hmac.compare_digest(known.encode(), token.encode(errors="replace")) and holder == role:
                 return seat
         return None
 
 
-def is_own_host(host: str, *, lan: bool) -> bool:
+def is_own_host(host: str, *, lan: bool, given: str | None = None) -> bool:
     """Whether a Host header names this machine. Another name means that its DNS was pointed here.
+
+    `given` is the name in the handsets' links.
 
     >>> [is_own_host(host, lan=False) for host in ("127.0.0.1:8710", "[::1]:80", "localhost", "lab.example")]
     [True, True, True, False]
@@ -53,7 +55,7 @@ def is_own_host(host: str, *, lan: bool) -> bool:
             return False
         machine = socket.gethostname().lower()
         names = {machine, machine.partition(".")[0] + ".local"} if lan else set()
-        return name == "localhost" or name in names or ipaddress.ip_address(name).is_loopback or lan
+        return name in ("localhost", given, *names) or ipaddress.ip_address(name).is_loopback or lan
     except ValueError:
         return False
 
@@ -61,8 +63,8 @@ def is_own_host(host: str, *, lan: bool) -> bool:
 class Guard:
     """Middleware that refuses a foreign Host or Origin, and sets the policy of every response."""
 
-    def __init__(self, app: ASGIApp, *, lan: bool) -> None:
-        self._app, self._lan = app, lan
+    def __init__(self, app: ASGIApp, *, lan: bool, origin: str) -> None:
+        self._app, self._lan, self._name = app, lan, urlsplit(origin).hostname
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers = Headers(scope=scope)
@@ -74,7 +76,7 @@ class Guard:
                 MutableHeaders(scope=message).update(_policy(host))
             await send(message)
 
-        if own_origin and is_own_host(host, lan=self._lan):
+        if own_origin and is_own_host(host, lan=self._lan, given=self._name):
             await self._app(scope, receive, send_with_policy)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close"})

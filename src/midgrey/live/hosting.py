@@ -1,11 +1,17 @@
 """The server as a process: its claim on the study, its port and address, and its main loop."""
 
 import asyncio
+import gc
 import ipaddress
+import re
 import socket
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
+from typing import NoReturn
 
 import filelock
 import psutil  # type: ignore[import-untyped, unused-ignore]
@@ -86,7 +92,58 @@ def lan_addresses() -> list[str]:
     return [str(address) for _, address in found if not address.is_loopback]
 
 
-def run(hub: Hub, listener: socket.socket) -> None:
+def host_name(text: str) -> str:
+    """A name as a browser would send it.
+
+    >>> host_name("Lab.Example."), host_name("192.168.1.20")
+    ('lab.example', '192.168.1.20')
+    """
+    name = text.lower().removesuffix(".")
+    if not re.fullmatch(r"[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*", name):
+        raise MidgreyError(
+            "--hostname",
+            f'"{text}" is not a host name or an IPv4 address.',
+            "Give it in ASCII, with no scheme or port, as in lab.example.org.",
+        )
+    return name
+
+
+@dataclass(frozen=True)
+class Tls:
+    certificate: Path
+    key: Path
+
+
+def checked_tls(certificate: str | PathLike[str] | None, key: str | PathLike[str] | None) -> Tls | None:
+    """None if neither file is given. Without `key`, the certificate's file holds it."""
+    if certificate is None:
+        if key is not None:
+            raise MidgreyError(
+                "--key", "needs the certificate that it belongs to.", "Give --certificate too."
+            )
+        return None
+    tls = Tls(Path(certificate), Path(key or certificate))
+    for file in (tls.certificate, tls.key):
+        try:
+            file.open("rb").close()
+        except OSError as error:
+            raise MidgreyError(file, f"cannot be read ({error.strerror}).", "Give a PEM file.") from error
+
+    def no_passphrase() -> NoReturn:
+        raise MidgreyError(tls.key, "is locked by a passphrase.", "Unlock a copy with `openssl pkey`.")
+
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(tls.certificate, tls.key, no_passphrase)
+    except ssl.SSLError as error:
+        raise MidgreyError(
+            tls.certificate,
+            f"is not a certificate whose private key is in {tls.key.name}.",
+            "Give --certificate and --key a matching pair of PEM files.",
+        ) from error
+    return tls
+
+
+def run(hub: Hub, listener: socket.socket, tls: Tls | None = None) -> None:
     """Serve until Ctrl-C."""
     config = uvicorn.Config(
         make_app(hub),
@@ -95,7 +152,10 @@ def run(hub: Hub, listener: socket.socket) -> None:
         access_log=False,  # it would hold the tokens
         proxy_headers=False,
         server_header=False,
+        ssl_certfile=tls.certificate if tls else None,
+        ssl_keyfile=tls.key if tls else None,
         ws_max_size=MAX_MESSAGE_BYTES,
+        ws_per_message_deflate=False,  # compressing the console's traces would hold up the votes
         ws_ping_interval=5,
         ws_ping_timeout=10,
         timeout_graceful_shutdown=2,
@@ -109,5 +169,6 @@ def run(hub: Hub, listener: socket.socket) -> None:
             clock.cancel()
             player.cancel()
 
+    gc.freeze()  # a collection that walked every imported module would hold them up too
     with suppress(KeyboardInterrupt):
         asyncio.run(serve_and_keep_time())

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Annotated, cast
 
 from pydantic import Field, TypeAdapter, ValidationError
+from pydantic_core import to_json
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from midgrey.live import protocol
@@ -193,7 +194,8 @@ class Hub:
         while not page.dismissed:
             page.stale.clear()
             while page.asides:
-                await page.socket.send_json(page.asides.popleft())
+                # Five times quicker than `json` on the console's traces.
+                await page.socket.send_text(to_json(page.asides.popleft()).decode())
             outdated, page.outdated = page.outdated, False
             if outdated and (view := json.dumps(self._view(page))) != sent:
                 await page.socket.send_text(view)

@@ -1,6 +1,5 @@
 """Reads samples off sliders' tracks at the moments when the picture was shown, and stores them."""
 
-import math
 from collections.abc import Container
 
 import numpy as np
@@ -42,25 +41,33 @@ def land(store: Store, takes: list[Take], place: str, seat: int | None, track: T
 
 def live_traces(store: Store, takes: list[Take], seating: dict[str, int], held: Container[str]) -> Traces:
     """The latest samples of each seat, through as many takes as fill the console's span."""
-    rows = {place: np.empty(0) for place in seating}
+    rows = np.empty((len(seating), 0))
     ages: list[int] = []
-    length = 0
     for take in reversed(takes):
-        if length >= SPAN:
+        if rows.shape[1] >= SPAN:
             break
         shown = int(np.flatnonzero(~np.isnan(take.moments)).max(initial=-1)) + 1
-        stored, blank = store.traces(take), np.full(shown, np.nan)
-        rows = {place: np.append(stored.get(place, blank)[:shown], row) for place, row in rows.items()}
-        length += shown
-        ages.append(length)
-    seats: list[SeatTrace] = []
-    for place, row in rows.items():
-        marks = [None if math.isnan(mark) else mark for mark in row[-SPAN:].tolist()]
-        trace: SeatTrace = {"seat": seating[place], "marks": marks, "held": place in held, "concern": None}
-        if length >= SILENT and np.isnan(row[-SILENT:]).all():
-            trace["concern"] = "silent"
-        elif length >= STILL and np.nanmax(row[-STILL:]) - np.nanmin(row[-STILL:]) <= JITTER:
-            trace["concern"] = "still"
-        seats.append(trace)
-    starts = [min(length, SPAN) - age for age in ages if age <= SPAN]
+        stored, block = store.traces(take), np.full((len(seating), shown), np.nan)
+        for row, place in zip(block, seating, strict=True):
+            if place in stored:
+                row[:] = stored[place][:shown]
+        rows = np.hstack([block, rows])
+        ages.append(rows.shape[1])
+    rows = rows[:, -SPAN:]
+    length, gaps, lately = rows.shape[1], np.isnan(rows), rows[:, -STILL:]
+    silent = gaps[:, -SILENT:].all(axis=1) & (length >= SILENT)
+    moved = np.fmax.reduce(lately, axis=1, initial=-np.inf) - np.fmin.reduce(lately, axis=1, initial=np.inf)
+    still = (moved <= JITTER) & (length >= STILL)
+    marks = rows.astype(object)
+    marks[gaps] = None
+    seats: list[SeatTrace] = [
+        {
+            "seat": seat,
+            "marks": marks[index].tolist(),
+            "held": place in held,
+            "concern": "silent" if silent[index] else "still" if still[index] else None,
+        }
+        for index, (place, seat) in enumerate(seating.items())
+    ]
+    starts = [length - age for age in ages if age <= SPAN]
     return {"type": "traces", "span": SPAN, "starts": starts, "seats": seats}

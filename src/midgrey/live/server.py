@@ -19,7 +19,7 @@ _ASSET_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg
 def make_app(hub: Hub) -> FastAPI:
     """Every route is a coroutine, to keep the conductor on the event loop's thread."""
     app = FastAPI(openapi_url=None, redirect_slashes=False)
-    app.add_middleware(Guard, lan=hub.lan)
+    app.add_middleware(Guard, lan=hub.lan, origin=hub.origin)
     assets = {file.name: file for file in WEB.iterdir() if file.suffix in _ASSET_TYPES}
 
     def require(role: str, token: str) -> None:
