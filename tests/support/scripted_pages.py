@@ -136,7 +136,7 @@ def console_view(**changes):
             {"place": place, "code": place, "seat": number} | unexamined for number, place in places.items()
         ],
         "seats": [seat | {"seat": number, "place": place, "code": place} for number, place in places.items()],
-        "stage": {"link": "/stage", "connected": True, "screen": None},
+        "stage": {"link": "/stage", "connected": True, "screen": None, "player": None},
         "trial": None,
         "phase": None,
         "overdue": False,

@@ -4,14 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
+from typing import Literal
 
+from midgrey.errors import MidgreyError, suggest
 from midgrey.live import hosting
 from midgrey.live.conductor import Conductor
 from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.hub import Hub
+from midgrey.live.mpv.player import MpvPlayer
 from midgrey.live.views import words_of
 from midgrey.progress import SILENT, Progress
 from midgrey.study.current import open_study, settle
+from midgrey.study.model import Study
 from midgrey.study.prepare import prepare
 from midgrey.study.store import Store
 
@@ -21,7 +25,7 @@ class Links:
     """The three ways in. Each holds its own token."""
 
     console: str
-    stage: str
+    stage: str | None  # None where another player takes the stage page's place
     handsets: tuple[str, ...]  # in seat order
 
 
@@ -30,6 +34,8 @@ def serve(
     *,
     port: int | None = None,
     lan: bool = False,
+    player: Literal["browser", "mpv"] = "browser",
+    screen: int | None = None,
     allow_commands: bool = False,
     progress: Progress = SILENT,
     on_ready: Callable[[Links], object] | None = None,
@@ -38,11 +44,15 @@ def serve(
 
     `port` 0 takes any free port, and None the first free one from 8710. Without `lan` only this machine can
     connect. `on_ready` is given the links once they can be opened. `allow_commands` is as for `prepare`.
+    With `player` "mpv" the pictures fill `screen`, counted from 0, and there is no stage page.
     """
     study = open_study(Path(study_path))
     words_of(study)  # a mistake in the wording is named before the long work, as is a busy port
     with hosting.sole_server(study.folder), hosting.listen(port, lan=lan) as listener:
-        manifest = prepare(study, allow_commands=allow_commands, progress=progress)
+        mpv = _mpv(study, player, screen)
+        manifest = prepare(
+            study, rendition="native" if mpv else "rgb", allow_commands=allow_commands, progress=progress
+        )
         with Store.open(study.folder) as store:
             plan = settle(study, store)
             for warning in plan.warnings:
@@ -52,10 +62,31 @@ def serve(
             origin = f"http://{_address_for_phones(progress)}:{port}" if lan else here
             kind = ContinuousConductor if study.method.continuous else Conductor
             hub = Hub(kind(study, plan, manifest, store), here=here, origin=origin, lan=lan)
+            hub.player = mpv
             if on_ready:
                 handsets = tuple(origin + hub.keys.path("handset", s) for s in hub.conductor.roster.seats)
-                on_ready(Links(here + hub.keys.path("console"), here + hub.keys.path("stage"), handsets))
+                stage = None if hub.player else here + hub.keys.path("stage")
+                on_ready(Links(here + hub.keys.path("console"), stage, handsets))
             hosting.run(hub, listener)
+
+
+def _mpv(study: Study, player: str, screen: int | None) -> MpvPlayer | None:
+    """None for the browser, if it can do what is asked."""
+    if player == "mpv":
+        mpv = MpvPlayer(study, screen)
+        mpv.try_out()
+        return mpv
+    if player != "browser":
+        raise MidgreyError("--player", f'"{player}" is not a player.', suggest(player, ("browser", "mpv")))
+    if screen is not None:
+        raise MidgreyError("--screen", "is for mpv.", "Add --player mpv, or drag the stage to that screen.")
+    if study.picture.deinterlacer == "none":
+        raise MidgreyError(
+            study.path,
+            'a browser cannot show fields as they are (deinterlacer = "none").',
+            "Serve it with --player mpv, or choose bwdif or yadif.",
+        )
+    return None
 
 
 def _address_for_phones(progress: Progress) -> str:

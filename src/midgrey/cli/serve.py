@@ -1,6 +1,6 @@
 """The command that runs sessions."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -19,16 +19,22 @@ def serve(
     study: StudyArgument,
     port: Annotated[int | None, typer.Option(metavar="N", help=_PORT_HELP, show_default=False)] = None,
     lan: Annotated[bool, typer.Option("--lan", help="Let phones on the local network connect.")] = False,
+    player: Annotated[Literal["browser", "mpv"], typer.Option(help="What shows the pictures.")] = "browser",
+    screen: Annotated[
+        int | None, typer.Option(metavar="N", help="The screen that mpv fills, from 0.")
+    ] = None,
     allow_commands: AllowCommands = False,
 ) -> None:
     """Run sessions, with a console, a stage and handsets. Prepares and plans first if needed."""
     from midgrey.api.serve import serve as run
 
     def show(links: "Links") -> None:
-        rows = [("Console", links.console), ("Stage", links.stage)]
+        rows = [("Console", links.console)] + ([("Stage", links.stage)] if links.stage else [])
         rows += [(f"Handset {seat}", link) for seat, link in enumerate(links.handsets, 1)]
         print("\n".join(f"{name:<12}{link}" for name, link in rows), flush=True)
-        if len(links.handsets) == 1:
+        if player == "mpv":
+            say("mpv shows the pictures, so there is no stage link. Open the console on another screen.")
+        elif len(links.handsets) == 1:
             say("To take the test yourself, open the stage and press Start.")
         else:
             say("Open the stage on the display, and the console on your own screen: it has the QR codes.")
@@ -37,5 +43,14 @@ def serve(
         )
 
     with reporting() as progress:
-        run(study, port=port, lan=lan, allow_commands=allow_commands, progress=progress, on_ready=show)
+        run(
+            study,
+            port=port,
+            lan=lan,
+            player=player,
+            screen=screen,
+            allow_commands=allow_commands,
+            progress=progress,
+            on_ready=show,
+        )
     say("Stopped. Serve the study again to go on from here.")

@@ -64,7 +64,10 @@ Scaler = Annotated[
         neighbor="neighbour nearest point",
     ),
 ]
-Deinterlacer = Annotated[Literal["bwdif", "yadif"], one_of("de-interlacer", bwdif="", yadif="")]
+Deinterlacer = Literal["bwdif", "yadif"]
+Deinterlacing = Annotated[
+    Deinterlacer | Literal["none"], one_of("de-interlacer", bwdif="", yadif="", none="off weave")
+]
 
 _RANGE = one_of("range", limited="narrow tv mpeg video legal", full="pc jpeg")
 _MATRIX = one_of(

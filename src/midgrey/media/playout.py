@@ -7,12 +7,16 @@ from pathlib import Path
 
 import av
 
+from midgrey.errors import MidgreyError
 from midgrey.files import whole_file
 from midgrey.media.clip import Bench, Clip, Frame
+from midgrey.media.container import decoded_frames, open_video
 from midgrey.media.convert import deinterlace, resize
-from midgrey.media.formats import HDR_TRANSFERS, SUBSAMPLING, PictureFormat, Rendition
-from midgrey.media.planes import declare, video_frame
+from midgrey.media.formats import HDR_TRANSFERS, MATRICES, STILL_RATE, SUBSAMPLING, PictureFormat, Rendition
+from midgrey.media.keys import FileKeys
+from midgrey.media.planes import FULL, declare, video_frame
 from midgrey.media.sound import Sound, SoundWriter
+from midgrey.media.unpack import layout_of, siting_of
 
 SUFFIXES: dict[Rendition, str] = {"rgb": ".mp4", "native": ".mkv"}
 _BT709_PRIMARIES, _SRGB_TRANSFER = 1, 13  # H.273
@@ -85,6 +89,29 @@ def write_playout(
         file.mux(stream.encode(None))
         if track:
             track.finish()
+
+
+def stored_format(path: Path) -> PictureFormat:
+    """Of a file that `write_playout` made, apart from its rate. Unlike `probe`, it reads one frame only."""
+    with open_video(path, FileKeys()) as (container, stream):
+        frame = next(decoded_frames(container, stream), None)
+        if frame is None:
+            raise MidgreyError(path, "holds no frames.", "Prepare the study again.")
+        layout = layout_of(frame.format)
+        named = (name for name, matrix in MATRICES.items() if matrix.code == frame.colorspace)
+        sited = layout.chroma == "420" and min(frame.width, frame.height) >= 8
+        return PictureFormat(
+            frame.width,
+            frame.height,
+            STILL_RATE,
+            layout.chroma,
+            layout.depth,
+            full_range=frame.color_range == FULL or layout.rgb,
+            matrix="rgb" if layout.rgb else next(named, "bt709"),
+            siting=siting_of(frame) if sited else "left",
+            primaries=frame.color_primaries,
+            transfer=frame.color_trc,
+        )
 
 
 def _rgb(format: PictureFormat) -> _Storage:

@@ -23,6 +23,7 @@ from midgrey.media.framing import SAME_SHAPE, fitted
 from midgrey.media.playout import SUFFIXES, for_screen, raw_bytes, write_playout
 from midgrey.media.sound import Sound, read_sound
 from midgrey.media.transport.steps import programmes_of
+from midgrey.media.weaving import as_fields
 from midgrey.study.checksums import Checksums
 from midgrey.study.manifest import PREPARED, Stimulus
 from midgrey.study.material import Condition, Source
@@ -146,6 +147,8 @@ def _on_screen(clip: Clip, job: Job, bench: Bench) -> Clip:
     """With the size, rate and length of every other stimulus of its source."""
     source = bench.source
     rate = source.rate * (2 if source.interlaced else 1)
+    if job.study.picture.deinterlacer == "none":
+        clip = as_fields(clip, rate, job.size[1], job.place)
     clip = in_step(deinterlace(clip, bench.deinterlacer), rate, job.frames)
     converted = any(isinstance(step, Convert) for step in job.condition.steps)
     if converted and abs(shape_of(clip.format) / shape_of(source) - 1) >= SAME_SHAPE:
@@ -164,7 +167,9 @@ def _make(job: Job, watch: Watch) -> Stimulus:
     with tempfile.TemporaryDirectory(
         prefix=PARTIAL_PREFIX, dir=job.path.parent, ignore_cleanup_errors=True
     ) as scratch:
-        bench = Bench(info.format, Path(scratch), job.place, picture.scaler, picture.deinterlacer, watch.tick)
+        bench = Bench(info.format, Path(scratch), job.place, picture.scaler, tick=watch.tick)
+        if picture.deinterlacer != "none":
+            bench = replace(bench, deinterlacer=picture.deinterlacer)
         bench = replace(bench, seed=job.study.seed, programmes=_programmes(job, watch))
         bench = replace(bench, check=watch.check, folder=job.study.folder, allow_commands=job.allow_commands)
         for step in job.condition.steps:

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, field_validator, model_validator
 
-from midgrey.media.keys import Deinterlacer, FileKeys, Scaler, Size
+from midgrey.media.keys import Deinterlacing, FileKeys, Scaler, Size
 from midgrey.media.scenes import SceneName
 from midgrey.media.steps import AnyStep
 from midgrey.media.transport.steps import check_order
@@ -96,4 +96,4 @@ class Picture(Table):
 
     size: Size | None = None  # scale to fit this, keeping the shape; by default each source's own
     scaler: Scaler = "lanczos"
-    deinterlacer: Deinterlacer = "bwdif"
+    deinterlacer: Deinterlacing = "bwdif"  # with "none", a step that needs whole frames still uses bwdif

@@ -67,6 +67,7 @@ class Timing(Table):
 
 class Playout(Table):
     grey_level: int = Field(bt500.MID_GREY, ge=16, le=235)  # 8-bit narrow-range luma
+    range: Literal["full", "limited"] = "full"  # of the RGB that mpv sends to the display
 
 
 class Wording(Table):

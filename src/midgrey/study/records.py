@@ -1,6 +1,6 @@
 """What the store holds about observers, votes and showings. Times are ISO 8601, in UTC."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -40,6 +40,7 @@ class PlayedPicture:
     frames_presented: int
     seconds_expected: float
     seconds_taken: float
+    counters: dict[str, int] = field(default_factory=dict, hash=False)  # the player's own, by its names
 
 
 UNMEASURED = PlayedPicture(0, 0, 0.0, 0.0)  # shown by a player that reports nothing

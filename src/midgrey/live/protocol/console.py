@@ -49,6 +49,7 @@ class PictureRow(TypedDict):
     frames_presented: int
     seconds_expected: float
     seconds_taken: float
+    counters: dict[str, int]  # the player's own, by its names
 
 
 class ShowingRow(TypedDict):

@@ -46,12 +46,12 @@ export function nextSession({ sessions, session }) {
 }
 
 /**
- * The taken seats that still need a handset. A lone observer needs none: they can vote on the stage.
+ * The taken seats that still need a handset. A lone observer needs none: they can vote on the stage page.
  * @param {ConsoleView} view
  */
 export function seatsToJoin(view) {
   const seats = takenSeats(view);
-  return seats.length > 1 ? seats.filter(({ connected }) => !connected) : [];
+  return seats.length > 1 || view.stage.player ? seats.filter(({ connected }) => !connected) : [];
 }
 
 /**
@@ -87,6 +87,7 @@ export function sliderWarnings(view, traces) {
  */
 export function obstacle(view) {
   const away = seatsToJoin(view);
+  if (!view.stage.connected && view.stage.player) return `Waiting for ${view.stage.player} to start.`;
   if (!view.stage.connected) return `Open the stage on ${view.display ? `the display “${view.display}”` : "the display under test"}.`;
   if (!takenSeats(view).length) return "Give at least one observer a seat.";
   if (away.length) return `No handset for ${named(away)}. Show them their QR code, ${view.slider ? "assign a fader, " : ""}or mark them absent.`;

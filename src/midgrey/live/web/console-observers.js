@@ -109,7 +109,7 @@ export function observersPanel(send) {
       qr.ariaLabel = `QR code for seat ${value}`;
       if (!seat) handset.set("", "idle");
       else if (seat.connected) handset.set(seat.fader ? "Fader" : "Connected", "good");
-      else if (takenSeats(view).length === 1) handset.set("Votes on the stage", "idle");
+      else if (takenSeats(view).length === 1 && !view.stage.player) handset.set("Votes on the stage", "idle");
       else handset.set("Not connected", running ? "warning" : "idle");
       if (seat?.slider && held.has(seat.seat)) vote.set(running ? "Rating" : "Slider set", "good");
       else if (seat?.slider) vote.set("Slider not set", running ? "warning" : "idle");

@@ -104,7 +104,7 @@ export function runPanel(send) {
     const complete = state === "finished" && trials.every(({ status }) => status === "done");
     const following = state === "finished" ? nextSession(view) : undefined;
     stage.href = view.stage.link;
-    stage.hidden = view.stage.connected || complete;
+    stage.hidden = view.stage.connected || complete || Boolean(view.stage.player);
     setText(next, `Set up session ${following?.name ?? ""}`);
     next.hidden = !following;
     setText(go, GO[state]);

@@ -26,8 +26,9 @@ export function stagePanel() {
       const known = stage.connected ? stage.screen : null;
       state.set(stage.connected ? "Connected" : "Not connected", stage.connected ? "good" : "warning");
       setText(wanted, display ? `This session is on the display “${display}”.` : "");
-      setText(screen, known ? describe(known) : "");
+      setText(screen, [stage.player, known && describe(known)].filter(Boolean).join(" · "));
       warnings.show(known?.warnings ?? []);
+      ways.hidden = Boolean(stage.player);
       link.href = stage.link;
       setText(address, link.href);
     },

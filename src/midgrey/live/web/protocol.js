@@ -87,6 +87,7 @@
  * @typedef {object} Measured
  * @property {number} frames_expected
  * @property {number} frames_presented
+ * @property {Record<string, number>} [counters] mpv's own, by its names
  * @property {number} seconds_expected
  * @property {number} seconds_taken
  */
@@ -125,7 +126,7 @@
  * @typedef {{expert: boolean | null, acuity: "pass" | "fail" | null, colour_vision: "pass" | "fail" | null}} Results
  * @typedef {{place: string, code: string, seat: number | null, previous_seat: number | null} & Results} ObserverRow
  * @typedef {{time: string, pictures: Measured[], fault: string | null}} ShowingRow
- * @typedef {{link: string, connected: boolean, screen: ScreenView | null}} StageRow
+ * @typedef {{link: string, connected: boolean, screen: ScreenView | null, player: string | null}} StageRow
  */
 
 /**

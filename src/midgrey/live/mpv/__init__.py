@@ -1,0 +1,1 @@
+"""Playing sessions through mpv, over its JSON IPC."""
