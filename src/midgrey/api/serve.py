@@ -10,14 +10,18 @@ from midgrey.errors import MidgreyError, suggest
 from midgrey.live import hosting
 from midgrey.live.conductor import Conductor
 from midgrey.live.continuous import ContinuousConductor
+from midgrey.live.cues import CuePlayer, follower, rendered_reels
 from midgrey.live.hub import Hub
 from midgrey.live.mpv.player import MpvPlayer
 from midgrey.live.views import words_of
+from midgrey.media.formats import Rendition
 from midgrey.progress import SILENT, Progress
 from midgrey.study.current import open_study, settle
 from midgrey.study.model import Study
 from midgrey.study.prepare import prepare
 from midgrey.study.store import Store
+
+_PLAYERS = ("browser", "mpv", "cues")
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ def serve(
     *,
     port: int | None = None,
     lan: bool = False,
-    player: Literal["browser", "mpv"] = "browser",
+    player: Literal["browser", "mpv", "cues"] = "browser",
     screen: int | None = None,
     allow_commands: bool = False,
     progress: Progress = SILENT,
@@ -45,14 +49,16 @@ def serve(
     `port` 0 takes any free port, and None the first free one from 8710. Without `lan` only this machine can
     connect. `on_ready` is given the links once they can be opened. `allow_commands` is as for `prepare`.
     With `player` "mpv" the pictures fill `screen`, counted from 0, and there is no stage page.
+    With "cues" another machine plays a file from `render`, and the handsets follow its cue sheet.
     """
     study = open_study(Path(study_path))
     words_of(study)  # a mistake in the wording is named before the long work, as is a busy port
     with hosting.sole_server(study.folder), hosting.listen(port, lan=lan) as listener:
         mpv = _mpv(study, player, screen)
-        manifest = prepare(
-            study, rendition="native" if mpv else "rgb", allow_commands=allow_commands, progress=progress
-        )
+        if cued := player == "cues":
+            rendered_reels(study)
+        rendition: Rendition = "native" if mpv or cued else "rgb"
+        manifest = prepare(study, rendition=rendition, allow_commands=allow_commands, progress=progress)
         with Store.open(study.folder) as store:
             plan = settle(study, store)
             for warning in plan.warnings:
@@ -61,8 +67,9 @@ def serve(
             here = f"http://{hosting.LOOPBACK}:{port}"
             origin = f"http://{_address_for_phones(progress)}:{port}" if lan else here
             kind = ContinuousConductor if study.method.continuous else Conductor
-            hub = Hub(kind(study, plan, manifest, store), here=here, origin=origin, lan=lan)
-            hub.player = mpv
+            conductor = (follower if cued else kind)(study, plan, manifest, store)
+            hub = Hub(conductor, here=here, origin=origin, lan=lan)
+            hub.player = CuePlayer() if cued else mpv
             if on_ready:
                 handsets = tuple(origin + hub.keys.path("handset", s) for s in hub.conductor.roster.seats)
                 stage = None if hub.player else here + hub.keys.path("stage")
@@ -71,16 +78,16 @@ def serve(
 
 
 def _mpv(study: Study, player: str, screen: int | None) -> MpvPlayer | None:
-    """None for the browser, if it can do what is asked."""
+    """None for another player, if it can do what is asked."""
     if player == "mpv":
         mpv = MpvPlayer(study, screen)
         mpv.try_out()
         return mpv
-    if player != "browser":
-        raise MidgreyError("--player", f'"{player}" is not a player.', suggest(player, ("browser", "mpv")))
+    if player not in _PLAYERS:
+        raise MidgreyError("--player", f'"{player}" is not a player.', suggest(player, _PLAYERS))
     if screen is not None:
         raise MidgreyError("--screen", "is for mpv.", "Add --player mpv, or drag the stage to that screen.")
-    if study.picture.deinterlacer == "none":
+    if player == "browser" and study.picture.deinterlacer == "none":
         raise MidgreyError(
             study.path,
             'a browser cannot show fields as they are (deinterlacer = "none").',

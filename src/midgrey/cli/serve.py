@@ -19,7 +19,10 @@ def serve(
     study: StudyArgument,
     port: Annotated[int | None, typer.Option(metavar="N", help=_PORT_HELP, show_default=False)] = None,
     lan: Annotated[bool, typer.Option("--lan", help="Let phones on the local network connect.")] = False,
-    player: Annotated[Literal["browser", "mpv"], typer.Option(help="What shows the pictures.")] = "browser",
+    player: Annotated[
+        Literal["browser", "mpv", "cues"],
+        typer.Option(help="What shows the pictures; cues for a rendered file."),
+    ] = "browser",
     screen: Annotated[
         int | None, typer.Option(metavar="N", help="The screen that mpv fills, from 0.")
     ] = None,
@@ -34,6 +37,8 @@ def serve(
         print("\n".join(f"{name:<12}{link}" for name, link in rows), flush=True)
         if player == "mpv":
             say("mpv shows the pictures, so there is no stage link. Open the console on another screen.")
+        elif player == "cues":
+            say("Open the console: it says when to start the file, and has the QR codes.")
         elif len(links.handsets) == 1:
             say("To take the test yourself, open the stage and press Start.")
         else:

@@ -102,21 +102,21 @@ export function advice(view) {
   const first = obstacle(view);
   switch (view.state) {
     case "ready":
-      return first ? ["Setting up", first] : ["Ready to start", "Check the observers' codes, let them read the instructions, then start."];
+      return first ? ["Setting up", first] : ["Ready to start", view.directions ?? "Check the observers' codes, let them read the instructions, then start."];
     case "hold":
       return ["Practice is over", first ?? "Answer the observers' questions, then begin the test."];
     case "paused":
-      return ["Paused", first ?? "Resume when everyone is ready."];
+      return ["Paused", first ?? view.directions ?? "Resume when everyone is ready."];
     case "running": {
       const waiting = takenSeats(view).filter(({ voted }) => !voted);
       if (view.overdue) return [`Waiting for ${named(waiting)}`, "The time to vote is up. Wait, or go on and record the vote as missing."];
       const showing = view.slider ? "Showing the programme" : PHASES[view.phase ?? "grey"];
-      const detail = view.phase === "vote" && waiting.length ? `Still to vote: ${named(waiting)}.` : "The session runs by itself.";
-      return [view.phase ? showing : "Loading the pictures", detail];
+      const detail = view.phase === "vote" && waiting.length ? `Still to vote: ${named(waiting)}.` : (view.directions ?? "The session runs by itself.");
+      return [view.phase ? showing : view.directions ? "Between trials" : "Loading the pictures", detail];
     }
     case "finished": {
       const left = view.trials.filter(({ status }) => status !== "done").length;
-      if (left) return ["Ended early", `Its votes are saved. Resume to show the ${counted(left, "trial")} left.`];
+      if (left) return ["Ended early", `Its votes are saved. Resume to show the ${counted(left, "trial")} left. ${view.directions ?? ""}`.trim()];
       if (nextSession(view)) return ["Session complete", "Its votes are saved."];
       return ["Session complete", "No other session is waiting. Run “midgrey report” on the study for the results."];
     }

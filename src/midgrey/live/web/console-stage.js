@@ -22,9 +22,10 @@ export function stagePanel() {
   node.id = "stage";
   return {
     node,
-    update({ stage, display }) {
+    update({ stage, display, directions }) {
       const known = stage.connected ? stage.screen : null;
-      state.set(stage.connected ? "Connected" : "Not connected", stage.connected ? "good" : "warning");
+      if (directions !== null) state.set("Not measured", "idle");
+      else state.set(stage.connected ? "Connected" : "Not connected", stage.connected ? "good" : "warning");
       setText(wanted, display ? `This session is on the display “${display}”.` : "");
       setText(screen, [stage.player, known && describe(known)].filter(Boolean).join(" · "));
       warnings.show(known?.warnings ?? []);
