@@ -173,10 +173,9 @@ def main() -> int:
     for title, seconds in rows.items():
         print(f"{title:28}" + "".join(f"{1000 * s:9.1f}" for s in np.percentile(seconds, (50, 99, 100))))
     slow = np.percentile(session.waits, 99)
+    ratio = slow / np.percentile(bare, 99)
     verdict = "met" if 1000 * slow < AIM_MS else "missed"
-    print(
-        f"99 %: {slow / np.percentile(bare, 99):.1f} times the bare write; the aim of {AIM_MS} ms is {verdict}"
-    )
+    print(f"99 %: {ratio:.1f} times the bare write; the aim of {AIM_MS} ms is {verdict}")
     return int(bool(lost or wrong))
 
 

@@ -38,6 +38,9 @@ def serve(
     *,
     port: int | None = None,
     lan: bool = False,
+    hostname: str | None = None,
+    certificate: str | PathLike[str] | None = None,
+    key: str | PathLike[str] | None = None,
     player: Literal["browser", "mpv", "cues"] = "browser",
     screen: int | None = None,
     allow_commands: bool = False,
@@ -48,11 +51,14 @@ def serve(
 
     `port` 0 takes any free port, and None the first free one from 8710. Without `lan` only this machine can
     connect. `on_ready` is given the links once they can be opened. `allow_commands` is as for `prepare`.
+    Handset links carry `hostname`, if given. `certificate` and `key` are PEM files, and turn on TLS.
     With `player` "mpv" the pictures fill `screen`, counted from 0, and there is no stage page.
     With "cues" another machine plays a file from `render`, and the handsets follow its cue sheet.
     """
     study = open_study(Path(study_path))
     words_of(study)  # a mistake in the wording is named before the long work, as is a busy port
+    name = None if hostname is None else hosting.host_name(hostname)
+    tls = hosting.checked_tls(certificate, key)
     with hosting.sole_server(study.folder), hosting.listen(port, lan=lan) as listener:
         mpv = _mpv(study, player, screen)
         if cued := player == "cues":
@@ -64,8 +70,9 @@ def serve(
             for warning in plan.warnings:
                 progress.warn(warning)
             port = listener.getsockname()[1]
-            here = f"http://{hosting.LOOPBACK}:{port}"
-            origin = f"http://{_address_for_phones(progress)}:{port}" if lan else here
+            name = name or (_address_for_phones(progress) if lan else hosting.LOOPBACK)
+            origin = f"{'https' if tls else 'http'}://{name}:{port}"
+            here = origin if tls else f"http://{hosting.LOOPBACK}:{port}"  # a certificate is for one name
             kind = ContinuousConductor if study.method.continuous else Conductor
             conductor = (follower if cued else kind)(study, plan, manifest, store)
             hub = Hub(conductor, here=here, origin=origin, lan=lan)
@@ -74,7 +81,7 @@ def serve(
                 handsets = tuple(origin + hub.keys.path("handset", s) for s in hub.conductor.roster.seats)
                 stage = None if hub.player else here + hub.keys.path("stage")
                 on_ready(Links(here + hub.keys.path("console"), stage, handsets))
-            hosting.run(hub, listener)
+            hosting.run(hub, listener, tls)
 
 
 def _mpv(study: Study, player: str, screen: int | None) -> MpvPlayer | None:

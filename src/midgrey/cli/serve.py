@@ -1,5 +1,6 @@
 """The command that runs sessions."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -19,6 +20,16 @@ def serve(
     study: StudyArgument,
     port: Annotated[int | None, typer.Option(metavar="N", help=_PORT_HELP, show_default=False)] = None,
     lan: Annotated[bool, typer.Option("--lan", help="Let phones on the local network connect.")] = False,
+    hostname: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The name or address by which phones find this machine."),
+    ] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Serve over TLS, with this PEM certificate.")
+    ] = None,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The certificate's private key, if in another file.")
+    ] = None,
     player: Annotated[
         Literal["browser", "mpv", "cues"],
         typer.Option(help="What shows the pictures; cues for a rendered file."),
@@ -52,6 +63,9 @@ def serve(
             study,
             port=port,
             lan=lan,
+            hostname=hostname,
+            certificate=certificate,
+            key=key,
             player=player,
             screen=screen,
             allow_commands=allow_commands,
