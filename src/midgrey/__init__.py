@@ -36,6 +36,7 @@ _HOMES = {
     "survey": "api.surveying",
     "export": "api.votes",
     "simulate": "api.votes",
+    "withdraw": "api.withdrawal",
     "MidgreyError": "errors",
     "Progress": "progress",
 }
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
     from midgrey.api.surveying import survey as survey
     from midgrey.api.votes import export as export
     from midgrey.api.votes import simulate as simulate
+    from midgrey.api.withdrawal import withdraw as withdraw
     from midgrey.errors import MidgreyError as MidgreyError
     from midgrey.progress import Progress as Progress
 else:

@@ -48,7 +48,7 @@ def test_report_gives_findings_first_then_set_up_material_and_every_faulty_showi
     for expected in (
         "The best-rated condition was hevc-4M",
         "The worst-rated condition was h264-1M",
-        "The last showing of 1 test trial was faulty",
+        "Playout was faulty in 1 test trial",
         "reference 10 s, grey 3 s, test picture 10 s, vote 7 s",
         "10-bit 4:2:2",
         "made as hevc-4M 4 Mbit/s",

@@ -82,6 +82,8 @@ def write_study(folder, clips, *, method="dsis", seats=2, seconds=0.2, timing=""
         f"[[condition]]\nname = '{name}'\nsteps = [{{ encode = 'h264', bitrate = '{rate}' }}]\n"
         for name, rate in (("starved", "100k"), ("generous", "2M"))
     )
+    if "[playout]" not in more:  # a busy machine must not lengthen the session
+        more += "\n[playout]\nfaulty = 'keep'"
     (folder / "study.toml").write_text(
         f"method = '{method}'\n{more}\n[panel]\nobservers = {seats}\nseats = {seats}\n"
         f"[plan]\ndummies = 0\ntraining = 0\n"

@@ -114,7 +114,7 @@ def console_view(**changes):
     places = {1: "o01", 2: "o02", 3: "o03"}
     session = {"observers": list(places.values()), "minutes": 12, "trials": 4, "done": 0, "status": "new"}
     session |= {"display": None}
-    unexamined = dict.fromkeys(("previous_seat", "expert", "acuity", "colour_vision"))
+    unexamined = dict.fromkeys(("previous_seat", "expert", "acuity", "colour_vision")) | {"withdrawn": False}
     seat = {"name": None, "link": "/handset", "qr": "/static/icon.svg", "connected": True, "voted": False}
     seat |= {"fader": False, "slider": None}
     trial = {"kind": "test", "source": "sparks", "condition": "h264-2M", "status": "to come"}
@@ -130,6 +130,8 @@ def console_view(**changes):
         "sessions": [session | {"name": name} for name in ("1.1", "1.2")],
         "conformance": {"verdict": "", "problem": None, "findings": []},
         "setup": {"steps": [], "step": None, "level": None, "shown": False, "fault": None},
+        "preflight": {"status": "none", "stimulus": "sparks/h264-2M", "verdict": "", "advice": []},
+        "backup_problem": None,
         "session": "1.1",
         "display": None,
         "observers": [

@@ -64,9 +64,12 @@ def serve(
         if cued := player == "cues":
             rendered_reels(study)
         rendition: Rendition = "native" if mpv or cued else "rgb"
-        manifest = prepare(study, rendition=rendition, allow_commands=allow_commands, progress=progress)
+        manifest = prepare(
+            study, remake_changed=False, rendition=rendition, allow_commands=allow_commands, progress=progress
+        )
         with Store.open(study.folder) as store:
             plan = settle(study, store)
+            store.keep_served({stimulus.file: stimulus.checksum for stimulus in manifest.stimuli})
             for warning in plan.warnings:
                 progress.warn(warning)
             port = listener.getsockname()[1]

@@ -21,6 +21,7 @@ from midgrey.cli import (
     study,
     surveying,
     votes,
+    withdrawal,
 )
 from midgrey.cli.output import say
 from midgrey.errors import MidgreyError
@@ -56,7 +57,14 @@ for _panel, _commands in {
     "Set up a study": (study.demo, study.init, study.prepare, study.plan, room.room, checking.check),
     "Choose material": (measuring.measure, surveying.survey),
     "Set up the display": (patterns.pattern,),
-    "Collect votes": (serve.serve, rendering.render, paper.sheets, paper.import_, votes.simulate),
+    "Collect votes": (
+        serve.serve,
+        rendering.render,
+        paper.sheets,
+        paper.import_,
+        votes.simulate,
+        withdrawal.withdraw,
+    ),
     "Get results": (results.analyse, results.report, votes.export),
     "Ask of the results": (
         questions.compare,

@@ -13,7 +13,9 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from midgrey.live.cue import Cue, Playing, make_cue
-from midgrey.live.faults import judge
+from midgrey.live.faults import judge, queue_after
+from midgrey.live.guard import Guard
+from midgrey.live.preflight import Preflight
 from midgrey.live.protocol.common import State
 from midgrey.live.roster import RefusalError, Roster
 from midgrey.standards.methods import Phase
@@ -49,6 +51,7 @@ class Conductor:
         self.playing: Playing | None = None
         self.overdue = False  # the time to vote is up, and a vote is missing
         self._deadline = math.inf  # of the player's next report, or of the closing grey
+        self.guard, self.preflight = Guard(study.folder, manifest), Preflight(self)
         self._open(self._session_to_open(), "The server was restarted.")
 
     def _session_to_open(self) -> Session:
@@ -61,6 +64,7 @@ class Conductor:
         return next(new, None) or sessions[begun[-1]]
 
     def _open(self, session: Session, reason: str) -> None:
+        self.preflight.stop("Another session was chosen.")
         self.session = session
         self.seating = self.roster.seating(session)
         self.state: State = "paused"
@@ -166,10 +170,12 @@ class Conductor:
         if not self.player_ready:
             raise RefusalError("Open the stage first.")
         self._require("start", "This session is complete." if self.seating else "Nobody is seated.")
+        self.preflight.stop("The session was started.")
         with self._writing():
             self._run(replace(self.headway, ended=False))
 
     def pause(self, reason: str = "Paused by the operator.") -> None:
+        self.preflight.stop(reason)
         if self.state == "running":
             with self._writing():
                 self._stop("paused", reason)
@@ -246,11 +252,12 @@ class Conductor:
             self._deadline = self.now() + allowed
 
     def player_finished(self, showing: str, pictures: Sequence[PlayedPicture]) -> None:
-        if self.playing and self.playing.id == showing:
+        if self.playing and self.playing.id == showing and not self.preflight.took(pictures):
             headway = replace(self.headway, shown=True)
+            fault = judge(pictures, self.playing.cue.pictures, self.study.playout)
             with self._writing():
                 with self.store.transaction():
-                    self._log(self.playing, pictures, judge(pictures, self.playing.cue.pictures))
+                    self._log(self.playing, pictures, fault)
                     self.store.keep_headway(self.session, headway)
                 self._adopt(headway)
                 self._play()
@@ -310,23 +317,31 @@ class Conductor:
     def _play(self) -> None:
         """Call for the current trial's pictures or, if they have been shown, start its closing grey."""
         cue, shown = self.cues()[0], self.headway.shown
+        if not shown and (objection := self.guard.objection(cue.stimuli)):
+            return self._stop("paused", objection)
         self.state, self.reason, self.overdue = "running", None, False
         self.playing = None if shown else Playing(secrets.token_urlsafe(9), cue, timestamp())
         self._deadline = self.now() + ((cue.phases[-1].seconds or 0) if shown else PATIENCE_SECONDS)
 
     def _stop(self, state: State, reason: str | None = None) -> None:
+        self.preflight.stop(reason or "")
         playing, self.playing, self.overdue = self.playing, None, False
         self.state, self.reason = state, reason if state == "paused" else None
         if playing and playing.phase >= 0:
             self._log(playing, (), f"cut short: {reason}")
 
     def _log(self, playing: Playing, pictures: Sequence[PlayedPicture], fault: str | None) -> None:
-        trial = playing.cue.trial
-        self.store.log_showing(Showing(self.session.name, trial, playing.time, tuple(pictures), fault))
+        trial, turn = playing.cue.trial, self.headway.turn
+        self.store.log_showing(Showing(self.session.name, trial, playing.time, tuple(pictures), fault, turn))
+
+    def _closed(self, fixed: int = 0) -> Headway:
+        """Once the current trial is done with. A repeat of it comes after the next `fixed` trials."""
+        old, showings = self.headway, self.store.showings(self.session.name)
+        queue = queue_after(old.queue, self.session, showings, self.study.playout, fixed)
+        return Headway(queue, max(old.reached, old.queue[0] + 1), old.turn + 1)
 
     def _close_trial(self) -> None:
-        old = self.headway
-        headway = Headway(old.queue[1:], max(old.reached, old.queue[0] + 1), old.turn + 1)
+        headway = self._closed()
         with self.store.transaction():
             for place in self.seating.keys() - self.marks.keys():
                 if ballot := self.ballot(place):

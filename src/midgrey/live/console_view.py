@@ -39,6 +39,7 @@ def console_view(
     conformance: ConformanceView,
     faders: Container[int] = (),
     player: str | None = None,
+    backup_problem: str | None = None,
 ) -> ConsoleView:
     """This machine finds the server at `here`, and phones at `origin`. The containers hold seats."""
     codes, session, phase = conductor.roster.codes, conductor.session, conductor.phase
@@ -70,6 +71,8 @@ def console_view(
         "sessions": [_session_row(conductor, planned) for planned in conductor.plan.sessions],
         "conformance": conformance,
         "setup": _setup_view(setup, screen, browser=player is None),
+        "preflight": conductor.preflight.view(),
+        "backup_problem": backup_problem,
         "session": session.name,
         "display": session.display,
         "observers": _observer_rows(conductor),
@@ -124,6 +127,7 @@ def _observer_rows(conductor: Conductor) -> list[ObserverRow]:
             "expert": observer.expert,
             "acuity": observer.acuity,
             "colour_vision": observer.colour_vision,
+            "withdrawn": observer.place in roster.withdrawn,
         }
         for observer in (roster.observers[place] for place in session.observers)
     ]

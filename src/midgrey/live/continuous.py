@@ -5,7 +5,7 @@ A player watches `run`, and reports with `player_position`, `player_segment` and
 
 import math
 import secrets
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
@@ -129,20 +129,21 @@ class ContinuousConductor(Conductor):
         run.reported, self._deadline = max(run.reported, at), self.now() + PATIENCE_SECONDS
 
     def player_segment(self, run_id: str, segment: int, picture: PlayedPicture) -> None:
-        run, old = self.run, self.headway
+        run, turn = self.run, self.headway.turn
         if not run or run.id != run_id or segment != run.done:
             return
         if segment not in run.takes:
             self.pause("The player did not report the picture's time.")
             return
         take, began = run.takes[segment]
-        headway = Headway(old.queue[1:], max(old.reached, take.trial + 1), old.turn + 1)
+        fault = judge([picture], 1, self.study.playout)
         with self._writing():
             with self.store.transaction():
                 self.store.keep_take(take, whole=True)
                 self.store.log_showing(
-                    Showing(take.session, take.trial, began, (picture,), judge([picture], 1))
+                    Showing(take.session, take.trial, began, (picture,), fault, turn, take.number)
                 )
+                headway = self._closed(fixed=len(run.cues) - run.done - 1)
                 self.store.keep_headway(self.session, headway)
             self._adopt(headway)
             run.done += 1
@@ -151,16 +152,25 @@ class ContinuousConductor(Conductor):
                 self._proceed()
 
     def player_failed(self, showing: str, reason: str) -> None:
-        if self.run and self.run.id == showing:
+        if showing in (each.id for each in (self.run, self.playing) if each):
             self.pause(reason)
 
     def tick(self) -> bool:
-        if silent := self.run is not None and self.now() >= self._deadline:
-            self.pause("The player stopped answering.")
-        return silent
+        if not (run := self.run):
+            return False
+        silence = "The player stopped answering." if self.now() >= self._deadline else None
+        if reason := silence or self._objection(run.cues[run.done :]):
+            self.pause(reason)
+        return reason is not None
+
+    def _objection(self, cues: Sequence[Cue]) -> str | None:
+        """To the segment that is due or the next, which a player loads ahead."""
+        return self.guard.objection(cue.stimuli[0] for cue in cues[:2])
 
     def _run(self, headway: Headway) -> None:
         self._keep(headway)
+        if objection := self._objection(self.cues()):
+            return self._stop("paused", objection)
         self.state, self.reason, self._deadline = "running", None, self.now() + PATIENCE_SECONDS
         self.run = Run(secrets.token_urlsafe(9), tuple(self.cues()), self.now())
 
@@ -173,4 +183,5 @@ class ContinuousConductor(Conductor):
         super()._stop(state, reason)
         if run and run.done in run.takes:
             take, began = run.takes[run.done]
-            self.store.log_showing(Showing(take.session, take.trial, began, (), f"cut short: {reason}"))
+            fault, turn = f"cut short: {reason}", self.headway.turn
+            self.store.log_showing(Showing(take.session, take.trial, began, (), fault, turn, take.number))

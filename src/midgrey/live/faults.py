@@ -1,16 +1,19 @@
-"""Whether a showing was sound."""
+"""Whether a showing was sound, and when a faulty one is shown again."""
 
 from collections.abc import Sequence
 
-from midgrey.study.records import PlayedPicture
+from midgrey.study.model import Playout
+from midgrey.study.records import PlayedPicture, Showing
+from midgrey.study.sessions import Session
 
 # A picture may start and end a few screen refreshes off without anyone having seen a stutter.
 SLACK_SECONDS = 0.1
 SLACK_SHARE = 0.02
 MOST_SLACK_SECONDS = 0.25  # a stall is no less visible for coming in a long picture
+_USUAL = Playout()
 
 
-def judge(pictures: Sequence[PlayedPicture], expected: int) -> str | None:
+def judge(pictures: Sequence[PlayedPicture], expected: int, limits: Playout = _USUAL) -> str | None:
     """What was wrong with a showing that should have held `expected` pictures, or None.
 
     >>> judge([PlayedPicture(100, 100, 4.0, 4.02), PlayedPicture(100, 97, 4.0, 4.4)], 2)
@@ -18,10 +21,32 @@ def judge(pictures: Sequence[PlayedPicture], expected: int) -> str | None:
     """
     faults = [] if len(pictures) == expected else [f"{len(pictures)} of {expected} pictures were played"]
     for number, picture in enumerate(pictures, 1):
-        if (dropped := picture.frames_expected - picture.frames_presented) > 0:
+        dropped = picture.frames_expected - picture.frames_presented
+        if dropped > limits.max_dropped_frames or (dropped and not picture.frames_presented):
             faults.append(f"picture {number} dropped {dropped} of {picture.frames_expected} frames")
         taken, due = picture.seconds_taken, picture.seconds_expected
-        if abs(taken - due) > min(max(SLACK_SECONDS, SLACK_SHARE * due), MOST_SLACK_SECONDS):
+        slack = limits.max_time_error or min(max(SLACK_SECONDS, SLACK_SHARE * due), MOST_SLACK_SECONDS)
+        if abs(taken - due) > slack:
             pace = "slow" if taken > due else "fast"
             faults.append(f"picture {number} ran {pace} ({taken:.2f} s for {due:.2f} s)")
     return "; ".join(faults) or None
+
+
+def queue_after(
+    queue: tuple[int, ...], session: Session, showings: Sequence[Showing], policy: Playout, fixed: int = 0
+) -> tuple[int, ...]:
+    """What remains once the first trial is closed, with that trial put back if it is to be repeated.
+
+    It goes as late as it can without meeting its own source, and after the next `fixed` trials.
+    """
+    trial, rest, trials = queue[0], queue[1:], session.trials
+    whole = [s for s in showings if s.trial == trial and s.pictures]
+    unmended = 0 < len(whole) <= policy.repeats and all(showing.fault for showing in whole)
+    if policy.faulty != "repeat" or trials[trial].kind != "test" or not unmended or trial in rest:
+        return rest
+
+    def meetings(at: int) -> int:
+        return sum(trials[other].source == trials[trial].source for other in queue[at : at + 2])
+
+    at = min(range(len(rest), fixed - 1, -1), key=meetings)
+    return (*rest[:at], trial, *rest[at:])

@@ -16,7 +16,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from midgrey.live import protocol
 from midgrey.live.access import Keys
-from midgrey.live.conductor import Conductor
+from midgrey.live.conductor import Conductor, timestamp
 from midgrey.live.console_view import console_view
 from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.display_setup import DisplaySetup
@@ -25,6 +25,7 @@ from midgrey.live.player import Desk, Player
 from midgrey.live.protocol import common, console, continuous, handset, stage
 from midgrey.live.roster import RefusalError
 from midgrey.live.sampler import live_traces
+from midgrey.live.upkeep import Upkeep
 from midgrey.live.views import ObserverViews
 from midgrey.study.manifest import PREPARED
 from midgrey.study.records import PlayedPicture
@@ -65,6 +66,7 @@ class Hub:
         self.setup = DisplaySetup(conductor.study.folder / PREPARED / "patterns", fastest)
         self.views = ObserverViews(conductor, self.keys, self.setup)
         self._findings = Findings(conductor)
+        self._upkeep = Upkeep(conductor)
         self.player: Player | None = None  # set before serving, to take the stage page's place
         self._traced = 0.0
         self._pages: list[_Page] = []
@@ -88,6 +90,8 @@ class Hub:
                         self._changed()
                 if isinstance(self.conductor, ContinuousConductor):
                     self._keep_samples(self.conductor)
+                if self._upkeep.tick():
+                    self._changed()
                 size = (self._screen["width"], self._screen["height"]) if self._screen else None
                 if self.setup.tick(size, self.conductor.manifest.rendition):
                     self._changed()
@@ -162,7 +166,7 @@ class Hub:
         self.views.faders = {seat for page in self._pages for seat in page.faders}
 
     def _changed(self) -> None:
-        if self.conductor.state == "running":
+        if self.conductor.state == "running" or self.conductor.playing:
             self.setup.choose(None)
         for page in self._pages:
             page.outdated = True
@@ -185,6 +189,7 @@ class Hub:
             screen=self._screen,
             player=self.player.name if self.player else None,
             setup=self.setup,
+            backup_problem=self._upkeep.problem,
             conformance=self._findings.view(),
         )
 
@@ -279,6 +284,7 @@ class Hub:
             case console.Setup() if conductor.state == "running":
                 raise RefusalError("Pause the session first.")
             case console.Setup():
+                conductor.preflight.stop("The display is being set up.")
                 self.setup.choose(command.step, command.level)
             case console.Seat():
                 conductor.seat(command.place, command.seat)
@@ -287,6 +293,10 @@ class Hub:
                 self._count_faders()
             case console.Repeat():
                 conductor.repeat(command.trial)
+            case console.Withdraw():
+                self._upkeep.withdraw(command.place)
+            case console.Control(type="preflight"):
+                conductor.preflight.begin(timestamp())
             case console.Control(type="pause"):
                 conductor.pause()
             case console.Control(type="skip"):

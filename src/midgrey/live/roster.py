@@ -25,6 +25,7 @@ class Roster:
         self.seats = range(1, max(max(session.seating.values()) for session in plan.sessions) + 1)
         self.observers = {p: Observer(p, p) for session in plan.sessions for p in session.observers}
         self.observers.update((o.place, o) for o in store.observers() if o.place in self.observers)
+        self.withdrawn = set(store.withdrawals())
 
     @property
     def codes(self) -> dict[str, str]:
@@ -36,8 +37,22 @@ class Roster:
         return self.observers[place]
 
     def _keep(self, observer: Observer) -> None:
+        self._refuse_withdrawn(observer.place)
         self._store.register(observer)
         self.observers[observer.place] = observer
+
+    def _refuse_withdrawn(self, place: str) -> None:
+        if place in self.withdrawn:
+            raise RefusalError(f"The observer in place {place} has withdrawn.")
+
+    def withdraw(self, place: str) -> None:
+        self._find(place)
+        try:
+            self._store.erase(place)
+        finally:
+            self.withdrawn = set(self._store.withdrawals())
+            if all(observer.place != place for observer in self._store.observers()):
+                self.observers[place] = Observer(place, place)
 
     def register(self, place: str, code: str) -> None:
         observer = self._find(place)
@@ -60,9 +75,9 @@ class Roster:
     def seating(self, session: Session) -> dict[str, int]:
         """Each present observer's seat, by place."""
         kept = self._store.seating(session.name)
-        if kept is not None and all(p in session.observers and s in self.seats for p, s in kept.items()):
-            return kept
-        return session.seating
+        if kept is None or not all(p in session.observers and s in self.seats for p, s in kept.items()):
+            kept = session.seating
+        return {place: seat for place, seat in kept.items() if place not in self.withdrawn}
 
     def move(self, session: Session, place: str, seat: int | None) -> dict[str, int]:
         """Swap an observer with whoever has `seat`, or mark them absent. Returns the new seating."""
@@ -70,6 +85,7 @@ class Roster:
             raise RefusalError(f'Session {session.name} has no place "{place}".')
         if seat is not None and seat not in self.seats:
             raise RefusalError(f"There is no seat {seat}.")
+        self._refuse_withdrawn(place)
         before = self.seating(session)
         moved = {p: before.get(place) if s == seat else s for p, s in before.items()} | {place: seat}
         after = {p: s for p, s in moved.items() if s is not None}

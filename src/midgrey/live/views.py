@@ -75,7 +75,12 @@ class ObserverViews:
 
     def can_start(self, seat: int | None) -> bool:
         conductor = self._conductor
-        alone = seat is not None and seat == self.lone_seat and conductor.directions is None
+        alone = (
+            seat is not None
+            and seat == self.lone_seat
+            and conductor.directions is None
+            and not conductor.playing
+        )
         return alone and conductor.state != "finished" and "start" in conductor.actions()
 
     def handset(self, seat: int | None) -> ObserverView:
@@ -106,6 +111,8 @@ class ObserverViews:
         conductor = self._conductor
         cues = [] if conductor.state == "finished" or conductor.study.method.continuous else conductor.cues()
         coming = cues[1:] if conductor.playing or conductor.headway.shown else cues
+        if coming and conductor.guard.objection(coming[0].stimuli):
+            coming = []  # so that the stage drops what it may have loaded of a changed file
         return {
             **self.handset(self.lone_seat),
             "grey": round((conductor.study.playout.grey_level - 16) * 255 / 219),
@@ -122,10 +129,11 @@ class ObserverViews:
         conductor, pattern = self._conductor, self._setup.cue
         if pattern and pattern.id == key:
             return pattern.file
-        for cue in conductor.cues():
+        for cue in [*conductor.cues(), *([conductor.playing.cue] if conductor.playing else [])]:
             for side, stimulus in enumerate(cue.stimuli):
                 if key == self._keys.media(conductor.session.name, cue.trial, side):
-                    return conductor.study.folder / stimulus.file
+                    changed = conductor.guard.objection([stimulus])
+                    return None if changed else conductor.study.folder / stimulus.file
         return None
 
     def _cue_media(self, cue: Cue) -> list[Media]:

@@ -1,4 +1,4 @@
-"""Checksums of a study's files, remembered for as long as a file's size and time stay the same."""
+"""Checksums of a study's files, remembered for as long as a file's size and times stay the same."""
 
 import json
 from contextlib import suppress
@@ -24,7 +24,7 @@ class Checksums:
         try:
             status = path.stat()
             match self._known.get(self._name(path)):
-                case [status.st_size, status.st_mtime_ns, str(digest)]:
+                case [status.st_size, status.st_mtime_ns, status.st_ctime_ns, str(digest)]:
                     return digest
             digest = checksum(path)
             self.remember(path, digest)
@@ -36,7 +36,8 @@ class Checksums:
 
     def remember(self, path: Path, digest: str) -> None:
         status = path.stat()
-        self._known[self._name(path)], self._changed = [status.st_size, status.st_mtime_ns, digest], True
+        self._known[self._name(path)] = [status.st_size, status.st_mtime_ns, status.st_ctime_ns, digest]
+        self._changed = True
 
     def save(self) -> None:
         if self._changed:

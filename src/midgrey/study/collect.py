@@ -32,10 +32,13 @@ _COLUMNS = {
     "distance": pl.String,
     "display": pl.String,
     "voted_at": pl.String,
+    "late": pl.String,
+    "faulty_showing": pl.String,
     "codec": pl.String,
     "bitrate": pl.Float64,
     "profile": pl.String,
 }
+_FLAGS = ("late", "faulty_showing")
 _ALWAYS = ("observer", "stimulus", "source", "score")
 
 
@@ -75,6 +78,8 @@ def vote_table(
                 "order": vote.trial + 1,
                 **_seated(study, by_name[vote.session], vote.seat),
                 "voted_at": vote.time or None,
+                "late": "yes" if vote.late else None,
+                "faulty_showing": "yes" if vote.faulty else None,
                 "codec": stimulus and stimulus.codec,
                 "bitrate": stimulus and stimulus.bitrate,
                 "profile": study.profile,
@@ -82,6 +87,7 @@ def vote_table(
         )
     frame = pl.DataFrame(rows, schema=_COLUMNS)
     frame = frame.select(c.name for c in frame if c.name in _ALWAYS or c.null_count() < len(c))
+    frame = frame.with_columns(pl.col(name).fill_null("no") for name in _FLAGS if name in frame)
     table = Votes(frame, study.method.score_scale, study.method, simulated, origin=str(study.path))
     return with_error_columns(table, study)
 

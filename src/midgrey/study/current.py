@@ -1,11 +1,13 @@
 """A study as it stands: its file held against its store, and the plan in force."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
 from midgrey.study.collect import vote_table
+from midgrey.study.faulty import counted_traces, counted_votes
 from midgrey.study.load import load_study
 from midgrey.study.manifest import read_manifest
 from midgrey.study.meaning import first_change, meaning_of
@@ -16,6 +18,7 @@ from midgrey.study.rendered import read_rendered
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.sources import source_lengths
 from midgrey.study.store import Store
+from midgrey.study.store_traces import sample_frame
 from midgrey.study.trace_table import trace_table, with_gaps
 from midgrey.votes.table import Votes
 
@@ -65,24 +68,40 @@ def stored_results(path: Path) -> tuple[Votes, StudyRecord]:
     study = open_study(path)
     if store := Store.read(study.folder):
         with store:
-            cast = store.votes()  # first: a running session only adds to what these refer to
-            sessions, observers, showings = store.begun_sessions(), store.observers(), store.showings()
-            record = StudyRecord(study, _kept_plan(store), read_manifest(study.folder), observers, showings)
-            codes = {observer.place: observer.code for observer in observers}
-            if not store.has_votes():  # the sessions may then be those of an earlier study file
-                votes = vote_table(study, (), (), codes, None)
-            elif study.method.continuous:
-                takes = (take for session in sessions for take in store.takes(session.name))
-                votes = trace_table(record, sessions, with_gaps(store.samples(), takes), codes)
-            else:
-                votes = vote_table(study, sessions, cast, codes, record.manifest)
+            votes, record = _counted(study, store)
         if votes.frame["score"].is_not_null().any():
             return votes, record
+        if note := record.faulty_votes:
+            raise MidgreyError(
+                study.path,
+                f"has no votes that count. {note}",
+                'Show those trials again, or set faulty = "keep" under [playout].',
+            )
     raise MidgreyError(
         study.path,
         "has no votes yet (those on training and dummy trials do not count).",
         "Run a session with `midgrey serve`, or rehearse with `midgrey simulate`.",
     )
+
+
+def _counted(study: Study, store: Store) -> tuple[Votes, StudyRecord]:
+    """The votes that count under the study's policy for faulty showings."""
+    sessions, observers, showings = store.begun_sessions(), store.observers(), store.showings()
+    record = StudyRecord(study, _kept_plan(store), read_manifest(study.folder), observers, showings)
+    codes = {observer.place: observer.code for observer in observers}
+    if not store.has_votes():  # the sessions may then be those of an earlier study file
+        return vote_table(study, (), (), codes, None), record
+    if study.method.continuous:
+        traces, fates = counted_traces(store.all_traces(), showings, study.playout.faulty)
+        takes = (take for session in sessions for take in store.takes(session.name))
+        doubtful = {showing.take for showing in showings if showing.fault is not None}
+        faulty = {(t.session, t.trial, t.place) for t in traces if t.take in doubtful}
+        votes = trace_table(record, sessions, with_gaps(sample_frame(traces), takes), codes, faulty=faulty)
+    else:
+        cast, fates = counted_votes(store.history(), showings, study.playout.faulty)
+        votes = vote_table(study, sessions, cast, codes, record.manifest)
+    record = replace(record, fates=fates, withdrawn=len(store.withdrawals()))
+    return replace(votes, notes=(*votes.notes, *filter(None, [record.faulty_votes]))), record
 
 
 def _plan_around(study: Study, begun: list[Session]) -> Plan:
@@ -106,19 +125,9 @@ def _begun_groups(study: Study, store: Store) -> list[Session]:
     kept = [session for session in _kept_plan(store).sessions if session.group in groups]
     meaning = {name: value for name, value in store.meaning().items() if name != _PLAN_KEY}
     refusal = first_change(study, meaning) or _dropped_observer(study, kept)
-    if refusal and (store.has_votes() or _has_tested(store)):
+    if refusal and (store.has_votes() or store.has_tested()):
         raise refusal
     return [] if refusal else kept
-
-
-def _has_tested(store: Store) -> bool:
-    """Whether a test trial has been completed. Its votes may be on paper, and not yet imported."""
-    headways = store.headways()
-    return any(
-        trial.kind == "test"
-        for session in store.begun_sessions()
-        for trial in session.trials[: headways[session.name].reached]
-    )
 
 
 def _dropped_observer(study: Study, kept: list[Session]) -> MidgreyError | None:

@@ -67,6 +67,10 @@ class Timing(Table):
 
 class Playout(Table):
     grey_level: int = Field(bt500.MID_GREY, ge=16, le=235)  # 8-bit narrow-range luma
+    max_dropped_frames: int = Field(0, ge=0)  # in one picture; more makes its showing faulty
+    max_time_error: float | None = Field(None, gt=0)  # seconds; by default 2 %, within 0.1 to 0.25 s
+    faulty: Literal["repeat", "exclude", "keep"] = "repeat"
+    repeats: int = Field(1, ge=1, le=5)  # of one trial
     range: Literal["full", "limited"] = "full"  # of the RGB that mpv sends to the display
 
 

@@ -43,6 +43,10 @@ def store_marks(
     marked = sorted(
         (t for t in typed if t.marks), key=lambda t: (t.sheet.session.group, t.sheet.session.part)
     )
+    withdrawn = store.withdrawals()
+    if left_out := [t.sheet.name for t in marked if t.sheet.place in withdrawn]:
+        progress.warn(f"Not stored, because the observer has withdrawn: {listed(left_out)}.")
+    marked = [t for t in marked if t.sheet.place not in withdrawn]
     importer = _Importer(study, store, mistakes, overrule)
     for session, rows in groupby(marked, lambda t: t.sheet.session):
         importer.add_session(session, list(rows))

@@ -22,6 +22,7 @@ from midgrey.study.making import Job
 from midgrey.study.manifest import PREPARED, Manifest, Stimulus, write_manifest
 from midgrey.study.model import Study
 from midgrey.study.recipes import all_conditions, recipes
+from midgrey.study.shown import refuse_unlike_shown
 from midgrey.study.sources import SCENES_FOLDER, condition_excerpt, frames_on_screen, source_excerpt
 from midgrey.units import format_bytes
 from midgrey.workers import open_workers
@@ -38,6 +39,7 @@ def prepare(
     jobs: int | None = None,
     scheduler: str | None = None,
     allow_commands: bool = False,
+    remake_changed: bool = True,
 ) -> Manifest:
     """Make each source's reference and conditions, `jobs` at a time or on a Dask cluster."""
     folder = study.folder / PREPARED / rendition
@@ -48,6 +50,8 @@ def prepare(
         ready = {job.file: stimulus for job in wanted if (stimulus := job.finished(checksums))}
         reused = sum(job.file in ready for job in wanted)
         if missing := list({job.file: job for job in wanted if job.file not in ready}.values()):
+            if not remake_changed:
+                _refuse_changed(missing)
             commands = [step for job in missing for step in job.condition.steps if isinstance(step, Command)]
             if commands and not allow_commands:
                 raise refusal(study.path, commands)
@@ -62,6 +66,7 @@ def prepare(
         stimuli = [
             replace(ready[job.file], source=job.source.name, condition=job.condition.name) for job in wanted
         ]
+        refuse_unlike_shown(study, stimuli)
         manifest = Manifest(tuple(stimuli), rendition, len(wanted) - reused, reused)
         write_manifest(study.folder, manifest)
         kept = {job.path.stem for job in wanted}
@@ -71,6 +76,16 @@ def prepare(
     _warn(stimuli, progress)
     progress.note(f"Stimuli: {manifest.made} made, {manifest.reused} reused.")
     return manifest
+
+
+def _refuse_changed(missing: Sequence[Job]) -> None:
+    for job in missing:
+        if job.record.exists() and job.path.exists():
+            raise MidgreyError(
+                job.path,
+                f'has changed since it was prepared as "{job.source.name}/{job.condition.name}".',
+                "Put the file back, or delete it to have it made again.",
+            )
 
 
 def _jobs(study: Study, rendition: Rendition, progress: Progress) -> list[Job]:

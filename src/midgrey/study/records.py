@@ -1,5 +1,6 @@
 """What the store holds about observers, votes and showings. Times are ISO 8601, in UTC."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -30,6 +31,21 @@ class Vote:
     marks: tuple[float, ...]  # one for each of the method's marks, in the order shown
     time: str
     late: bool = False  # it arrived after the session had moved on from its trial
+    turn: int = 0  # its ballot's
+    faulty: bool = False  # it was cast on a faulty showing; set by `counted_votes`
+
+
+def standing_votes(history: Iterable[Vote]) -> tuple[Vote, ...]:
+    """Each observer's last vote on each trial, by session, trial and seat. A miss never replaces a vote."""
+    stands: dict[tuple[str, int, str], Vote] = {}
+    for vote in history:
+        if vote.marks or (vote.session, vote.trial, vote.place) not in stands:
+            stands[vote.session, vote.trial, vote.place] = vote
+    return tuple(sorted(stands.values(), key=lambda vote: plan_order(vote.session, vote.trial, vote.seat)))
+
+
+def plan_order(session: str, trial: int, seat: int) -> tuple[int, ...]:
+    return (*map(int, session.split(".")), trial, seat)
 
 
 @dataclass(frozen=True)
@@ -55,6 +71,8 @@ class Showing:
     time: str
     pictures: tuple[PlayedPicture, ...]
     fault: str | None  # in words; None if the showing was sound
+    turn: int = 0  # of the ballots that were issued for it
+    take: int | None = None  # its number, where the method is continuous
 
 
 @dataclass(frozen=True)

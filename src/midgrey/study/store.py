@@ -14,8 +14,19 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
-from midgrey.study.records import Ballot, Headway, Observer, PlayedPicture, Showing, Take, Vote
+from midgrey.study.records import (
+    Ballot,
+    Headway,
+    Observer,
+    PlayedPicture,
+    Showing,
+    Take,
+    Vote,
+    standing_votes,
+)
 from midgrey.study.sessions import Session
+from midgrey.study.store_backups import write_backup
+from midgrey.study.store_erasure import erase
 from midgrey.study.store_file import STORE_FILE, StoreWriteError, connect, snapshot
 from midgrey.study.store_traces import StoredTrace, pack, sample_frame, standing, unpack
 
@@ -79,7 +90,22 @@ class Store:
             (value for (value,) in self._rows("SELECT value FROM setting WHERE name = ?", name)), None
         )
 
+    @property
+    def writes(self) -> int:
+        """Rises whenever this store is changed."""
+        return self._database.total_changes
+
+    def back_up(self, target: Path) -> None:
+        write_backup(self._database, self.path, target)
+
     # The study
+
+    def served(self) -> dict[str, str]:
+        """Each stimulus file's checksum when it was last served."""
+        return dict(json.loads(self._setting("served") or "{}"))
+
+    def keep_served(self, checksums: Mapping[str, str]) -> None:
+        self._write("REPLACE INTO setting VALUES ('served', ?)", json.dumps({**self.served(), **checksums}))
 
     def meaning(self) -> dict[str, str]:
         """What the votes were cast on, as last kept."""
@@ -100,6 +126,7 @@ class Store:
                 raise MidgreyError(self.path, "holds votes, so its sessions cannot be planned again.")
             for table in ("vote", "ballot", "take", "showing", "session", "seating"):
                 self._write(f"DELETE FROM {table}")
+            self._write("UPDATE withdrawal SET place = NULL")
 
     # Observers
 
@@ -112,6 +139,14 @@ class Store:
 
     def register(self, observer: Observer) -> None:
         self._write("REPLACE INTO observer VALUES (?, ?, ?, ?, ?)", *astuple(observer))
+
+    def erase(self, place: str) -> None:
+        """Withdraw an observer. Nothing of theirs stays in the file, its log or its backups."""
+        erase(self._database, self.path, place)
+
+    def withdrawals(self) -> list[str | None]:
+        """The place of each observer who withdrew, or None where it is free for someone else."""
+        return [place for (place,) in self._rows("SELECT place FROM withdrawal")]
 
     def seating(self, session: str) -> dict[str, int] | None:
         """Each present observer's seat, by place; None if the operator has moved nobody."""
@@ -142,25 +177,39 @@ class Store:
             else:
                 plan = json.dumps(asdict(session))
                 self._write("INSERT INTO session VALUES (?, ?, ?)", session.name, plan, state)
-                for place in session.observers:
+                for place in set(session.observers).difference(self.withdrawals()):
                     self._write("INSERT OR IGNORE INTO observer (place, code) VALUES (?, ?)", place, place)
             self._write("REPLACE INTO setting VALUES ('latest', ?)", session.name)
 
+    def has_tested(self) -> bool:
+        """Whether a test trial has been completed. Its votes may be on paper, and not yet imported."""
+        headways = self.headways()
+        begun = (session.trials[: headways[session.name].reached] for session in self.begun_sessions())
+        return any(trial.kind == "test" for trials in begun for trial in trials)
+
     def log_showing(self, showing: Showing) -> None:
         pictures = json.dumps([asdict(picture) for picture in showing.pictures])
-        row = (showing.session, showing.trial, showing.time, pictures, showing.fault)
-        self._write("INSERT INTO showing VALUES (NULL, ?, ?, ?, ?, ?)", *row)
+        row = (
+            showing.session,
+            showing.trial,
+            showing.time,
+            pictures,
+            showing.fault,
+            showing.turn,
+            showing.take,
+        )
+        self._write("INSERT INTO showing VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", *row)
 
     def showings(self, session: str | None = None) -> tuple[Showing, ...]:
         """In the order played. One that was cut short has a fault and no pictures."""
         rows = self._rows(
-            """SELECT session, trial, time, pictures, fault FROM showing
+            """SELECT session, trial, time, pictures, fault, turn, take FROM showing
             WHERE session = coalesce(?, session) ORDER BY number""",
             session,
         )
         return tuple(
-            Showing(name, trial, time, tuple(PlayedPicture(**p) for p in json.loads(pictures)), fault)
-            for name, trial, time, pictures, fault in rows
+            Showing(name, trial, time, tuple(PlayedPicture(**p) for p in json.loads(pictures)), *rest)
+            for name, trial, time, pictures, *rest in rows
         )
 
     # Votes
@@ -201,25 +250,18 @@ class Store:
     def history(self, session: str | None = None) -> tuple[Vote, ...]:
         """Every vote and miss, replaced ones too: by the showing voted on, then in order of arrival."""
         rows = self._rows(
-            """SELECT session, trial, place, seat, marks, time, late FROM ballot JOIN vote ON ballot = key
-            WHERE session = coalesce(?, session) ORDER BY turn, number""",
+            """SELECT session, trial, place, seat, marks, time, late, turn FROM ballot JOIN vote
+            ON ballot = key WHERE session = coalesce(?, session) ORDER BY turn, number""",
             session,
         )
         return tuple(
-            Vote(name, trial, place, seat, tuple(json.loads(marks)), time, bool(late))
-            for name, trial, place, seat, marks, time, late in rows
+            Vote(name, trial, place, seat, tuple(json.loads(marks)), time, bool(late), turn)
+            for name, trial, place, seat, marks, time, late, turn in rows
         )
 
     def votes(self, session: str | None = None) -> tuple[Vote, ...]:
-        """The vote that stands for each observer and trial, by session, trial and seat.
-
-        That is the last one cast on the last showing that they voted on. A miss never replaces a vote.
-        """
-        stands: dict[tuple[str, int, str], Vote] = {}
-        for vote in self.history(session):
-            if vote.marks or (vote.session, vote.trial, vote.place) not in stands:
-                stands[vote.session, vote.trial, vote.place] = vote
-        return tuple(sorted(stands.values(), key=_plan_order))
+        """Each observer's last vote on each trial, whether or not its showing was faulty."""
+        return standing_votes(self.history(session))
 
     # Sliders
 
@@ -269,17 +311,12 @@ class Store:
             WHERE session = ? GROUP BY trial"""
         return dict(self._rows(query, session))
 
+    def all_traces(self) -> list[StoredTrace]:
+        """In the order played."""
+        query = """SELECT session, trial, place, seat, whole, marks, take FROM take JOIN trace
+            ON take = number ORDER BY number"""
+        return [StoredTrace._make(row) for row in self._rows(query)]
+
     def samples(self) -> "pl.DataFrame":
-        """The samples that stand, training's too: session, trial, place, seat, time and mark.
-
-        `time` is in seconds into the segment, and a gap has no row. Sorted by session, trial, seat and time.
-        """
-        rows = self._rows(
-            """SELECT session, trial, place, seat, whole, marks FROM take JOIN trace ON take = number
-            ORDER BY number"""
-        )
-        return sample_frame(sorted(standing(map(StoredTrace._make, rows)), key=_plan_order))
-
-
-def _plan_order(vote: Vote | StoredTrace) -> tuple[int, ...]:
-    return (*map(int, vote.session.split(".")), vote.trial, vote.seat)
+        """The latest samples, training's too: session, trial, place, seat, time (seconds) and mark."""
+        return sample_frame(standing(self.all_traces()))

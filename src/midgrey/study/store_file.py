@@ -5,10 +5,18 @@ from contextlib import closing
 from pathlib import Path
 
 from midgrey.errors import MidgreyError
+from midgrey.study.store_backups import BACKUPS, backups_of
 
 STORE_FILE = "votes.sqlite"
 VERSION = 1
 
+_PRAGMAS = (
+    "journal_mode = WAL",
+    "synchronous = FULL",
+    "fullfsync = ON",  # macOS's plain fsync leaves the data in the drive's cache
+    "foreign_keys = ON",
+    "secure_delete = ON",  # a replaced code must not linger in a free page
+)
 _TABLES = {
     "setting": "name TEXT PRIMARY KEY, value TEXT NOT NULL",
     "observer": "place TEXT PRIMARY KEY, code TEXT NOT NULL, expert INTEGER, acuity TEXT, colour_vision TEXT",
@@ -21,11 +29,13 @@ _TABLES = {
     "vote": """number INTEGER PRIMARY KEY, ballot TEXT NOT NULL REFERENCES ballot, id TEXT NOT NULL,
         marks TEXT NOT NULL, time TEXT NOT NULL, late INTEGER NOT NULL, UNIQUE (ballot, id)""",
     "showing": """number INTEGER PRIMARY KEY, session TEXT NOT NULL REFERENCES session,
-        trial INTEGER NOT NULL, time TEXT NOT NULL, pictures TEXT NOT NULL, fault TEXT""",
+        trial INTEGER NOT NULL, time TEXT NOT NULL, pictures TEXT NOT NULL, fault TEXT,
+        turn INTEGER NOT NULL, take INTEGER""",
     "take": """number INTEGER PRIMARY KEY, session TEXT NOT NULL REFERENCES session, trial INTEGER NOT NULL,
         seats TEXT NOT NULL, clock TEXT NOT NULL, moments BLOB NOT NULL, whole INTEGER NOT NULL""",
     "trace": """take INTEGER NOT NULL REFERENCES take, place TEXT NOT NULL, seat INTEGER NOT NULL,
         marks BLOB NOT NULL, PRIMARY KEY (take, place)""",
+    "withdrawal": "place TEXT",  # NULL if the place is free for someone else
 }
 
 
@@ -75,8 +85,7 @@ def connect(path: Path) -> sqlite3.Connection:
     except sqlite3.Error as error:
         raise StoreWriteError(path, error) from error
     try:
-        # fullfsync is macOS's, whose plain fsync leaves the data in the drive's cache.
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "fullfsync = ON", "foreign_keys = ON"):
+        for pragma in _PRAGMAS:
             database.execute(f"PRAGMA {pragma}")
         database.execute("BEGIN IMMEDIATE")
         for name, columns in _TABLES.items():
@@ -108,8 +117,12 @@ def _check(database: sqlite3.Connection, path: Path) -> bool:
 
 
 def _unreadable(path: Path, detail: str) -> MidgreyError:
+    names = ", ".join(backup.name for backup in backups_of(path)[:3])
+    restore = (
+        f"copy a backup into its place. The latest in {BACKUPS}/, newest first: {names}. Or " if names else ""
+    )
     return MidgreyError(
         path,
         f"is damaged or cannot be read ({detail}), and has been left as it is.",
-        f"Keep a copy of it and of any {path.name}-wal, then put back a backup or try sqlite3's .recover.",
+        f"Move it and any {path.name}-wal and -shm to another folder, then {restore}try sqlite3's .recover.",
     )

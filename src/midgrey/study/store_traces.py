@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
+from midgrey.study.records import plan_order
 
 if TYPE_CHECKING:
     import polars as pl
@@ -22,6 +23,7 @@ class StoredTrace(NamedTuple):
     seat: int
     whole: bool
     marks: bytes
+    take: int
 
 
 def pack(marks: ArrayLike) -> bytes:
@@ -59,9 +61,10 @@ def standing(traces: Iterable[StoredTrace]) -> list[StoredTrace]:
 
 
 def sample_frame(traces: list[StoredTrace]) -> "pl.DataFrame":
-    """One row for each sample of these traces, in their order."""
+    """One row for each sample of these traces, by session, trial, seat and time."""
     import polars as pl  # a server has no use for it
 
+    traces = sorted(traces, key=lambda trace: plan_order(trace.session, trace.trial, trace.seat))
     schema = {"session": pl.String, "trial": pl.Int32, "place": pl.String, "seat": pl.Int32}
     heads = pl.DataFrame([trace[:4] for trace in traces], schema, orient="row")
     indices = [_taken(trace) for trace in traces]

@@ -1,6 +1,6 @@
 """From sliders' samples to the vote table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,13 +23,17 @@ def trace_table(
     codes: Mapping[str, str],
     *,
     simulated: bool = False,
+    faulty: Container[tuple[str, int, str]] = (),
 ) -> Votes:
-    """The samples of test segments, in the study file's order. `samples` is as `Store.samples` gives it."""
+    """The samples of test segments, in the study file's order. `samples` is as `Store.samples` gives it.
+
+    `faulty` holds the session, trial and place of each trace that is of a faulty showing.
+    """
     traces = samples.partition_by(*_VIEWING, as_dict=True, include_key=False)
     parts = [part.sort("time") for part in traces.values()]
     # Each trace goes through the table of votes as one vote whose mark is its index, to be labelled alike.
     stand_ins = (
-        Vote(session, trial, place, seat, (float(index),), time="")
+        Vote(session, trial, place, seat, (float(index),), time="", faulty=(session, trial, place) in faulty)
         for index, (session, trial, place, seat) in enumerate(traces)
     )
     votes = vote_table(record.study, sessions, stand_ins, codes, record.manifest, simulated=simulated)

@@ -29,6 +29,7 @@ class ObserverRow(TypedDict):
     expert: bool | None  # this and the next two are None until entered
     acuity: Verdict | None
     colour_vision: Verdict | None
+    withdrawn: bool
 
 
 class SeatRow(TypedDict):
@@ -118,6 +119,13 @@ class ConformanceView(TypedDict):
     findings: list[FindingRow]  # worst first
 
 
+class PreflightView(TypedDict):
+    status: Literal["none", "playing", "passed", "failed", "stopped"]
+    stimulus: str  # in words
+    verdict: str
+    advice: list[str]
+
+
 class ConsoleView(TypedDict):
     type: Literal["view"]
     title: str
@@ -130,6 +138,8 @@ class ConsoleView(TypedDict):
     sessions: list[SessionRow]
     conformance: ConformanceView
     setup: SetupView
+    preflight: PreflightView
+    backup_problem: str | None
     session: str  # the chosen one's name; the rest is about it
     display: str | None
     observers: list[ObserverRow]
@@ -186,6 +196,13 @@ class Repeat(Command):
     trial: int
 
 
+class Withdraw(Command):
+    """Erase an observer's data for good. Refused while a trial runs."""
+
+    type: Literal["withdraw"]
+    place: Key
+
+
 class Faders(Command):
     """The seats whose tracks come from this console, for as long as it is open. They get no other slider."""
 
@@ -194,9 +211,14 @@ class Faders(Command):
 
 
 class Control(Command):
-    """`skip` goes on without the missing votes; `end` stops the session early and keeps what it has."""
+    """`skip` goes on without the missing votes; `end` stops the session early and keeps what it has.
 
-    type: Literal["pause", "skip", "end"]
+    `preflight` plays the heaviest stimulus outside the session, and `pause` stops that too.
+    """
+
+    type: Literal["pause", "skip", "end", "preflight"]
 
 
-ConsoleCommand = Start | Choose | Register | Examine | Setup | Seat | Repeat | Control | Faders | Sync | Track
+ConsoleCommand = (
+    Start | Choose | Register | Examine | Setup | Seat | Repeat | Withdraw | Control | Faders | Sync | Track
+)

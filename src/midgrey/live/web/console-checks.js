@@ -1,6 +1,7 @@
-/** The panel in which each observer's expertise and eyesight are entered. */
+/** The panel in which each observer's expertise and eyesight are entered, and from which they can be withdrawn. */
 
-import { row, section, table } from "./console-parts.js";
+import { button, row, section, table } from "./console-parts.js";
+import { withdrawalDialog } from "./console-withdrawal.js";
 import { element, keyedList, setText } from "./dom.js";
 
 /** @import { ObserverRow } from "./protocol.js" */
@@ -14,8 +15,13 @@ const CHECKS = /** @type {const} */ ([
 
 /** @type {import("./console-parts.js").Panel} */
 export function checksPanel(send) {
-  /** @param {ObserverRow} observer */
-  function observerRow({ place }) {
+  const withdrawal = withdrawalDialog(send);
+
+  /** @param {ObserverRow} latest */
+  function observerRow(latest) {
+    const { place } = latest;
+    const withdraw = button("Withdraw…", () => withdrawal.ask(latest));
+    withdraw.ariaLabel = `Withdraw ${place}`;
     const code = element("span");
     const fields = CHECKS.map(({ key, title, answers }) => {
       const options = Object.entries({ Unknown: null, ...answers }).map(([text, value]) => new Option(text, JSON.stringify(value)));
@@ -26,21 +32,24 @@ export function checksPanel(send) {
 
     /** @param {ObserverRow} observer */
     function update(observer) {
-      setText(code, observer.code);
+      latest = observer;
+      setText(code, observer.withdrawn ? `${place} (withdrawn)` : observer.code);
+      withdraw.hidden = observer.withdrawn;
       for (const { key, select } of fields) {
         const value = JSON.stringify(observer[key]);
         if (select.value !== value) select.value = value;
+        select.disabled = observer.withdrawn;
         select.classList.toggle("muted", observer[key] === null);
         select.classList.toggle("warning", observer[key] === "fail");
       }
     }
-    return { node: row(code, ...fields.map(({ node }) => node)), update };
+    return { node: row(code, ...fields.map(({ node }) => node), withdraw), update };
   }
 
   const body = element("tbody");
   const show = keyedList(body, (/** @type {ObserverRow} */ { place }) => place, observerRow);
   const hint = element("p", { class: "muted" }, "An expert works on picture quality. Test eyesight with the glasses worn for viewing.");
-  const node = section("Expertise and eyesight", table(["Code", ...CHECKS.map(({ title }) => title)], body), hint);
+  const node = section("Expertise and eyesight", table(["Code", ...CHECKS.map(({ title }) => title), ""], body), hint, withdrawal.node);
   node.id = "checks";
   return {
     node,

@@ -99,10 +99,10 @@ export function observersPanel(send) {
     function update(observer) {
       const seat = view.seats.find(({ seat }) => seat === observer.seat);
       const running = view.state === "running";
-      code.update(observer.code, view.actions.includes("register"));
+      code.update(observer.code, view.actions.includes("register") && !observer.withdrawn);
       const value = String(observer.seat ?? "");
       if (seats.value !== value) seats.value = value;
-      seats.disabled = !view.actions.includes("seat");
+      seats.disabled = !view.actions.includes("seat") || observer.withdrawn;
       qr.hidden = !seat;
       const settingUp = view.stage.connected && !running && view.state !== "finished";
       qr.classList.toggle("primary", settingUp && seatsToJoin(view)[0] === seat);

@@ -46,7 +46,8 @@ function warnings(view) {
   const faulty = faultyTrials(view).length;
   return [
     view.state === "paused" && view.reason,
-    view.phase === "vote" && view.trials[view.trial ?? -1]?.faulty && "This showing was faulty. Show the trial again for fresh votes.",
+    view.backup_problem,
+    view.phase === "vote" && view.trials[view.trial ?? -1]?.faulty && "This showing was faulty. The study's policy applies, or you can show the trial again now.",
     view.stage.connected && view.stage.screen?.warnings.length && "The stage has a warning: see the Stage panel.",
     faulty && `${counted(faulty, "trial")} had a faulty showing: see the Trials panel.`,
   ].filter((line) => typeof line === "string");

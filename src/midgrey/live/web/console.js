@@ -4,6 +4,7 @@ import { checksPanel } from "./console-checks.js";
 import { fadersPanel } from "./console-faders.js";
 import { findingsPanel } from "./console-findings.js";
 import { observersPanel } from "./console-observers.js";
+import { preflightPanel } from "./console-preflight.js";
 import { runPanel } from "./console-run.js";
 import { sessionsPanel } from "./console-sessions.js";
 import { setupPanel } from "./console-setup.js";
@@ -17,7 +18,7 @@ import { Link } from "./socket.js";
 
 /** @type {Record<string, import("./console-parts.js").Panel[]>} */
 const COLUMNS = {
-  wide: [runPanel, tracesPanel, setupPanel, observersPanel, () => fadersPanel(link), checksPanel, trialsPanel],
+  wide: [runPanel, tracesPanel, setupPanel, preflightPanel, observersPanel, () => fadersPanel(link), checksPanel, trialsPanel],
   narrow: [stagePanel, sessionsPanel, findingsPanel],
 };
 

@@ -124,7 +124,8 @@
 
 /**
  * @typedef {{expert: boolean | null, acuity: "pass" | "fail" | null, colour_vision: "pass" | "fail" | null}} Results
- * @typedef {{place: string, code: string, seat: number | null, previous_seat: number | null} & Results} ObserverRow
+ * @typedef {{place: string, code: string, seat: number | null, previous_seat: number | null, withdrawn: boolean} & Results} ObserverRow
+ * @typedef {{status: "none" | "playing" | "passed" | "failed" | "stopped", stimulus: string, verdict: string, advice: string[]}} PreflightView
  * @typedef {{time: string, pictures: Measured[], fault: string | null}} ShowingRow
  * @typedef {{link: string, connected: boolean, screen: ScreenView | null, player: string | null}} StageRow
  */
@@ -142,6 +143,8 @@
  * @property {SessionRow[]} sessions
  * @property {ConformanceView} conformance
  * @property {SetupView} setup
+ * @property {PreflightView} preflight
+ * @property {string | null} backup_problem
  * @property {string} session
  * @property {string | null} display
  * @property {ObserverRow[]} observers
@@ -162,7 +165,7 @@
  *   | {type: "position", run: string, segment: number, seconds: number, at: number}
  *   | {type: "segment", run: string, segment: number, picture: Measured}
  *   | {type: "switch", side: number}
- *   | {type: "start" | "resume" | "pause" | "skip" | "end"}
+ *   | {type: "start" | "resume" | "pause" | "skip" | "end" | "preflight"}
  *   | {type: "screen"} & ScreenView
  *   | {type: "phase", showing: string, index: number}
  *   | {type: "played", showing: string, pictures: Measured[]}
@@ -174,6 +177,7 @@
  *   | {type: "register", place: string, code: string}
  *   | {type: "seat", place: string, seat: number | null}
  *   | {type: "faders", seats: number[]}
+ *   | {type: "withdraw", place: string}
  *   | {type: "repeat", trial: number}
  * } Command
  */

@@ -32,9 +32,7 @@ def blocks(subject: PairSubject) -> Iterator[Block]:
     for warning in analysis.warnings:
         yield Finding("Caution.", warning, caution=True)
     if faulty := faulty_tests(subject):
-        yield Finding(
-            f"The last showing of {count(faulty, 'trial')} was faulty.", "See Playout.", caution=True
-        )
+        yield Finding(f"Playout was faulty in {count(faulty, 'trial')}.", "See Playout.", caution=True)
 
 
 def _outcome(subject: PairSubject, part: DesignPart) -> Finding:

@@ -42,8 +42,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Finding("Caution.", warning, caution=True)
     if faulty := faulty_tests(subject):
         yield Finding(
-            f"The last showing of {count(faulty, 'test trial')} was faulty.",
-            "Votes on those trials may reflect the playout as well as the picture; see Playout.",
+            f"Playout was faulty in {count(faulty, 'test trial')}.",
+            "Any votes counted from a faulty showing may reflect that as well as the picture; see Playout.",
             caution=True,
         )
 

@@ -19,6 +19,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
         rows.append(
             ("Planned", f"A panel of {study.panel.observers}, watching up to {study.seats} at a time")
         )
+        if subject.record.withdrawn:
+            rows.append(("Withdrawn", f"{subject.record.withdrawn}, whose data were erased"))
     for group in analysis.groups:
         voters = [observer for observer in analysis.observers if observer.group == group and observer.votes]
         kept = sum(not observer.rejected for observer in voters)

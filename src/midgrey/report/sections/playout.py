@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from midgrey.report.blocks import Block, Paragraph, Table
 from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT, count
+from midgrey.study.faulty import Fate
 from midgrey.study.record import StudyRecord
 from midgrey.study.records import Showing
 from midgrey.study.sessions import Trial, stimulus_name
@@ -23,27 +24,55 @@ def blocks(subject: Subject) -> Iterator[Block]:
             f"and found a fault in {faults or 'none'}."
         )
         yield _sessions(record.showings)
+        yield Paragraph(_policy(record))
         if faults:
             yield _faults(record)
 
 
 def faulty_tests(subject: Subject) -> int:
-    """How many test trials ended on a faulty showing."""
+    """How many test trials have votes that count from a faulty showing, or were never shown soundly."""
     if subject.record is None or subject.analysis.simulated:
         return 0
     trials = _trials(subject.record)
-    return sum(
-        showing.fault is not None and (key not in trials or trials[key].kind == "test")
-        for key, showing in _last_showings(subject.record).items()
-    )
+    showings = subject.record.showings
+    counted = [showings[index] for index, fate in subject.record.fates.items() if fate.counted]
+    keys = {(s.session, s.trial) for s in showings} - _sound(showings) | {
+        (s.session, s.trial) for s in counted
+    }
+    return sum(key not in trials or trials[key].kind == "test" for key in keys)
+
+
+def _policy(record: StudyRecord) -> str:
+    keys = record.study.playout
+    time = f"{keys.max_time_error:g} s" if keys.max_time_error else "2 % (at least 0.1 s, at most 0.25 s)"
+    dropped = f"more than {count(keys.max_dropped_frames, 'frame')}" if keys.max_dropped_frames else "a frame"
+    policy = {
+        "repeat": f"A faulty test trial is shown again later, up to {count(keys.repeats, 'time')}. "
+        "Votes on a faulty showing count only if the trial had no sound one.",
+        "exclude": "Votes on a faulty showing are left out.",
+        "keep": "Votes on a faulty showing count, unless they were replaced.",
+    }[keys.faulty]
+    return (
+        f"A showing is faulty if it is cut short, or if a picture drops {dropped} or its time is off by "
+        f"more than {time}. {policy} {record.faulty_votes or ''}"
+    ).strip()
 
 
 def _trials(record: StudyRecord) -> dict[tuple[str, int], Trial]:
     return {(s.name, index): trial for s in record.plan.sessions for index, trial in enumerate(s.trials)}
 
 
-def _last_showings(record: StudyRecord) -> dict[tuple[str, int], Showing]:
-    return {(showing.session, showing.trial): showing for showing in record.showings}
+def _sound(showings: Sequence[Showing]) -> set[tuple[str, int]]:
+    return {(showing.session, showing.trial) for showing in showings if showing.fault is None}
+
+
+def _votes(fate: Fate | None, trial: Trial | None) -> str:
+    if not fate:
+        return "None cast"
+    if trial and trial.kind != "test":
+        return "Not scored"
+    parts = {"counted": fate.counted, "set aside": fate.cast - fate.counted}
+    return ", ".join(f"{number} {word}" for word, number in parts.items() if number)
 
 
 def _sessions(showings: Sequence[Showing]) -> Table:
@@ -59,22 +88,23 @@ def _sessions(showings: Sequence[Showing]) -> Table:
 
 
 def _faults(record: StudyRecord) -> Table:
-    trials, last = _trials(record), _last_showings(record)
+    trials = _trials(record)
     rows: list[tuple[str, ...]] = []
     standing = set()
-    for showing in record.showings:
+    for index, showing in enumerate(record.showings):
         if showing.fault is None:
             continue
         key = showing.session, showing.trial
         trial = trials.get(key)
         shown = f"{stimulus_name(trial.source, trial.condition)} ({trial.kind})" if trial else ABSENT
-        mended = last[key].fault is None
+        mended = key in _sound(record.showings[index:])
         if not mended:
             standing.add(len(rows))
         where = f"Session {showing.session}\nTrial {showing.trial + 1}\n{_time(showing)[11:]}"
-        rows.append((where, shown, showing.fault, *_measured([showing]), "Yes" if mended else "No"))
+        outcome = "Yes" if mended else "No", _votes(record.fates.get(index), trial)
+        rows.append((where, shown, showing.fault, *_measured([showing]), *outcome))
     headings = ("Showing (UTC)", "Stimulus", "Fault", "Frames presented", "Seconds taken", "Repeated soundly")
-    return Table("Every faulty showing.", headings, rows, range(3), standing)
+    return Table("Every faulty showing.", (*headings, "Votes"), rows, range(3), standing)
 
 
 def _measured(showings: Sequence[Showing]) -> tuple[str, str]:

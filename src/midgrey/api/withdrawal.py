@@ -1,0 +1,36 @@
+"""Withdrawing an observer."""
+
+import os
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+
+from midgrey.errors import MidgreyError, suggest
+from midgrey.live.hosting import sole_server
+from midgrey.study.load import load_study
+from midgrey.study.store import Store
+from midgrey.study.store_file import STORE_FILE
+
+
+def withdraw(
+    study: str | os.PathLike[str], observer: str, *, confirm: Callable[[str], bool] | None = None
+) -> bool:
+    """Erase an observer's votes, samples, code and eyesight for good, from the store and its backups.
+
+    `observer` is their code or their place. `confirm` is given a question, and may call it off.
+    Returns whether they were erased.
+    """
+    folder = load_study(Path(study)).folder  # no edit to the study may stand in the way of this
+    if not (folder / STORE_FILE).exists():
+        raise MidgreyError(folder, "has no observers yet.", "There is nothing to erase.")
+    with sole_server(folder), Store.open(folder) as store:
+        codes = {place: place for place in store.withdrawals() if place}
+        codes |= {each.place: each.code for each in store.observers()}
+        wanted = unicodedata.normalize("NFC", " ".join(observer.split())).casefold()
+        place = next((p for p, code in codes.items() if wanted in (p.casefold(), code.casefold())), None)
+        if place is None:
+            raise MidgreyError(folder, f'has no observer "{observer}".', suggest(observer, codes.values()))
+        if confirm and not confirm(f'Erase all data of "{codes[place]}" (place {place}) for good?'):
+            return False
+        store.erase(place)
+    return True

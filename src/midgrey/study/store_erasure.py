@@ -1,0 +1,66 @@
+"""Erasing an observer from the store's file, its log and its backups."""
+
+import json
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+from midgrey.errors import MidgreyError
+from midgrey.study.store_backups import backups_of, remove_unfinished
+
+_DELETIONS = (
+    "DELETE FROM vote WHERE ballot IN (SELECT key FROM ballot WHERE place = ?)",
+    "DELETE FROM ballot WHERE place = ?",
+    "DELETE FROM trace WHERE place = ?",
+    "DELETE FROM observer WHERE place = ?",
+)
+
+
+def erase(database: sqlite3.Connection, store: Path, place: str) -> None:
+    """Backups come first: if one fails, the store still knows the observer, and this can be run again."""
+    remove_unfinished(store)
+    for path in backups_of(store):
+        try:
+            with closing(sqlite3.connect(path, timeout=2, isolation_level=None)) as backup:
+                _erase(backup, place)
+        except sqlite3.Error as error:
+            raise MidgreyError(
+                path,
+                f"is a backup from which the observer cannot be erased ({error}).",
+                "Delete it, or make room on the disk and allow writing. Then withdraw them again.",
+            ) from error
+    try:
+        _erase(database, place)
+    except sqlite3.Error as error:
+        raise MidgreyError(
+            store,
+            f"may still hold the observer's data ({error}).",
+            f"Make room on the disk, and close other programs that have it open. Then withdraw {place} again.",
+        ) from error
+
+
+def _erase(database: sqlite3.Connection, place: str) -> None:
+    database.execute("PRAGMA secure_delete = ON")
+    try:
+        database.execute("BEGIN IMMEDIATE")
+        erased = sum(database.execute(statement, (place,)).rowcount for statement in _DELETIONS)
+        for table in ("seating", "take"):
+            for row, text in database.execute(f"SELECT rowid, seats FROM {table}").fetchall():
+                seats = json.loads(text)
+                if seats.pop(place, None) is not None:
+                    database.execute(
+                        f"UPDATE {table} SET seats = ? WHERE rowid = ?", (json.dumps(seats), row)
+                    )
+        if erased:
+            # Nobody can take over a place part-way; one whose group has not begun is free again.
+            plans = database.execute("SELECT plan FROM session").fetchall()
+            begun = any(place in json.loads(plan)["observers"] for (plan,) in plans)
+            database.execute("INSERT INTO withdrawal VALUES (?)", (place if begun else None,))
+        database.execute("COMMIT")
+    finally:
+        with suppress(sqlite3.Error):
+            database.rollback()
+    database.execute("VACUUM")  # rows that moved between pages may have left copies
+    (busy, *_) = database.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+    if busy:
+        raise sqlite3.OperationalError("another program is reading it")
