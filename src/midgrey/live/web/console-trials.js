@@ -8,8 +8,18 @@ import { element, keyedList, setText } from "./dom.js";
 
 const CLOCK = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium" });
 
+/**
+ * Whether an external player showed it, which reports nothing.
+ * @param {ShowingRow} showing
+ */
+function unmeasured({ pictures }) {
+  return pictures.some(({ frames_expected }) => frames_expected === 0);
+}
+
 /** @param {ShowingRow} showing */
-function describe({ time, pictures, fault }) {
+function describe(showing) {
+  const { time, pictures, fault } = showing;
+  if (unmeasured(showing)) return `${CLOCK.format(new Date(time))} · playout not measured`;
   /** @param {keyof Measured} key */
   const total = (key) => pictures.reduce((sum, picture) => sum + picture[key], 0);
   const frames = `${total("frames_presented")} of ${total("frames_expected")} frames`;
@@ -22,10 +32,11 @@ function describe({ time, pictures, fault }) {
  * @param {ConsoleView} view
  * @returns {[string, import("./console-parts.js").Tone]}
  */
-function verdict({ status, faulty }, { state, phase }) {
+function verdict({ status, faulty, showings }, { state, phase }) {
   if (status === "current" && state === "running" && phase !== "vote") return ["Showing", "idle"];
   if (status === "again") return ["To be shown again", "warning"];
   if (faulty) return ["Faulty", "fault"];
+  if (status === "done" && showings.slice(-1).some(unmeasured)) return ["Not measured", "idle"];
   return status === "done" ? ["Kept time", "good"] : ["Current", "idle"];
 }
 

@@ -7,7 +7,7 @@ from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT, count
 from midgrey.study.faulty import Fate
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import Showing
+from midgrey.study.records import UNMEASURED, Showing
 from midgrey.study.sessions import Trial, stimulus_name
 
 
@@ -19,12 +19,20 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Paragraph("There is no playout log for these votes.")
     else:
         faults = sum(showing.fault is not None for showing in record.showings)
-        yield Paragraph(
-            f"The player counted and timed the frames of {count(len(record.showings), 'showing')}, "
-            f"and found a fault in {faults or 'none'}."
-        )
+        unmeasured = sum(UNMEASURED in showing.pictures for showing in record.showings)
+        if measured := any(p != UNMEASURED for showing in record.showings for p in showing.pictures):
+            timed = count(len(record.showings) - unmeasured, "showing")
+            yield Paragraph(
+                f"The player counted and timed the frames of {timed}, and found a fault in {faults or 'none'}."
+            )
+        if unmeasured:
+            yield Paragraph(
+                f"Playout was not measured in {count(unmeasured, 'showing')}: another machine played the "
+                "session's file, and the handsets followed its cue sheet by the clock."
+            )
         yield _sessions(record.showings)
-        yield Paragraph(_policy(record))
+        if measured or faults:
+            yield Paragraph(_policy(record))
         if faults:
             yield _faults(record)
 
@@ -109,6 +117,8 @@ def _faults(record: StudyRecord) -> Table:
 
 def _measured(showings: Sequence[Showing]) -> tuple[str, str]:
     played = [picture for showing in showings for picture in showing.pictures]
+    if set(played) == {UNMEASURED}:
+        return "Not measured", "Not measured"
     return (
         f"{sum(p.frames_presented for p in played):,} of {sum(p.frames_expected for p in played):,}",
         f"{sum(p.seconds_taken for p in played):.2f} for {sum(p.seconds_expected for p in played):.2f}",
