@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 # Each program that the tests need, as command:Debian package.
-TOOLS := chromium:chromium npm:npm
+TOOLS := chromium:chromium npm:npm mpv:mpv Xvfb:xvfb
 
 .PHONY: demo test lint tools
 
