@@ -16,15 +16,15 @@ from midgrey.study.store import Store
 class Server:
     """`with Server(folder) as server:` gives `console`, `stage` and `handsets` links, on loopback."""
 
-    def __init__(self, folder, port=0):
-        self.folder, self.port = folder, port
+    def __init__(self, folder, port=0, options=()):
+        self.folder, self.port, self.options = folder, port, options
         self._clients = ExitStack()
 
     def start(self):
         self._log = self.folder / "serve.log"
         command = [sys.executable, "-m", "midgrey", "serve", str(self.folder), "--port", str(self.port)]
         with self._log.open("wb") as log:
-            self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log)
+            self.process = subprocess.Popen([*command, *self.options], stdout=subprocess.PIPE, stderr=log)
         links = [word for word in self.process.stdout.read1(1 << 16).decode().split() if "://" in word]
         assert links, self.errors()
         self.console, self.stage, *self.handsets = links
