@@ -103,7 +103,7 @@ def import_marks(
 def _register(roster: Roster, typed: Sequence[Typed], mistakes: Mistakes, replace: bool) -> None:
     first: dict[str, Cell] = {}
     for row in typed:
-        if row.code is None:
+        if row.code is None or row.sheet.place in roster.withdrawn:
             continue
         place, cell = row.sheet.place, row.code
         code = unicodedata.normalize("NFC", " ".join(cell.text.split()))

@@ -318,7 +318,8 @@ class Conductor:
         """Call for the current trial's pictures or, if they have been shown, start its closing grey."""
         cue, shown = self.cues()[0], self.headway.shown
         if not shown and (objection := self.guard.objection(cue.stimuli)):
-            return self._stop("paused", objection)
+            self._stop("paused", objection)
+            return
         self.state, self.reason, self.overdue = "running", None, False
         self.playing = None if shown else Playing(secrets.token_urlsafe(9), cue, timestamp())
         self._deadline = self.now() + ((cue.phases[-1].seconds or 0) if shown else PATIENCE_SECONDS)

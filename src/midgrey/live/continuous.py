@@ -170,7 +170,8 @@ class ContinuousConductor(Conductor):
     def _run(self, headway: Headway) -> None:
         self._keep(headway)
         if objection := self._objection(self.cues()):
-            return self._stop("paused", objection)
+            self._stop("paused", objection)
+            return
         self.state, self.reason, self._deadline = "running", None, self.now() + PATIENCE_SECONDS
         self.run = Run(secrets.token_urlsafe(9), tuple(self.cues()), self.now())
 

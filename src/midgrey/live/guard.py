@@ -47,7 +47,7 @@ class Guard:
         if sound:
             return None
         return (
-            f"{name} {'has changed since it was prepared' if stamp else 'is missing'}, and will not be shown. "
+            f"{name} {'has changed since it was prepared' if stamp else 'is missing'}, so is not shown. "
             "Put the file back and resume, or delete it and restart the server."
         )
 

@@ -33,7 +33,7 @@ def set_aside(showings: Sequence[Showing], policy: str) -> set[int]:
 def counted_votes(
     history: Iterable[Vote], showings: Sequence[Showing], policy: str
 ) -> tuple[tuple[Vote, ...], Fates]:
-    """The votes that stand under a policy. One that is set aside becomes a miss, so its stimulus is listed."""
+    """The votes that stand under a policy. One set aside becomes a miss, so its stimulus is listed."""
     by_trial: defaultdict[tuple[str, int], list[int]] = defaultdict(list)
     for index, showing in enumerate(showings):
         by_trial[showing.session, showing.trial].append(index)

@@ -22,7 +22,7 @@ from midgrey.study.making import Job
 from midgrey.study.manifest import PREPARED, Manifest, Stimulus, write_manifest
 from midgrey.study.model import Study
 from midgrey.study.recipes import all_conditions, recipes
-from midgrey.study.shown import refuse_unlike_shown
+from midgrey.study.shown import records_of, refuse_unlike_shown
 from midgrey.study.sources import SCENES_FOLDER, condition_excerpt, frames_on_screen, source_excerpt
 from midgrey.units import format_bytes
 from midgrey.workers import open_workers
@@ -49,6 +49,7 @@ def prepare(
         checksums = Checksums(study.folder)
         ready = {job.file: stimulus for job in wanted if (stimulus := job.finished(checksums))}
         reused = sum(job.file in ready for job in wanted)
+        earlier = records_of(job for job in wanted if job.file not in ready)
         if missing := list({job.file: job for job in wanted if job.file not in ready}.values()):
             if not remake_changed:
                 _refuse_changed(missing)
@@ -66,7 +67,7 @@ def prepare(
         stimuli = [
             replace(ready[job.file], source=job.source.name, condition=job.condition.name) for job in wanted
         ]
-        refuse_unlike_shown(study, stimuli)
+        refuse_unlike_shown(study, stimuli, earlier)
         manifest = Manifest(tuple(stimuli), rendition, len(wanted) - reused, reused)
         write_manifest(study.folder, manifest)
         kept = {job.path.stem for job in wanted}

@@ -1,15 +1,25 @@
 """Every observer sees the same file for a stimulus, however often it is prepared."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from midgrey.errors import MidgreyError
+from midgrey.files import whole_file
+from midgrey.study.making import Job
 from midgrey.study.manifest import Stimulus
 from midgrey.study.model import Study
 from midgrey.study.sessions import stimulus_name
 from midgrey.study.store import Store
 
 
-def refuse_unlike_shown(study: Study, stimuli: Sequence[Stimulus]) -> None:
+Records = Mapping[str, tuple[Job, bytes]]  # by the stimulus's file
+
+
+def records_of(jobs: Iterable[Job]) -> Records:
+    """Of stimuli that are about to be made again."""
+    return {job.file: (job, job.record.read_bytes()) for job in jobs if job.record.is_file()}
+
+
+def refuse_unlike_shown(study: Study, stimuli: Sequence[Stimulus], earlier: Records) -> None:
     """A file's name holds its recipe and rendition, so another player's file is not compared."""
     if not (store := Store.read(study.folder)):
         return
@@ -23,14 +33,23 @@ def refuse_unlike_shown(study: Study, stimuli: Sequence[Stimulus]) -> None:
             for trial in session.trials[: headways[session.name].reached + 1]
             for condition in trial.pictures
         }
-    for stimulus in stimuli:
-        first = served.get(stimulus.file, stimulus.checksum)
-        if first != stimulus.checksum and (stimulus.source, stimulus.condition) in shown:
-            raise MidgreyError(
-                study.folder / stimulus.file,
-                f'was made again, and is not the "{stimulus_name(stimulus.source, stimulus.condition)}" that '
-                f"observers have voted on: its SHA-256 starts {stimulus.checksum[:12]}, not {first[:12]}. "
-                "Another encoder version or processor can give other pictures.",
-                "Put back a copy of the prepared folder. Or delete this file, and prepare it on the machine "
-                "and with the versions that first made it.",
-            )
+    unlike = [
+        s
+        for s in stimuli
+        if served.get(s.file, s.checksum) != s.checksum and (s.source, s.condition) in shown
+    ]
+    if not unlike:
+        return
+    for job, record in (earlier[s.file] for s in unlike if s.file in earlier):
+        job.path.unlink(missing_ok=True)  # undone, so that the first file is accepted if it is put back
+        with whole_file(job.record) as partial:
+            partial.write_bytes(record)
+    first = unlike[0]
+    raise MidgreyError(
+        study.folder / first.file,
+        f"came out differently when it was made again, and observers have voted on it as "
+        f'"{stimulus_name(first.source, first.condition)}": its SHA-256 starts {first.checksum[:12]}, '
+        f"not {served[first.file][:12]}. Another encoder version or processor can give other pictures.",
+        "Put back a copy of the prepared folder. Or delete that folder, and prepare the study on the machine "
+        "and with the versions that first made it.",
+    )

@@ -35,7 +35,7 @@ def erase(database: sqlite3.Connection, store: Path, place: str) -> None:
         raise MidgreyError(
             store,
             f"may still hold the observer's data ({error}).",
-            f"Make room on the disk, and close other programs that have it open. Then withdraw {place} again.",
+            f"Make room on the disk, and close programs that have it open. Then withdraw {place} again.",
         ) from error
 
 

@@ -44,9 +44,8 @@ def faulty_tests(subject: Subject) -> int:
     trials = _trials(subject.record)
     showings = subject.record.showings
     counted = [showings[index] for index, fate in subject.record.fates.items() if fate.counted]
-    keys = {(s.session, s.trial) for s in showings} - _sound(showings) | {
-        (s.session, s.trial) for s in counted
-    }
+    keys = {(s.session, s.trial) for s in showings} - _sound(showings)
+    keys |= {(s.session, s.trial) for s in counted}
     return sum(key not in trials or trials[key].kind == "test" for key in keys)
 
 
