@@ -6,10 +6,10 @@ import pytest
 from scipy import stats
 from support.panels import table, votes_of
 
-from midgrey.analysis.differences import compare_levels
-from midgrey.analysis.differences_tests import overlapping, tie_sets
+from midgrey.analysis.differences.pipeline import compare_levels
 from midgrey.analysis.pipeline import analyse_votes
 from midgrey.analysis.settings import Options
+from midgrey.analysis.significance import overlapping, tie_sets
 from midgrey.errors import MidgreyError
 
 

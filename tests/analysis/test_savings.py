@@ -4,9 +4,9 @@ import pytest
 from scipy.interpolate import PchipInterpolator
 from support.panels import votes_of
 
-from midgrey.analysis import savings
 from midgrey.analysis.pipeline import analyse_votes
-from midgrey.analysis.savings_curves import log_ratio
+from midgrey.analysis.savings import pipeline as savings
+from midgrey.analysis.savings.curves import log_ratio
 from midgrey.analysis.settings import Options
 from midgrey.errors import MidgreyError
 

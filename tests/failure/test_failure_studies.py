@@ -9,7 +9,7 @@ from support.commands import run
 import midgrey
 from midgrey.media.survey.result import Survey, write_survey
 from midgrey.study.current import planned_record
-from midgrey.study.guesses import guessed_qualities
+from midgrey.study.simulation.guesses import guessed_qualities
 
 CODE = '{ encode = "mpeg2", bitrate = "4M" }'
 SWEEP = f"steps = [{CODE}, {{ bit_errors = {{ from = 1e-7, to = 1e-3, count = 5 }} }}]"

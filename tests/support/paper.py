@@ -7,8 +7,8 @@ from python_calamine import CalamineWorkbook
 from support.live_studies import tiny_study
 
 from midgrey.study.current import current_plan, open_study
-from midgrey.study.paper import sheets_of
-from midgrey.study.paper_book import write_book
+from midgrey.study.paper.book import write_book
+from midgrey.study.paper.sheets import sheets_of
 from midgrey.study.store import Store
 
 

@@ -9,12 +9,12 @@ import numpy as np
 import polars as pl
 from scipy.special import nctdtr, stdtrit
 
-from midgrey.analysis.differences_results import without_blank_columns
-from midgrey.analysis.differences_tests import ALPHA, student_factor
-from midgrey.analysis.differences_votes import as_text, codes_of, counted_votes, parts, scored_by
+from midgrey.analysis.counted import as_text, codes_of, counted_votes, parts, scored_by
+from midgrey.analysis.differences.results import without_blank_columns
 from midgrey.analysis.outcome import Result, Rows
 from midgrey.analysis.ratings import mean, pair_up
 from midgrey.analysis.results import Analysis
+from midgrey.analysis.significance import ALPHA, student_factor
 from midgrey.errors import MidgreyError
 from midgrey.standards.bt500 import MIN_OBSERVERS, REFERENCE
 from midgrey.standards.methods import Scoring

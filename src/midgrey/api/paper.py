@@ -14,10 +14,10 @@ from midgrey.live.views import words_of
 from midgrey.progress import SILENT, Progress
 from midgrey.study.current import current_plan, open_study, settle
 from midgrey.study.model import Study
-from midgrey.study.paper import sheets_of
-from midgrey.study.paper_book import write_book
-from midgrey.study.paper_import import REPLACE_REMEDY, Imported, store_marks
-from midgrey.study.paper_marks import Cell, Mistakes, Typed, join, read_rows
+from midgrey.study.paper.book import write_book
+from midgrey.study.paper.marks import Cell, Mistakes, Typed, join, read_rows
+from midgrey.study.paper.sheets import sheets_of
+from midgrey.study.paper.storing import REPLACE_REMEDY, Imported, store_marks
 from midgrey.study.store import Store
 
 

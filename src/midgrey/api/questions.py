@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import TypeVar, Unpack
 
-from midgrey.analysis.differences import compare_levels
-from midgrey.analysis.differences_results import Differences
+from midgrey.analysis.differences.pipeline import compare_levels
+from midgrey.analysis.differences.results import Differences
 from midgrey.analysis.outcome import Result
 from midgrey.analysis.power import PanelSizes, panel_sizes
 from midgrey.analysis.results import Analysis
-from midgrey.analysis.savings import Savings, bitrate_savings
+from midgrey.analysis.savings.pipeline import Savings, bitrate_savings
 from midgrey.api.keywords import VoteKeywords, understood
 from midgrey.api.loading import VoteSource, load
 from midgrey.api.results import analysed

@@ -18,7 +18,7 @@ from midgrey.study.cue_sheet import check_method
 from midgrey.study.current import current_plan, open_study
 from midgrey.study.meaning import meaning_of
 from midgrey.study.model import Study
-from midgrey.study.paper import sheets_of
+from midgrey.study.paper.sheets import sheets_of
 from midgrey.study.prepare import prepare
 from midgrey.study.rendered import Reel, Rendered, read_rendered, write_rendered
 from midgrey.study.session_file import Lettering, Material, SessionFile

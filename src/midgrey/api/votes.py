@@ -20,7 +20,7 @@ def simulate(
 ) -> None:
     """Write the votes of a simulated panel that follows the study's plan."""
     from midgrey.study.current import planned_record
-    from midgrey.study.simulation import simulated_votes
+    from midgrey.study.simulation.panel import simulated_votes
 
     record = planned_record(Path(study))
     for warning in record.plan.warnings:

@@ -3,8 +3,8 @@
 import re
 from contextlib import suppress
 
-from midgrey.analysis.differences import compare_levels
-from midgrey.analysis.differences_results import Differences
+from midgrey.analysis.differences.pipeline import compare_levels
+from midgrey.analysis.differences.results import Differences
 from midgrey.analysis.results import Analysis
 from midgrey.errors import MidgreyError
 from midgrey.votes.table import Votes

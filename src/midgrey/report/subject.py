@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
 
-from midgrey.analysis.differences_results import Difference, Differences
+from midgrey.analysis.differences.results import Difference, Differences
 from midgrey.analysis.results import Analysis, Score
-from midgrey.analysis.savings import Savings, bitrate_savings
+from midgrey.analysis.savings.pipeline import Savings, bitrate_savings
 from midgrey.errors import MidgreyError
 from midgrey.report.questions import compared
 from midgrey.report.words import Measure, measure_of

@@ -22,7 +22,7 @@ from midgrey.progress import Progress
 from midgrey.study.cue_sheet import LEADER_SECONDS, PICTURES, Entry, lay_out
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
-from midgrey.study.paper import numbers
+from midgrey.study.paper.sheets import numbers
 from midgrey.study.prepare import TYPICAL_COMPRESSION
 from midgrey.study.sessions import Session, stimulus_name
 from midgrey.study.sources import source_excerpt

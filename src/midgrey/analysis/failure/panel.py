@@ -13,10 +13,10 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
-from midgrey.analysis.differences_tests import student_factor
-from midgrey.analysis.differences_votes import codes_of, scored_by
+from midgrey.analysis.counted import codes_of, scored_by
 from midgrey.analysis.failure.results import Band
 from midgrey.analysis.ratings import Floats, mean, optional, pair_up
+from midgrey.analysis.significance import student_factor
 from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
 

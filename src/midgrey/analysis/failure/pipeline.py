@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from midgrey.analysis.differences_votes import as_text, counted_votes, parts
+from midgrey.analysis.counted import as_text, counted_votes, parts
 from midgrey.analysis.failure import transmission
 from midgrey.analysis.failure.panel import RESAMPLES, SEED, Losses, Panel
 from midgrey.analysis.failure.programme import Programme

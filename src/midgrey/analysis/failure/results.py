@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from midgrey.analysis.differences_results import without_blank_columns
+from midgrey.analysis.differences.results import without_blank_columns
 from midgrey.analysis.outcome import Result, Rows
 
 

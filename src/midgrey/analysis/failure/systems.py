@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from midgrey.analysis.differences_votes import as_text, parts
+from midgrey.analysis.counted import as_text, parts
 from midgrey.errors import MidgreyError
 from midgrey.standards.bt500 import REFERENCE
 

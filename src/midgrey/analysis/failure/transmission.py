@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from midgrey.analysis.differences_votes import parts
+from midgrey.analysis.counted import parts
 from midgrey.analysis.failure.logistic import Logistic, fit_logistic
 from midgrey.analysis.failure.panel import Panel
 from midgrey.analysis.failure.results import Crossing, Curve, ratio_text

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from midgrey.analysis.differences_results import Family
+from midgrey.analysis.differences.results import Family
 from midgrey.report.figures import scores, style
 from midgrey.report.subject import Subject
 

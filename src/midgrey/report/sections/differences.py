@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from midgrey.analysis.differences_results import Differences, Family
+from midgrey.analysis.differences.results import Differences, Family
 from midgrey.report.blocks import Block, Chart, Finding, Paragraph, Table
 from midgrey.report.figures import differences as figures
 from midgrey.report.questions import MOST_COMPARED, compared, viewing_factors

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from midgrey.analysis.differences_results import Difference
+from midgrey.analysis.differences.results import Difference
 from midgrey.analysis.results import Score
 from midgrey.report.blocks import Block, Finding, Paragraph
 from midgrey.report.questions import VIEWING, viewing_factors

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from midgrey.analysis.savings import Saving
+from midgrey.analysis.savings.pipeline import Saving
 from midgrey.report.blocks import Block, Finding, Paragraph, Table
 from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT, per_cent

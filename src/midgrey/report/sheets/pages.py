@@ -12,7 +12,7 @@ from midgrey.files import whole_file
 from midgrey.progress import Progress
 from midgrey.report.sheets.canvas import BLACK, GREY, WIDTH, Canvas, Point, fonts_for, page_of
 from midgrey.study.model import Study
-from midgrey.study.paper import SCALE_MM, Number, Sheet, grades, numbers, scale_words
+from midgrey.study.paper.sheets import SCALE_MM, Number, Sheet, grades, numbers, scale_words
 
 COLUMNS = 10
 _LEFT, _RIGHT, _TOP, _BOTTOM = 15, WIDTH - 15, 44, 280

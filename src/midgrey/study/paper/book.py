@@ -12,7 +12,7 @@ import xlsxwriter
 
 from midgrey.files import whole_file
 from midgrey.study.model import Study
-from midgrey.study.paper import SCALE_MM, Number, Sheet, grades, numbers
+from midgrey.study.paper.sheets import SCALE_MM, Number, Sheet, grades, numbers
 
 SHEET, PLAN, CODE = "Sheet", "Plan", "Observer code"
 _FIXED = (SHEET, PLAN, CODE)

@@ -10,14 +10,14 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr
 
-from midgrey.analysis import savings_curves as curves
-from midgrey.analysis.differences_results import without_blank_columns
-from midgrey.analysis.differences_tests import student_factor
-from midgrey.analysis.differences_votes import as_text, codes_of, counted_votes, parts, scored_by
+from midgrey.analysis.counted import as_text, codes_of, counted_votes, parts, scored_by
+from midgrey.analysis.differences.results import without_blank_columns
 from midgrey.analysis.groups import find_column
 from midgrey.analysis.outcome import Result, Rows
 from midgrey.analysis.ratings import Floats, mean, pair_up
 from midgrey.analysis.results import Analysis
+from midgrey.analysis.savings import curves
+from midgrey.analysis.significance import student_factor
 from midgrey.errors import MidgreyError, suggest
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.methods import Scoring

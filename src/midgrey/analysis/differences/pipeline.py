@@ -8,9 +8,9 @@ from string import ascii_lowercase
 import numpy as np
 import polars as pl
 
-from midgrey.analysis import differences_tests as tests
-from midgrey.analysis.differences_results import Difference, Differences, Family, Level
-from midgrey.analysis.differences_votes import as_text, codes_of, counted_votes, material, parts, scored_by
+from midgrey.analysis import significance as tests
+from midgrey.analysis.counted import as_text, codes_of, counted_votes, material, parts, scored_by
+from midgrey.analysis.differences.results import Difference, Differences, Family, Level
 from midgrey.analysis.groups import find_column
 from midgrey.analysis.ratings import Codes, Floats, mean, pair_up
 from midgrey.analysis.results import Analysis

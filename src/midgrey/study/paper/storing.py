@@ -6,8 +6,8 @@ from itertools import groupby
 
 from midgrey.progress import Progress
 from midgrey.study.model import Study
-from midgrey.study.paper import grades
-from midgrey.study.paper_marks import Mistakes, Typed
+from midgrey.study.paper.marks import Mistakes, Typed
+from midgrey.study.paper.sheets import grades
 from midgrey.study.records import Headway
 from midgrey.study.sessions import Session
 from midgrey.study.store import Store

@@ -9,8 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
-from midgrey.study.guesses import guessed_qualities
 from midgrey.study.record import StudyRecord
+from midgrey.study.simulation.guesses import guessed_qualities
 from midgrey.study.sources import source_lengths
 
 _STEP = 1 / SAMPLES_A_SECOND

@@ -9,8 +9,8 @@ from pathlib import Path
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
 from midgrey.study.model import Study
-from midgrey.study.paper import SCALE_MM, Sheet, grades, numbers
-from midgrey.study.paper_book import CODE, PLAN, SHEET, mark_headings, what_to_type
+from midgrey.study.paper.book import CODE, PLAN, SHEET, mark_headings, what_to_type
+from midgrey.study.paper.sheets import SCALE_MM, Sheet, grades, numbers
 from midgrey.text import as_utf8
 from midgrey.votes import limits
 from midgrey.votes.containers import workbook_sheets

@@ -1,0 +1,1 @@
+"""Which conditions, seats or laboratories differ."""

@@ -1,0 +1,1 @@
+"""The bit rate that one codec saves over another."""
