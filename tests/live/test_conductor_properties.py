@@ -2,17 +2,19 @@
 
 import tempfile
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
-from support.live_studies import Rig
+from support.live_studies import SOUND, Rig
 
 from midgrey.live.access import Keys
 from midgrey.live.console_view import console_view
 from midgrey.live.roster import RefusalError
 from midgrey.live.views import ObserverViews
+from midgrey.study.faulty import counted_votes
 from midgrey.study.store import Store
 
 COMMANDS = [
@@ -33,6 +35,8 @@ class Sessions(RuleBasedStateMachine):
         self.store._database.execute("PRAGMA synchronous = OFF")
         self.rig = Rig(self.store, "acr", ("training", "test", "test"))
         self.sent, self.acknowledged = [], {}
+        self.played = []  # session, trial, turn, and whether it was sound
+        self.turns = {}  # by vote id
 
     def teardown(self):
         self.stack.close()
@@ -48,20 +52,40 @@ class Sessions(RuleBasedStateMachine):
     def restart(self):
         self.rig.restart()
 
-    @rule(marks=st.lists(st.integers(1, 5), min_size=2, max_size=2), arriving=st.integers(0, 2))
-    def watch_and_vote(self, marks, arriving):
+    @rule(
+        marks=st.lists(st.integers(1, 5), min_size=2, max_size=2),
+        arriving=st.integers(0, 2),
+        sound=st.booleans(),
+    )
+    def watch_and_vote(self, marks, arriving, sound):
         conductor = self.rig.conductor
         with suppress(RefusalError):
             conductor.start()
-        if conductor.playing:
-            self.rig.play()
+        if conductor.playing and not conductor.preflight.under_way:
+            self.played.append((conductor.session.name, conductor.trial, conductor.headway.turn, sound))
+            self.rig.play(SOUND if sound else replace(SOUND, frames_presented=1))
         for (place, seat), mark in zip(conductor.seating.items(), marks, strict=False):
             if ballot := conductor.ballot(place):
                 meant = (conductor.session.name, conductor.trial, place, (mark,))
+                self.turns[f"v{len(self.sent)}"] = conductor.headway.turn
                 self.sent.append((seat, ballot.key, f"v{len(self.sent)}", meant))
                 if seat <= arriving:
                     self.arrive(-1, writable=True)
+        name, trial, turn = conductor.session.name, conductor.trial, conductor.headway.turn
+        waiting = conductor.headway.queue[1:]
         self.rig.wait(11)
+        if (
+            conductor.headway.turn != turn
+        ):  # it was closed: one repeat for a test trial's first fault, else none
+            verdicts = [each[3] for each in self.played if each[:2] == (name, trial)]
+            again = [trial] if trial > 0 and verdicts == [False] else []
+            assert sorted(conductor.headway.queue) == sorted([*waiting, *again])
+
+    @rule()
+    def preflight(self):
+        with suppress(RefusalError):
+            self.rig.conductor.preflight.begin("t")
+            self.rig.play()
 
     @precondition(lambda self: self.sent)
     @rule(which=st.integers(0, 50), writable=st.booleans())
@@ -76,6 +100,18 @@ class Sessions(RuleBasedStateMachine):
     def the_store_holds_exactly_what_was_acknowledged(self):
         stored = [(v.session, v.trial, v.place, v.marks) for v in self.store.history() if v.marks]
         assert sorted(stored) == sorted(self.acknowledged.values())
+
+    @invariant()
+    def only_a_sound_showings_votes_count_where_there_was_one(self):
+        sound = {each[:3]: each[3] for each in self.played}
+        mended = {each[:2] for each in self.played if each[3]}
+        expected = {}
+        for vote_id in sorted(self.acknowledged, key=self.turns.get):
+            session, trial, place, marks = self.acknowledged[vote_id]
+            if sound[session, trial, self.turns[vote_id]] or (session, trial) not in mended:
+                expected[session, trial, place] = marks
+        votes, _ = counted_votes(self.store.history(), self.store.showings(), "repeat")
+        assert {(v.session, v.trial, v.place): v.marks for v in votes if v.marks} == expected
 
     @invariant()
     def no_trial_is_passed_over_unshown(self):

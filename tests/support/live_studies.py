@@ -5,8 +5,10 @@ from fractions import Fraction
 from midgrey.live.conductor import Conductor
 from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.display_setup import DisplaySetup
+from midgrey.study.current import open_study, settle
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
+from midgrey.study.prepare import prepare
 from midgrey.study.records import PlayedPicture
 from midgrey.study.sessions import Plan, Session, Trial
 
@@ -71,6 +73,16 @@ class Rig:
 
     def standing(self):
         return [(vote.trial, vote.place, vote.marks) for vote in self.store.votes()]
+
+
+def prepared_rig(store, rendition="rgb"):
+    """A rig for the study that is on disk beside a store, set up as `serve` would."""
+    study, rig = open_study(store.path.parent), Rig(store)
+    manifest = prepare(study, rendition=rendition, jobs=1)
+    rig.parts = study, settle(study, store), manifest
+    store.keep_served({stimulus.file: stimulus.checksum for stimulus in manifest.stimuli})
+    rig.restart()
+    return rig
 
 
 def write_study(folder, clips, *, method="dsis", seats=2, seconds=0.2, timing="", more=""):
