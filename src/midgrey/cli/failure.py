@@ -5,16 +5,15 @@ from typing import Annotated, Any
 
 import typer
 
-from midgrey.cli.output import Format, FormatOption, print_rows, reporting
-from midgrey.cli.questions import print_result, with_vote_options
-from midgrey.cli.results import Source
+from midgrey.cli.output import Format, FormatOption, print_result, reporting
+from midgrey.cli.vote_flags import VotesArgument, with_vote_flags
 
 _IN_CSV = {"crossings": "transmission", "content": "content", "composite": "composite"}
 
 
-@with_vote_options
+@with_vote_flags
 def failure(
-    source: Source,
+    source: VotesArgument,
     votes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Votes to use in place of the study's own.")
     ] = None,
@@ -32,14 +31,7 @@ def failure(
 
     with reporting() as progress:
         found = api.failure(source, votes=votes, survey=survey, progress=progress, **options)
-    if format is Format.CSV:
-        rows = [
-            {"characteristic": name, "simulated": found.simulated} | row
-            for table, name in _IN_CSV.items()
-            for row in found.summary(table)
-        ]
-        print_rows(rows, format)
-    else:
-        print_result(found, format)
+    rows = ({"characteristic": name} | row for table, name in _IN_CSV.items() for row in found.summary(table))
+    print_result(found, format, tables=found.tables(), rows=rows)
     if format is Format.TABLE:
         print("\n".join(found.notes()))

@@ -2,14 +2,15 @@
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from midgrey.cli import reading
-from midgrey.cli.output import Format, FormatOption, print_json, print_rows, reporting
+from midgrey.cli.output import Format, FormatOption, print_result, reporting
+from midgrey.cli.vote_flags import with_reading_flags
 
 
+@with_reading_flags
 def map_(
     source: Annotated[
         Path,
@@ -23,37 +24,18 @@ def map_(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Draw the map: .svg, .pdf or .png.")
     ] = None,
     format: FormatOption = Format.TABLE,
-    method: reading.MethodOption = None,
-    columns: reading.ColumnOption = None,
-    sheet: reading.SheetOption = None,
-    missing: reading.MissingOption = None,
-    scale: reading.ScaleOption = None,
-    layout: reading.LayoutOption = None,
-    metadata: reading.MetadataOption = None,
+    **options: Any,
 ) -> None:
-    """Map which conditions are alike, by multidimensional scaling of dissimilarities or score profiles."""
+    """Map which conditions are alike, by multidimensional scaling of dissimilarities or score profiles.
+
+    Example: `midgrey map hevc-test -o map.svg`
+    """
     from midgrey.api.mapping import map_conditions
 
     with reporting() as progress:
-        found = map_conditions(
-            source,
-            output,
-            method=method,
-            columns=columns,
-            sheet=sheet,
-            missing=missing,
-            scale=scale,
-            layout=layout,
-            metadata=metadata,
-            progress=progress,
-        )
+        found = map_conditions(source, output, progress=progress, **options)
         if output:
             progress.note(f"Wrote {output}.")
     rows = [{"number": number} | asdict(point) for number, point in enumerate(found.points, 1)]
-    if format is Format.JSON:
-        print_json(found.to_dict())
-    elif format is Format.CSV:
-        print_rows([row | {"stress": found.stress, "simulated": found.simulated} for row in rows], format)
-    else:
-        title = f"Map with stress {found.stress:.3f}" + (" (simulated votes)" if found.simulated else "")
-        print_rows(rows, format, title)
+    tables = [(f"Map with stress {found.stress:.3f}", rows)]
+    print_result(found, format, tables=tables, rows=(row | {"stress": found.stress} for row in rows))

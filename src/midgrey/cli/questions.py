@@ -1,29 +1,16 @@
 """The commands that ask a question of ratings: compare, savings and observers."""
 
-import inspect
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from midgrey.cli.output import Format, FormatOption, print_json, print_rows, reporting
-from midgrey.cli.results import Source, with_analysis_options
-
-if TYPE_CHECKING:
-    from midgrey.analysis.outcome import Result
+from midgrey.cli.output import Format, FormatOption, print_result, reporting
+from midgrey.cli.vote_flags import VotesArgument, with_vote_flags
 
 
-def with_vote_options(command: Callable[..., None]) -> Callable[..., None]:
-    """The options of `analyse`, less those of scoring: these questions are put to the votes themselves."""
-    scoring = ("model", "delay", "recency", "overall")
-    shown = inspect.signature(with_analysis_options(command)).parameters
-    vars(command)["__signature__"] = inspect.Signature([p for p in shown.values() if p.name not in scoring])
-    return command
-
-
-@with_vote_options
+@with_vote_flags
 def compare(
-    source: Source,
+    source: VotesArgument,
     factor: Annotated[
         str | None,
         typer.Option(metavar="COLUMN", help="What to compare, such as seat. By default, the conditions."),
@@ -43,12 +30,12 @@ def compare(
 
     with reporting() as progress:
         found = questions.compare(source, factor=factor, within=within or (), progress=progress, **options)
-    print_result(found, format, "pairs")
+    print_result(found, format, tables=found.tables(), rows=found.rows("pairs"))
 
 
-@with_vote_options
+@with_vote_flags
 def savings(
-    source: Source,
+    source: VotesArgument,
     anchor: Annotated[
         str | None,
         typer.Option(
@@ -69,12 +56,12 @@ def savings(
 
     with reporting() as progress:
         found = questions.savings(source, anchor=anchor, factor=factor, progress=progress, **options)
-    print_result(found, format, "sources", "averages")
+    print_result(found, format, tables=found.tables(), rows=found.rows("sources") + found.rows("averages"))
 
 
-@with_vote_options
+@with_vote_flags
 def observers(
-    source: Source,
+    source: VotesArgument,
     difference: Annotated[
         list[float] | None,
         typer.Option(metavar="SIZE", help="The difference to find, in the scale's units. May be repeated."),
@@ -101,16 +88,4 @@ def observers(
             progress=progress,
             **options,
         )
-    print_result(found, format, "needs")
-
-
-def print_result(result: "Result", format: Format, *in_csv: str) -> None:
-    if format is Format.JSON:
-        print_json(result.to_dict())
-    elif format is Format.CSV:
-        print_rows(
-            [row | {"simulated": result.simulated} for name in in_csv for row in result.rows(name)], format
-        )
-    else:
-        for title, rows in result.tables():
-            print_rows(rows, format, title=title + (" (simulated votes)" if result.simulated else ""))
+    print_result(found, format, tables=found.tables(), rows=found.rows("needs"))

@@ -1,12 +1,11 @@
 """Commands that move votes in and out."""
 
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from midgrey.cli import reading
 from midgrey.cli.output import OutputOption, StudyArgument, reporting, say
+from midgrey.cli.vote_flags import VotesArgument, with_reading_flags
 
 
 def simulate(
@@ -25,8 +24,9 @@ def simulate(
     say(f"Wrote simulated votes to {output}.")
 
 
+@with_reading_flags
 def export(
-    source: Annotated[Path, typer.Argument(metavar="STUDY|FILE", help="A study, or a file of votes.")],
+    source: VotesArgument,
     output: OutputOption,
     form: Annotated[
         str | None,
@@ -34,13 +34,7 @@ def export(
             "--as", metavar="FORM", help="long (the default), wide, or matrix (the ITU's, CSV only)."
         ),
     ] = None,
-    method: reading.MethodOption = None,
-    column: reading.ColumnOption = None,
-    sheet: reading.SheetOption = None,
-    missing: reading.MissingOption = None,
-    scale: reading.ScaleOption = None,
-    layout: reading.LayoutOption = None,
-    metadata: reading.MetadataOption = None,
+    **options: Any,
 ) -> None:
     """Write the raw votes as .csv, .tsv, .xlsx, or .json for sureal.
 
@@ -49,17 +43,5 @@ def export(
     from midgrey.api.votes import export
 
     with reporting() as progress:
-        export(
-            source,
-            output,
-            form=form,
-            method=method,
-            columns=column,
-            sheet=sheet,
-            missing=missing,
-            scale=scale,
-            layout=layout,
-            metadata=metadata,
-            progress=progress,
-        )
+        export(source, output, form=form, progress=progress, **options)
     say(f"Wrote {output}.")
