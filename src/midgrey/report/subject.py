@@ -9,6 +9,7 @@ from midgrey.analysis.differences.results import Difference, Differences
 from midgrey.analysis.results import Analysis, Score
 from midgrey.analysis.savings.pipeline import Savings, bitrate_savings
 from midgrey.errors import MidgreyError
+from midgrey.report.failure import Derived, derive
 from midgrey.report.questions import compared
 from midgrey.report.words import Measure, measure_of
 from midgrey.study.record import StudyRecord
@@ -48,6 +49,10 @@ class Subject:
             return bitrate_savings(self.votes, self.analysis)
         except MidgreyError:
             return None
+
+    @cached_property
+    def failure(self) -> Derived:
+        return derive(self.votes, self.analysis, self.record.study if self.record else None)
 
     @property
     def stage(self) -> str:

@@ -4,50 +4,44 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-from midgrey.analysis.failure.pipeline import Inputs, failure_characteristics
 from midgrey.analysis.failure.programme import Programme
 from midgrey.analysis.failure.results import CompositeShare, Crossing, Failure, Share, ratio_text
 from midgrey.analysis.failure.shares import share_text
-from midgrey.analysis.failure.systems import ratio_column
-from midgrey.errors import MidgreyError
 from midgrey.report.blocks import Block, Chart, Finding, Paragraph, Table
 from midgrey.report.figures import failure as figures
 from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT
-from midgrey.study.failure_inputs import failure_inputs
-from midgrey.study.systems import with_error_columns
 
 S = TypeVar("S", bound=Share)
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    study = subject.record.study if subject.record else None
-    votes, inputs = with_error_columns(subject.votes, study) if study else subject.votes, Inputs()
-    if not (ratio_column(votes.frame) or (study and study.failure.survey)):
+    found, programme = subject.failure.found, subject.failure.programme
+    yield from subject.failure.cautions
+    if found is None:
         return
-    if study:
-        try:
-            inputs = failure_inputs(study)
-        except MidgreyError as error:
-            yield _lacking("The survey could not be used.", error)
-            inputs = Inputs(threshold=study.failure.threshold)
-    try:
-        found = failure_characteristics(votes, subject.analysis, inputs)
-    except MidgreyError as error:
-        yield _lacking("No failure characteristic could be derived.", error)
-        return
-    for warning in found.warnings[len(subject.analysis.warnings) :]:
-        yield Finding("Caution.", warning, caution=True)
     if found.transmission:
         yield from _transmission(subject, found)
-    if found.content and inputs.programme:
-        yield from _content(subject, found, inputs.programme)
+    if found.content and programme:
+        yield from _content(subject, found, programme)
     if found.composite:
         yield from _composite(subject, found)
 
 
-def _lacking(claim: str, error: MidgreyError) -> Finding:
-    return Finding(claim, f"{error.place} {error.cause} {error.remedy}", caution=True)
+def verdicts(subject: Subject) -> Iterator[Finding]:
+    """Where each system fails, and for how much of the time, with whatever qualifies that."""
+    if found := subject.failure.found:
+        yield from (_crossing(subject, row) for row in found.crossings if row.source is None)
+        yield from (_finding(row) for row in (*found.content, *found.composite))
+    yield from subject.failure.cautions
+
+
+def _crossing(subject: Subject, row: Crossing) -> Finding:
+    name = _system(row) + subject.within(row.group)
+    if row.ratio is None:
+        return Finding(f"{name} has no ratio for a score of {row.grade:g}.", row.note)
+    claim = f"{name} passes a score of {row.grade:g} at a ratio of {ratio_text(row.ratio)}"
+    return Finding(claim, f"(interval {_interval(row)}). {row.note}", caution=row.extrapolated)
 
 
 def _system(row: Crossing | CompositeShare) -> str:
@@ -72,12 +66,7 @@ def _transmission(subject: Subject, found: Failure) -> Iterator[Block]:
         crossings = [row for row in found.crossings if (row.group, row.system, row.errors) == key]
         curves = [row for row in found.transmission if (row.group, row.system, row.errors) == key]
         name = _system(crossings[0]) + subject.within(key[0])
-        for row in (row for row in crossings if row.source is None):
-            if row.ratio is None:
-                yield Finding(f"{name} has no ratio for a score of {row.grade:g}.", row.note)
-            else:
-                claim = f"{name} passes a score of {row.grade:g} at a ratio of {ratio_text(row.ratio)}"
-                yield Finding(claim, f"(interval {_interval(row)}). {row.note}", caution=row.extrapolated)
+        yield from (_crossing(subject, row) for row in crossings if row.source is None)
         for first in range(0, len(curves), figures.MOST_PANELS):
             yield Chart(
                 f"Score against error ratio for {name}, {subject.stage}, with the fitted curve and its band. "

@@ -6,7 +6,7 @@ from midgrey.analysis.differences.results import Difference
 from midgrey.analysis.results import Score
 from midgrey.report.blocks import Block, Finding, Paragraph
 from midgrey.report.questions import VIEWING, viewing_factors
-from midgrey.report.sections import differences, savings
+from midgrey.report.sections import differences, failure, savings
 from midgrey.report.sections.playout import faulty_tests
 from midgrey.report.subject import Subject
 from midgrey.report.words import count, listed
@@ -31,6 +31,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
             "They rehearse the test, and say nothing about the pictures.",
             caution=True,
         )
+    yield from failure.verdicts(subject)
     for group in analysis.groups:
         yield from _outcome(subject, group)
     yield from savings.verdicts(subject)

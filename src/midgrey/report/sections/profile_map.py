@@ -11,6 +11,13 @@ from midgrey.report.figures.mds import draw_map, is_numbered
 from midgrey.report.subject import Subject
 
 MOST_DRAWN = 60
+FEWEST_RATED = {"condition": 5, "source": 3}  # with fewer, the map says no more than the scores do
+
+
+def rating_blocks(subject: Subject) -> Iterator[Block]:
+    frame = subject.votes.frame
+    if all(name in frame and frame[name].n_unique() >= fewest for name, fewest in FEWEST_RATED.items()):
+        yield from blocks(subject)
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
