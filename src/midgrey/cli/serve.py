@@ -39,7 +39,10 @@ def serve(
     ] = None,
     allow_commands: AllowCommands = False,
 ) -> None:
-    """Run sessions, with a console, a stage and handsets. Prepares and plans first if needed."""
+    """Run sessions, with a console, a stage and handsets. Prepares and plans first if needed.
+
+    Example: `midgrey serve hevc-test --lan`
+    """
     from midgrey.api.serve import serve as run
 
     def show(links: "Links") -> None:
