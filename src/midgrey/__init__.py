@@ -12,8 +12,7 @@ from midgrey.version import VERSION
 __version__ = VERSION
 
 _HOMES = {
-    "PairAnalysis": "analysis.pairs.results",
-    "Analysis": "analysis.results",
+    # What the commands do. No name may be a subpackage's too, or importing that would replace it.
     "check": "api.checking",
     "demo": "api.demo",
     "failure": "api.failure",
@@ -28,7 +27,7 @@ _HOMES = {
     "render": "api.rendering",
     "analyse": "api.results",
     "write_report": "api.results",
-    "room": "api.room",
+    "lay_out_room": "api.room",
     "serve": "api.serve",
     "init": "api.studies",
     "plan": "api.studies",
@@ -37,13 +36,38 @@ _HOMES = {
     "export": "api.votes",
     "simulate": "api.votes",
     "withdraw": "api.withdrawal",
+    # What they raise, and what they tell of their work.
     "MidgreyError": "errors",
     "Progress": "progress",
+    # What they give.
+    "Analysis": "analysis.results",
+    "PairAnalysis": "analysis.pairs.results",
+    "TraceAnalysis": "analysis.traces.results",
+    "Differences": "analysis.differences.results",
+    "Savings": "analysis.savings.pipeline",
+    "PanelSizes": "analysis.power",
+    "Failure": "analysis.failure.results",
+    "Map": "analysis.mds",
+    "Conformance": "conformance.check",
+    "Measurement": "media.measures.measurement",
+    "Survey": "media.survey.result",
+    "Plan": "study.sessions",
+    "Manifest": "study.manifest",
+    "Layout": "room.layout",
+    "Imported": "study.paper.storing",
+    "RenderedSession": "api.rendering",
+    "Links": "api.serve",
 }
 
 if TYPE_CHECKING:
+    from midgrey.analysis.differences.results import Differences as Differences
+    from midgrey.analysis.failure.results import Failure as Failure
+    from midgrey.analysis.mds import Map as Map
     from midgrey.analysis.pairs.results import PairAnalysis as PairAnalysis
+    from midgrey.analysis.power import PanelSizes as PanelSizes
     from midgrey.analysis.results import Analysis as Analysis
+    from midgrey.analysis.savings.pipeline import Savings as Savings
+    from midgrey.analysis.traces.results import TraceAnalysis as TraceAnalysis
     from midgrey.api.checking import check as check
     from midgrey.api.demo import demo as demo
     from midgrey.api.failure import failure as failure
@@ -55,10 +79,12 @@ if TYPE_CHECKING:
     from midgrey.api.questions import compare as compare
     from midgrey.api.questions import observers as observers
     from midgrey.api.questions import savings as savings
+    from midgrey.api.rendering import RenderedSession as RenderedSession
     from midgrey.api.rendering import render as render
     from midgrey.api.results import analyse as analyse
     from midgrey.api.results import write_report as write_report
-    from midgrey.api.room import room as room
+    from midgrey.api.room import lay_out_room as lay_out_room
+    from midgrey.api.serve import Links as Links
     from midgrey.api.serve import serve as serve
     from midgrey.api.studies import init as init
     from midgrey.api.studies import plan as plan
@@ -67,8 +93,15 @@ if TYPE_CHECKING:
     from midgrey.api.votes import export as export
     from midgrey.api.votes import simulate as simulate
     from midgrey.api.withdrawal import withdraw as withdraw
+    from midgrey.conformance.check import Conformance as Conformance
     from midgrey.errors import MidgreyError as MidgreyError
+    from midgrey.media.measures.measurement import Measurement as Measurement
+    from midgrey.media.survey.result import Survey as Survey
     from midgrey.progress import Progress as Progress
+    from midgrey.room.layout import Layout as Layout
+    from midgrey.study.manifest import Manifest as Manifest
+    from midgrey.study.paper.storing import Imported as Imported
+    from midgrey.study.sessions import Plan as Plan
 else:
     __all__ = sorted(_HOMES)
 

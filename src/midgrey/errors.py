@@ -2,6 +2,9 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import TypeVar
+
+Word = TypeVar("Word", bound=str)
 
 
 class MidgreyError(Exception):
@@ -29,3 +32,15 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if close:
         return f'Did you mean "{by_folded[close[0]]}"?'
     return f"Use one of: {', '.join(by_folded.values())}."
+
+
+def known_word(typed: str, choices: Iterable[Word], place: str, kind: str) -> Word:
+    """The choice that was typed, in any letter case.
+
+    >>> known_word(" Wide", ["long", "wide"], "--layout", "layout")
+    'wide'
+    """
+    words: dict[str, Word] = {choice: choice for choice in choices}
+    if (word := typed.strip().lower()) not in words:
+        raise MidgreyError(place, f'"{typed}" is not a {kind}.', suggest(word, words))
+    return words[word]

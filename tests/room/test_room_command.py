@@ -7,7 +7,7 @@ import pytest
 from support.commands import run
 from support.live_studies import made_up, tiny_study
 
-from midgrey.api.room import room
+from midgrey import lay_out_room
 from midgrey.report.blocks import Chart, Table
 from midgrey.report.sections.room import blocks
 from midgrey.study.seating import seat_places
@@ -54,7 +54,7 @@ def test_an_angle_that_needs_the_pictures_size_is_unknown_without_it():
 def test_a_studys_display_is_chosen_by_name_and_a_gap_enlarges_the_background(tmp_path):
     displays = "".join(f"[[display]]\nname = '{n}'\ndiagonal = '{n}in'\n" for n in (32, 55))
     tiny_study(tmp_path, seats=1, more=f"{displays}[room]\ndistance = '2m'\nbackground_gap = '1m'")
-    layout = room(tmp_path, display="55")
+    layout = lay_out_room(tmp_path, display="55")
     assert layout.distance_h == pytest.approx(2 / HEIGHT)
     assert layout.backgrounds[0].width_m == pytest.approx(6 * math.tan(math.radians(83 / 2)))
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.commands import run
 
-from midgrey.api.room import room
+from midgrey import lay_out_room
 from midgrey.room import geometry
 from midgrey.room.seats import row_offsets, seats_that_fit
 
@@ -39,20 +39,20 @@ def test_bt2022_table_1_follows_from_the_resolution(resolution, pixel, angle, di
 @pytest.mark.parametrize(("narrow", "wide", "height", "preferred"), CABLE_TABLE)
 def test_cable_drafts_table_follows_from_the_diagonal(narrow, wide, height, preferred):
     for aspect, inches in (("4:3", narrow), ("16:9", wide)):
-        layout = room(resolution="720x576", aspect=aspect, diagonal=f"{inches}in")
+        layout = lay_out_room(resolution="720x576", aspect=aspect, diagonal=f"{inches}in")
         assert layout.picture_height_m == pytest.approx(height, abs=0.01)  # its diagonals are whole inches
         assert layout.preferred_distance_h == pytest.approx(preferred, abs=0.21)
     assert geometry.preferred_distance(height) == (preferred, preferred)
 
 
 def test_the_largest_pictures_have_a_range_and_the_smallest_no_preferred_distance():
-    large = room(resolution="720x576", diagonal="101in")
+    large = lay_out_room(resolution="720x576", diagonal="101in")
     assert (large.preferred_nearest_h, large.preferred_distance_h) == (3, 4)
-    assert room(resolution="720x576", diagonal="6in").preferred_distance_h is None
+    assert lay_out_room(resolution="720x576", diagonal="6in").preferred_distance_h is None
 
 
 def test_8k_fills_100_degrees_with_an_observer_before_each_third():
-    layout = room(resolution="7680x4320", diagonal="85in", profile="uhdtv-8k", seats=4)
+    layout = lay_out_room(resolution="7680x4320", diagonal="85in", profile="uhdtv-8k", seats=4)
     assert round(layout.field_of_view_deg) == 100
     assert [seat.distance_h for seat in layout.seats] == [0.75, 0.75, 0.75, 1.5]
     third = 85 * 0.0254 * 16 / math.hypot(16, 9) / 3
@@ -61,7 +61,7 @@ def test_8k_fills_100_degrees_with_an_observer_before_each_third():
 
 
 def test_wide_screen_sd_keeps_its_distance_and_widens_its_angle():
-    layout = room(resolution="720x576", aspect="16:9")
+    layout = lay_out_room(resolution="720x576", aspect="16:9")
     assert (round(layout.design_distance_h), round(layout.design_angle_deg)) == (6, 17)
 
 

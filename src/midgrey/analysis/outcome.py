@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Rows = list[dict[str, Any]]
 
+SIMULATED = "These votes are simulated: no one watched these pictures."
 _NAMES = ("stimulus", "condition", "source")  # a row's name comes first
 _PLAIN = frozenset({str, int, float, bool, type(None)})
 _MOST_SHOWN = 12  # rows of each table in a notebook
@@ -116,6 +117,11 @@ def plain(value: Any) -> Any:
         if key in row:
             return {key: None} | row
     return dict(row)
+
+
+def without_blank_columns(rows: Rows) -> Rows:
+    used = {key for row in rows for key, value in row.items() if value not in (None, "")}
+    return [{key: value for key, value in row.items() if key in used} for row in rows]
 
 
 def _html_table(title: str, rows: Rows) -> str:

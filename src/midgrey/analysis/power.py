@@ -10,8 +10,7 @@ import polars as pl
 from scipy.special import nctdtr, stdtrit
 
 from midgrey.analysis.counted import as_text, codes_of, counted_votes, parts, scored_by
-from midgrey.analysis.differences.results import without_blank_columns
-from midgrey.analysis.outcome import Result, Rows
+from midgrey.analysis.outcome import Result, Rows, without_blank_columns
 from midgrey.analysis.ratings import mean, pair_up
 from midgrey.analysis.results import Analysis
 from midgrey.analysis.significance import ALPHA, student_factor

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from midgrey.api.arguments import names_study
 from midgrey.errors import MidgreyError
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.reading import VoteSource, describe, read_votes
@@ -29,7 +30,7 @@ def load(source: VoteSource, options: ReadOptions = _NO_OPTIONS, *, study: Path 
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     if path and not path.exists():
         raise MidgreyError(path, "does not exist.", "Give a study's folder, or a file of votes.")
-    is_study = path and (path.is_dir() or path.suffix.lower() == ".toml")
+    is_study = path and names_study(path)
     if not is_study and study is None:
         return Loaded(read_votes(source, options))
 

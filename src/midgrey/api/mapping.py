@@ -5,15 +5,14 @@ from pathlib import Path
 from typing import Unpack
 
 from midgrey.analysis.mds import Dissimilarities, Map, judged_dissimilarities, make_map
+from midgrey.analysis.outcome import SIMULATED
 from midgrey.analysis.profiles import score_profiles
+from midgrey.api.arguments import check_figure_name, names_study
 from midgrey.api.keywords import ReadKeywords, understood
 from midgrey.api.loading import VoteSource, load
-from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
 from midgrey.votes.dissimilarity import read_dissimilarities
 from midgrey.votes.options import ReadOptions
-
-_FIGURES = (".svg", ".pdf", ".png")
 
 
 def map_conditions(
@@ -27,13 +26,12 @@ def map_conditions(
 
     `output` names a figure to write. The other options are those of `analyse`.
     """
-    if output is not None and Path(output).suffix.lower() not in _FIGURES:
-        raise MidgreyError(output, "is not the name of a figure.", f"End it in {' or '.join(_FIGURES)}.")
+    check_figure_name(output)
     reading, _ = understood(options, ReadKeywords)
     found = make_map(_dissimilarities(source, reading, progress))
     progress.note(f"Distance stands for {found.basis}. Stress is {found.stress:.3f} ({found.fit}).")
     if found.simulated:
-        progress.warn("These votes are simulated: no one watched these pictures.")
+        progress.warn(SIMULATED)
     for warning in found.warnings:
         progress.warn(warning)
     if output is not None:
@@ -47,7 +45,7 @@ def map_conditions(
 
 def _dissimilarities(source: VoteSource, reading: ReadOptions, progress: Progress) -> Dissimilarities:
     path = Path(source) if isinstance(source, str | os.PathLike) else None
-    if path and path.is_file() and path.suffix.lower() != ".toml":
+    if path and path.is_file() and not names_study(path):
         found = read_dissimilarities(path, reading)
         if found is not None:
             judged, notes = found

@@ -1,89 +1,27 @@
 """Measuring how hard clips are to code."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from statistics import fmean
-from typing import Any, TypeVar, get_args
+from typing import get_args
 
 from pydantic import ValidationError
 
-from midgrey.errors import MidgreyError, suggest
+from midgrey.api.arguments import check_figure_name, names_study
+from midgrey.errors import MidgreyError, known_word
 from midgrey.media.keys import FileKeys
 from midgrey.media.measures.choosing import spanning_set
 from midgrey.media.measures.criticality import CriticalitySettings
+from midgrey.media.measures.measurement import Measurement
 from midgrey.media.measures.opening import open_clip
-from midgrey.media.measures.results import Edition, Measures, MeasureSettings, Metric, Transfer, spread
+from midgrey.media.measures.results import Edition, Measures, MeasureSettings, Metric, Transfer
 from midgrey.media.measures.running import measure_clip
 from midgrey.media.raw import is_raw, keys_in_name, raw_keys
 from midgrey.progress import SILENT, Progress
-from midgrey.version import VERSION
 
-Word = TypeVar("Word", bound=str)
-_PLOTS = (".png", ".svg", ".pdf")
 _RAW_FLAGS = {"size": "--size 1920x1080", "rate": "--rate 25", "pixel_format": "--pixel-format yuv420p"}
-
-
-@dataclass(frozen=True)
-class Measurement:
-    """`clips` maps each clip as it was given, or each source's name, to its measures."""
-
-    settings: MeasureSettings
-    clips: dict[str, Measures]
-    suggested: tuple[str, ...] = ()  # from the least critical to the most
-
-    def to_dict(self) -> dict[str, Any]:
-        clips = [
-            {"clip": name, "format": each.format, "frames": each.frames}
-            | {"range": each.range, "transfer": each.transfer, **_summary(each)}
-            | {key: list(values) for key, values in _series(each).items()}
-            for name, each in self.clips.items()
-        ]
-        settings = {
-            "metrics": list(self.settings.metrics),
-            "siti": self.settings.siti,
-            "transfer": self.settings.transfer,
-            **asdict(self.settings.criticality),
-            "version": VERSION,
-        }
-        return {"settings": settings, "clips": clips, "suggested": list(self.suggested)}
-
-    def clip_rows(self) -> list[dict[str, object]]:
-        return [
-            {"clip": name, "frames": each.frames, "range": each.range, "transfer": each.transfer}
-            | {key.removesuffix("_summary"): value for key, value in _summary(each).items()}
-            | ({"suggested": name in self.suggested} if self.suggested else {})
-            for name, each in self.clips.items()
-        ]
-
-    def frame_rows(self) -> Iterator[dict[str, object]]:
-        """Frames count from 0, and the first has no TI. Each row carries the settings."""
-        shared = {"siti": self.settings.siti, **asdict(self.settings.criticality)}
-        for name, each in self.clips.items():
-            columns = {key: (None, *v) if key == "ti" else v for key, v in _series(each).items()}
-            for frame in range(each.frames):
-                yield (
-                    {"clip": name, "frame": frame, **{key: v[frame] for key, v in columns.items()}}
-                    | {"range": each.range, "transfer": each.transfer, **shared}
-                    | ({"suggested": name in self.suggested} if self.suggested else {})
-                )
-
-
-def _series(measures: Measures) -> dict[str, Sequence[float]]:
-    keys = [
-        key for each in measures.settings.metrics for key in (("si", "ti") if each == "siti" else (each,))
-    ]
-    return {key: getattr(measures, key) for key in keys}
-
-
-def _summary(measures: Measures) -> dict[str, float | None]:
-    found = {"si_summary": measures.si_summary, "ti_summary": measures.ti_summary} if measures.si else {}
-    for key, values in (("criticality", measures.criticality), ("entropy", measures.entropy)):
-        if values:
-            found |= {f"{key}_mean": fmean(values), f"{key}_sd": spread(values)}
-    return found
 
 
 def measure(
@@ -113,20 +51,21 @@ def measure(
     names = list(dict.fromkeys(names))
     study = _study_among(names)
     words = [word for each in ([metric] if isinstance(metric, str) else metric) for word in each.split(",")]
-    asked = {_word("--metric", word, get_args(Metric)) for word in words or MeasureSettings.metrics}
+    asked = {
+        known_word(word, get_args(Metric), "--metric", "metric") for word in words or MeasureSettings.metrics
+    }
     asked |= {*MeasureSettings.metrics} if study else {"criticality"} if suggest else set()
     coding = {"quantiser": quantiser, "gop": gop, "b_frames": b_frames}
     settings = MeasureSettings(
         tuple(each for each in get_args(Metric) if each in asked),
-        _word("--siti", siti, get_args(Edition)),
-        None if transfer is None else _word("--transfer", transfer, get_args(Transfer)),
+        known_word(siti, get_args(Edition), "--siti", "version of SI and TI"),
+        None
+        if transfer is None
+        else known_word(transfer, get_args(Transfer), "--transfer", "transfer function"),
         replace(_coder(study), **{key: value for key, value in coding.items() if value is not None}),
     )
     keys = _file_keys(range=range, size=size, rate=rate, pixel_format=pixel_format)
-    if plot is not None and Path(plot).suffix.lower() not in _PLOTS:
-        raise MidgreyError(
-            plot, "is not the name of a plot.", "End it in .png, .svg or .pdf. For numbers, use --format."
-        )
+    check_figure_name(plot)
     if study:
         measured, candidates = _measure_study(study, settings, keys, suggest, progress)
     else:
@@ -151,7 +90,7 @@ def measure(
 def _study_among(names: Sequence[str]) -> Path | None:
     if not names:
         raise MidgreyError("measure", "was given no clips.", "Name clips, or a study.")
-    studies = [path for path in map(Path, names) if path.is_dir() or path.suffix.lower() == ".toml"]
+    studies = [path for path in map(Path, names) if names_study(path)]
     if studies and (len(names) > 1 or not (studies[0].is_file() or any(studies[0].glob("*.toml")))):
         raise MidgreyError(
             studies[0],
@@ -159,13 +98,6 @@ def _study_among(names: Sequence[str]) -> Path | None:
             "Name one study, or the clips themselves, as in clips/*.mp4.",
         )
     return studies[0] if studies else None
-
-
-def _word(flag: str, word: str, choices: Sequence[Word]) -> Word:
-    for choice in choices:
-        if choice == word.strip().lower():
-            return choice
-    raise MidgreyError(flag, f'"{word}" is not known.', suggest(word, choices))
 
 
 def _file_keys(**given: object) -> FileKeys:

@@ -1,11 +1,10 @@
 """Writing test signals."""
 
-from collections.abc import Callable
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar
 
+from midgrey.api.arguments import parsed
 from midgrey.errors import MidgreyError
 from midgrey.media.patterns.catalogue import find_pattern, pattern_clip
 from midgrey.media.patterns.writing import kind_of
@@ -13,7 +12,6 @@ from midgrey.progress import SILENT, Progress
 from midgrey.units import parse_rate, parse_size
 
 LONGEST_SECONDS = 3600
-_Parsed = TypeVar("_Parsed")
 
 
 def pattern(
@@ -33,7 +31,7 @@ def pattern(
     into a window of that one level.
     """
     path, chosen = Path(output), find_pattern(name)
-    kind, size = kind_of(path), _parsed("--resolution", parse_size, resolution)
+    kind, size = kind_of(path), parsed("--resolution", parse_size, resolution)
     if bits not in (8, 10):
         raise MidgreyError("--bits", f"patterns are not made in {bits} bits.", "Give 8 or 10.")
     if seconds is not None and not 0 < seconds <= LONGEST_SECONDS:
@@ -45,7 +43,7 @@ def pattern(
     if not kind.video and (chosen.moves or seconds):
         what = "motion" if chosen.moves else "--seconds"
         raise MidgreyError(path, f"is one picture, so it cannot hold {what}.", "Write .mkv or .y4m.")
-    frame_rate = _parsed("--rate", parse_rate, rate)
+    frame_rate = parsed("--rate", parse_rate, rate)
     clip = pattern_clip(chosen, size, depth=bits, rate=frame_rate, seconds=seconds, level=level)
 
     progress.begin(f"Writing {chosen.name}", clip.count)
@@ -65,10 +63,3 @@ def pattern(
     if kind.video and clip.count == 1 and not seconds:
         progress.note("The file is one frame. Give --seconds if your player cannot hold a frame.")
     return path
-
-
-def _parsed(option: str, parse: Callable[[object], _Parsed], value: object) -> _Parsed:
-    try:
-        return parse(value)
-    except ValueError as error:
-        raise MidgreyError(option, *str(error).split("\n", 1)) from None

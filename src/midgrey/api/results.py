@@ -8,7 +8,7 @@ from typing import Unpack
 import polars as pl
 
 from midgrey.analysis.groups import find_column
-from midgrey.analysis.outcome import Result
+from midgrey.analysis.outcome import SIMULATED, Result
 from midgrey.analysis.settings import Options, TraceOptions
 from midgrey.api.keywords import AnalysisKeywords, understood
 from midgrey.api.kinds import TRACES, AnyAnalysis, kind_of
@@ -90,7 +90,7 @@ def _tell(result: Result, progress: Progress) -> None:
     for note in result.notes():
         progress.note(note)
     if result.simulated:
-        progress.warn("These votes are simulated: no one watched these pictures.")
+        progress.warn(SIMULATED)
     for warning in result.warnings:
         progress.warn(warning)
 

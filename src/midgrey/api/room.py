@@ -1,10 +1,9 @@
 """Laying out a viewing room."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
+from midgrey.api.arguments import check_figure_name, parsed_if_given
 from midgrey.errors import MidgreyError, suggest
 from midgrey.progress import SILENT, Progress
 from midgrey.room.geometry import picture_aspect
@@ -15,11 +14,9 @@ from midgrey.standards.distances import SD_RASTERS
 from midgrey.units import parse_ratio, parse_size
 
 _MOST_SEATS = 1000
-_FIGURES = (".svg", ".pdf", ".png")
-_Value = TypeVar("_Value")
 
 
-def room(
+def lay_out_room(
     study: str | os.PathLike[str] | None = None,
     *,
     resolution: str | tuple[int, int] | None = None,
@@ -36,10 +33,7 @@ def room(
 
     `display` chooses among a study's displays. `output` is an SVG, PDF or PNG file for the floor plan.
     """
-    if output is not None and Path(output).suffix.lower() not in _FIGURES:
-        raise MidgreyError(
-            output, "is no kind of file for a floor plan.", f"End its name in {', '.join(_FIGURES)}."
-        )
+    check_figure_name(output)
     if study is not None:
         if any(value is not None for value in (resolution, aspect, diagonal, distance, seats, profile)):
             remedy = "Edit the study file, or leave the study out to try other values."
@@ -53,7 +47,7 @@ def room(
         if seats is not None and not 1 <= seats <= _MOST_SEATS:
             raise MidgreyError("--seats", f"{seats} is no number of seats.", f"Give 1 to {_MOST_SEATS}.")
         screen, rules = _screen(resolution, aspect, diagonal, progress), rules_of(profile)
-        at = _parsed("--distance", parse_distance, distance)
+        at = parsed_if_given("--distance", parse_distance, distance)
         layout = lay_out(screen, rules, propose_seats(screen, rules, at, seats))
     for warning in layout.warnings():
         progress.warn(warning)
@@ -62,24 +56,18 @@ def room(
     return layout
 
 
-def _parsed(option: str, parse: Callable[[object], _Value], value: object) -> _Value | None:
-    try:
-        return None if value is None else parse(value)
-    except ValueError as error:
-        cause, _, remedy = str(error).partition("\n")
-        raise MidgreyError(option, cause, remedy) from None
-
-
 def _screen(resolution: object, aspect: object, diagonal: object, progress: Progress) -> Screen:
-    size = _parsed("--resolution", parse_size, resolution)
+    size = parsed_if_given("--resolution", parse_size, resolution)
     if size is None:
         raise MidgreyError(
             "room", "needs a study or a picture format.", "Give one, as in --resolution 1920x1080."
         )
-    shape = _parsed("--aspect", _parse_aspect, aspect)
+    shape = parsed_if_given("--aspect", _parse_aspect, aspect)
     if shape is None and size in SD_RASTERS:
         progress.note("The picture is taken to be 4:3. For wide-screen SD, give --aspect 16:9.")
-    return Screen(size, shape or float(picture_aspect(size)), _parsed("--diagonal", parse_metres, diagonal))
+    return Screen(
+        size, shape or float(picture_aspect(size)), parsed_if_given("--diagonal", parse_metres, diagonal)
+    )
 
 
 def _parse_aspect(value: object) -> float:

@@ -34,7 +34,7 @@ class Links:
 
 
 def serve(
-    study_path: str | PathLike[str],
+    study: str | PathLike[str],
     *,
     port: int | None = None,
     lan: bool = False,
@@ -55,20 +55,24 @@ def serve(
     With `player` "mpv" the pictures fill `screen`, counted from 0, and there is no stage page.
     With "cues" another machine plays a file from `render`, and the handsets follow its cue sheet.
     """
-    study = open_study(Path(study_path))
-    words_of(study)  # a mistake in the wording is named before the long work, as is a busy port
+    opened = open_study(Path(study))
+    words_of(opened)  # a mistake in the wording is named before the long work, as is a busy port
     name = None if hostname is None else hosting.host_name(hostname)
     tls = hosting.checked_tls(certificate, key)
-    with hosting.sole_server(study.folder), hosting.listen(port, lan=lan) as listener:
-        mpv = _mpv(study, player, screen)
+    with hosting.sole_server(opened.folder), hosting.listen(port, lan=lan) as listener:
+        mpv = _mpv(opened, player, screen)
         if cued := player == "cues":
-            rendered_reels(study)
+            rendered_reels(opened)
         rendition: Rendition = "native" if mpv or cued else "rgb"
         manifest = prepare(
-            study, remake_changed=False, rendition=rendition, allow_commands=allow_commands, progress=progress
+            opened,
+            remake_changed=False,
+            rendition=rendition,
+            allow_commands=allow_commands,
+            progress=progress,
         )
-        with Store.open(study.folder) as store:
-            plan = settle(study, store)
+        with Store.open(opened.folder) as store:
+            plan = settle(opened, store)
             store.keep_served({stimulus.file: stimulus.checksum for stimulus in manifest.stimuli})
             for warning in plan.warnings:
                 progress.warn(warning)
@@ -76,8 +80,8 @@ def serve(
             name = name or (_address_for_phones(progress) if lan else hosting.LOOPBACK)
             origin = f"{'https' if tls else 'http'}://{name}:{port}"
             here = origin if tls else f"http://{hosting.LOOPBACK}:{port}"  # a certificate is for one name
-            kind = ContinuousConductor if study.method.continuous else Conductor
-            conductor = (follower if cued else kind)(study, plan, manifest, store)
+            kind = ContinuousConductor if opened.method.continuous else Conductor
+            conductor = (follower if cued else kind)(opened, plan, manifest, store)
             hub = Hub(conductor, here=here, origin=origin, lan=lan)
             hub.player = CuePlayer() if cued else mpv
             if on_ready:

@@ -31,11 +31,11 @@ def room(
 
     Example: `midgrey room --resolution 1920x1080 --diagonal 55in --profile bt710 -o plan.svg`
     """
-    from midgrey.api.room import room
+    from midgrey.api.room import lay_out_room
     from midgrey.room.words import facts, seat_rows
 
     with reporting() as progress:
-        layout = room(
+        layout = lay_out_room(
             study,
             resolution=resolution,
             aspect=aspect,

@@ -86,7 +86,7 @@ class Wording(Table):
 
 
 class Study(Table):
-    format: int = FORMAT
+    format: int = Field(1, ge=1)  # a file that does not say stays format 1, whatever comes later
     title: str = "Picture-quality test"
     method_name: str = Field(alias="method")
     variant: int | None = None

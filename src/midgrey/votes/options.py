@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from midgrey.errors import MidgreyError, suggest
+from midgrey.errors import MidgreyError, known_word
 from midgrey.standards.methods import Method, find_method
 
 ROLES = ("observer", "stimulus", "source", "condition", "score", "time", "first", "second", "winner")
@@ -54,16 +54,9 @@ class ReadOptions:
             sheet=sheet,
             missing=tuple(str(gap).strip() for gap in gaps),
             scale=None if scale is None else _scale(scale),
-            layout=None if layout is None else one_of(LAYOUTS, layout, "--layout", "layout"),
+            layout=None if layout is None else known_word(layout, LAYOUTS, "--layout", "layout"),
             metadata=None if metadata is None else Path(metadata),
         )
-
-
-def one_of(choices: Iterable[str], typed: str, place: str, kind: str) -> str:
-    """The choice that was typed, in any letter case."""
-    if (word := typed.strip().lower()) not in choices:
-        raise MidgreyError(place, f'"{typed}" is not a {kind}.', suggest(word, choices))
-    return word
 
 
 def _columns(given: Mapping[str, str] | Iterable[str]) -> dict[str, str]:
@@ -74,7 +67,7 @@ def _columns(given: Mapping[str, str] | Iterable[str]) -> dict[str, str]:
         typed, _, name = (part.strip() for part in text.partition("="))
         if not name:
             raise MidgreyError("--column", f'"{text}" is not ROLE=NAME.', "Write it as score=Rating.")
-        role = one_of(ROLES, typed, "--column", "role")
+        role = known_word(typed, ROLES, "--column", "role")
         if columns.setdefault(role, name) != name:
             raise MidgreyError("--column", f"{role} is given twice.", "Name one column for each role.")
     return columns

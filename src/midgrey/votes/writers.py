@@ -5,12 +5,11 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from midgrey.errors import MidgreyError
+from midgrey.errors import MidgreyError, known_word
 from midgrey.files import FORMULA_START, inert, whole_file, write_text
 from midgrey.progress import SILENT, Progress
 from midgrey.votes import limits
 from midgrey.votes.grid import listed
-from midgrey.votes.options import one_of
 from midgrey.votes.scaling import span
 from midgrey.votes.sureal import CARRIED, sureal_json
 from midgrey.votes.table import Votes
@@ -34,7 +33,7 @@ def write_votes(votes: Votes, path: Path, form: str | None = None, progress: Pro
         raise MidgreyError(
             path, "is no kind of file that votes are written to.", f"End it in {listed(_FORMS)}."
         )
-    form = one_of(_FORMS[suffix], form or _FORMS[suffix][0], "--as", f"form of {suffix} file")
+    form = known_word(form or _FORMS[suffix][0], _FORMS[suffix], "--as", f"form of {suffix} file")
     frame = votes.frame
     if ("time" in frame and form in ("matrix", "sureal")) or ("first" in frame and form == "matrix"):
         raise MidgreyError(path, f"cannot hold pairs or timed samples as {form}.", "Write long CSV instead.")

@@ -113,8 +113,3 @@ class Differences(Result):
 def _level_row(level: Level) -> dict[str, object]:
     figures = {key: getattr(level, key) for key in ("level", "n", "score", "ci_low", "ci_high")}
     return figures | {"ties": " ".join(level.ties)}
-
-
-def without_blank_columns(rows: Rows) -> Rows:
-    used = {key for row in rows for key, value in row.items() if value not in (None, "")}
-    return [{key: value for key, value in row.items() if key in used} for row in rows]

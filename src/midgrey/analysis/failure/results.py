@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from midgrey.analysis.differences.results import without_blank_columns
-from midgrey.analysis.outcome import Result, Rows
+from midgrey.analysis.outcome import Result, Rows, without_blank_columns
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,8 @@ import polars as pl
 from scipy.special import ndtr
 
 from midgrey.analysis.counted import as_text, codes_of, counted_votes, parts, scored_by
-from midgrey.analysis.differences.results import without_blank_columns
 from midgrey.analysis.groups import find_column
-from midgrey.analysis.outcome import Result, Rows
+from midgrey.analysis.outcome import Result, Rows, without_blank_columns
 from midgrey.analysis.ratings import Floats, mean, pair_up
 from midgrey.analysis.results import Analysis
 from midgrey.analysis.savings import curves
