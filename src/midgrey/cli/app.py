@@ -23,6 +23,7 @@ from midgrey.cli import (
     votes,
     withdrawal,
 )
+from midgrey.cli.helping import Command, Group
 from midgrey.cli.output import say
 from midgrey.errors import MidgreyError
 from midgrey.version import VERSION
@@ -31,6 +32,7 @@ BAD_INPUT = 2
 
 app = typer.Typer(
     name="midgrey",
+    cls=Group,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
@@ -44,7 +46,7 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(epilog="Start with `midgrey demo`.")
+@app.callback(epilog="Start with `midgrey demo`. For an example of any command: `midgrey COMMAND --help`.")
 def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
@@ -75,8 +77,8 @@ for _panel, _commands in {
     ),
 }.items():
     for _command in _commands:
-        app.command(_command.__name__.rstrip("_"), rich_help_panel=_panel)(_command)
-app.command("analyze", hidden=True)(results.analyse)
+        app.command(_command.__name__.rstrip("_"), cls=Command, rich_help_panel=_panel)(_command)
+app.command("analyze", cls=Command, hidden=True)(results.analyse)
 
 
 def main() -> None:
