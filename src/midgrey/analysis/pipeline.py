@@ -1,6 +1,6 @@
 """The whole analysis: split, screen, score."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from midgrey.analysis.results import Analysis, ObserverResult, Scores
 from midgrey.analysis.scoring import fit_group, join, score_group
 from midgrey.analysis.screening import RULES, USUAL_RULE, Threshold, Verdicts
 from midgrey.analysis.settings import Options, Settings
-from midgrey.errors import MidgreyError, suggest
+from midgrey.errors import MidgreyError, known_word
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.bt500 import MIN_OBSERVERS, REFERENCE
 from midgrey.version import VERSION
@@ -90,9 +90,9 @@ def settle(votes: Votes, options: Options) -> Settings:
     """The options checked and spelt the standard way, with what the votes say about themselves."""
     checked = replace(
         options,
-        screening=_choose("screening", options.screening, RULES),
-        model=_choose("model", options.model, MODELS),
-        interval=_choose("interval", options.interval, INTERVALS),
+        screening=known_word(options.screening, RULES, "screening", "screening rule"),
+        model=known_word(options.model, MODELS, "model", "model"),
+        interval=known_word(options.interval, INTERVALS, "interval", "kind of interval"),
         by=None if options.by is None else find_column(votes, options.by),
     )
     if checked.min_correlation is not None:
@@ -125,13 +125,6 @@ def settle(votes: Votes, options: Options) -> Settings:
         scale=(votes.scale.low, votes.scale.high),
         version=VERSION,
     )
-
-
-def _choose(option: str, word: str, choices: Collection[str]) -> str:
-    choice = word.strip().lower()
-    if choice not in choices:
-        raise MidgreyError(option, f'"{word}" is not one of the choices.', suggest(word, choices))
-    return choice
 
 
 def _observers(group: Group, verdicts: Verdicts, solution: Solution | None) -> Iterator[ObserverResult]:

@@ -14,6 +14,3 @@ PREFERRED_DISTANCES = ((0.18, 9.0), (0.23, 8.0), (0.30, 7.0), (0.45, 6.0), (0.91
 # Its last row: above this height, anywhere in this range.
 LARGE_PICTURE = 1.53
 LARGE_PICTURE_DISTANCES = (3.0, 4.0)
-
-# Degrees to either side of the screen's normal (BT.710-4 Table 1 i; cable draft §1.1.3 c).
-SEATING_ANGLE = 30.0
