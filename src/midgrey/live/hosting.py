@@ -137,7 +137,9 @@ def checked_tls(certificate: str | PathLike[str] | None, key: str | PathLike[str
     except ssl.SSLError as error:
         raise MidgreyError(
             tls.certificate,
-            f"is not a certificate whose private key is in {tls.key.name}.",
+            f"is not a certificate that matches the key in {tls.key}."
+            if key
+            else "does not hold both a certificate and its key.",
             "Give --certificate and --key a matching pair of PEM files.",
         ) from error
     return tls
