@@ -32,14 +32,19 @@ def screen_view(desk: Desk, size: Size, properties: Message) -> ScreenView:
         "width": size[0],
         "height": size[1],
         "pixel_ratio": 1.0,
-        "refresh": properties.get("display-fps") or None,
+        "refresh": _refresh(properties),
         "fullscreen": bool(properties.get("fullscreen")),
         "warnings": list(dict.fromkeys(_warnings(desk, size, properties))),
     }
 
 
+def _refresh(properties: Message) -> float | None:
+    rate = properties.get("display-fps")  # the text "nan" where the display does not say
+    return float(rate) if isinstance(rate, int | float) and rate > 0 else None
+
+
 def _warnings(desk: Desk, size: Size, properties: Message) -> Iterator[str]:
-    study, refresh = desk.conductor.study, properties.get("display-fps")
+    study, refresh = desk.conductor.study, _refresh(properties)
     software = properties.get("current-vo") == "x11"
     if software:
         yield "mpv found no GPU. Its output is 8-bit full-range RGB, and is not locked to the display."

@@ -17,7 +17,7 @@ from midgrey.live.mpv.ipc import Connection, GoneError
 START_SECONDS = 30.0
 LAST_SCREEN = 32  # the most that mpv takes
 _INSTALL = {
-    "win32": "Run `scoop install extras/mpv`, or unpack it from https://mpv.io/installation/ and add it to PATH",
+    "win32": "Unpack it from https://mpv.io/installation/ and add it to PATH",
     "darwin": "Run `brew install mpv`",
 }
 _OPTIONS = (
@@ -31,8 +31,7 @@ _OPTIONS = (
     "target-colorspace-hint=yes sws-fast=no zimg-dither=no",
     # With no offset, a position is reported when its frame is due rather than 50 ms before.
     "video-sync=display-resample framedrop=vo video-timing-offset=0",
-    # Decoding ahead hides the decoder's restart at each join.
-    "vd-queue-enable=yes vd-queue-max-samples=12 quiet",
+    "vd-queue-enable=no quiet",  # with its decoder's queue, mpv 0.35 hangs at a timeline's first join
     "volume=100 replaygain=no audio-pitch-correction=no",
 )
 # Its built-in scripts' switch exists only in builds with Lua, and an unknown option is fatal.

@@ -65,7 +65,7 @@ class Timeline:
 
 
 class Timelines:
-    """Makes timelines, and in `folder` the greys and the silence that they need. It reads files, so blocks."""
+    """Makes timelines, and in `folder` the greys and silence that they need. It reads files, so blocks."""
 
     def __init__(self, folder: Path, grey_level: int) -> None:
         self._folder, self._level = folder, (grey_level - 16) / 219

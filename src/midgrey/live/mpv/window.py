@@ -39,7 +39,7 @@ class Window:
             self._events.append(event)
         elif event["name"] in _WATCHED:
             self.properties[event["name"]] = event.get("data")
-        elif event.get("data") is not None:
+        elif isinstance(event.get("data"), int | float):
             self.meter.note(event["name"], event["data"], self._now())
 
     async def watch(self) -> None:
