@@ -57,7 +57,7 @@ class Preflight:
         conductor, stimulus = self._conductor, self._stimulus
         if conductor.state == "running":
             raise RefusalError("Pause the session first.")
-        if conductor.directions:
+        if conductor.directions is not None:
             raise RefusalError("This player reports nothing, so its timing cannot be checked from here.")
         if not conductor.player_ready:
             raise RefusalError("Open the stage first.")

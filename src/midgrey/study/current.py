@@ -92,10 +92,12 @@ def _counted(study: Study, store: Store) -> tuple[Votes, StudyRecord]:
     if not store.has_votes():  # the sessions may then be those of an earlier study file
         return vote_table(study, (), (), codes, None), record
     if study.method.continuous:
-        traces, fates = counted_traces(store.all_traces(), showings, study.playout.faulty)
+        stored = store.all_traces()
+        traces, fates = counted_traces(stored, showings, study.playout.faulty)
         takes = (take for session in sessions for take in store.takes(session.name))
         doubtful = {showing.take for showing in showings if showing.fault is not None}
-        faulty = {(t.session, t.trial, t.place) for t in traces if t.take in doubtful}
+        faulty = {(t.session, t.trial, t.place) for t in stored if t.take in doubtful}
+        faulty -= {(t.session, t.trial, t.place) for t in traces if t.take not in doubtful}
         votes = trace_table(record, sessions, with_gaps(sample_frame(traces), takes), codes, faulty=faulty)
     else:
         cast, fates = counted_votes(store.history(), showings, study.playout.faulty)

@@ -10,7 +10,6 @@ from midgrey.study.model import Study
 from midgrey.study.sessions import stimulus_name
 from midgrey.study.store import Store
 
-
 Records = Mapping[str, tuple[Job, bytes]]  # by the stimulus's file
 
 

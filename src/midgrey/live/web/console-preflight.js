@@ -26,7 +26,7 @@ export function preflightPanel(send) {
     node,
     update({ preflight, stage, directions, state: session }) {
       playing = preflight.status === "playing";
-      node.hidden = session === "running" || Boolean(directions);
+      node.hidden = session === "running" || typeof directions === "string";
       state.set(...STATES[preflight.status]);
       setText(verdict, preflight.verdict);
       verdict.hidden = !preflight.verdict;
