@@ -92,7 +92,7 @@ export function setupPanel(send) {
     update(latest) {
       view = latest;
       const step = view.setup.steps.find(({ name }) => name === view.setup.step);
-      node.hidden = view.state === "running";
+      node.hidden = view.state === "running" || typeof view.directions === "string";
       closed.hidden = Boolean(step);
       open.hidden = !step;
       begin.disabled = !view.stage.connected;

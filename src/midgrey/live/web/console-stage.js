@@ -24,7 +24,7 @@ export function stagePanel() {
     node,
     update({ stage, display, directions }) {
       const known = stage.connected ? stage.screen : null;
-      if (directions !== null) state.set("Not measured", "idle");
+      if (typeof directions === "string") state.set("Not measured", "idle");
       else state.set(stage.connected ? "Connected" : "Not connected", stage.connected ? "good" : "warning");
       setText(wanted, display ? `This session is on the display “${display}”.` : "");
       setText(screen, [stage.player, known && describe(known)].filter(Boolean).join(" · "));

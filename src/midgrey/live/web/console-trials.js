@@ -36,7 +36,7 @@ function verdict({ status, faulty, showings }, { state, phase }) {
   if (status === "current" && state === "running" && phase !== "vote") return ["Showing", "idle"];
   if (status === "again") return ["To be shown again", "warning"];
   if (faulty) return ["Faulty", "fault"];
-  if (status === "done" && showings.slice(-1).some(unmeasured)) return ["Not measured", "idle"];
+  if (status === "done" && showings.slice(-1).every(unmeasured)) return ["Not measured", "idle"];
   return status === "done" ? ["Kept time", "good"] : ["Current", "idle"];
 }
 

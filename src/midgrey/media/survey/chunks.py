@@ -81,13 +81,14 @@ def _seek_points(
     """The byte and time of a key frame every so often. A file that cannot seek has none."""
     tick, last = stream.time_base or Fraction(1), 0
     first, duration = float((stream.start_time or 0) * tick), (container.duration or 0) / av.time_base
-    count = min(round(duration / seconds), container.size // 1000)  # a damaged header may claim years
+    size = container.size or 0
+    count = min(round(duration / seconds), size // 1000)  # a damaged header may claim years
     for number in range(1, count):
         with suppress(av.FFmpegError):
             container.seek(int((first + duration * number / count) / tick), stream=stream)
             packet = next(container.demux(stream))
             stamp = packet.dts if packet.pts is None else packet.pts
-            if stamp is not None and stamp * tick > first and last < (packet.pos or 0) < container.size:
+            if stamp is not None and stamp * tick > first and last < (packet.pos or 0) < size:
                 last = packet.pos or 0
                 yield last, float(stamp * tick)
 

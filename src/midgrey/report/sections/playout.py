@@ -23,7 +23,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
         if measured := any(p != UNMEASURED for showing in record.showings for p in showing.pictures):
             timed = count(len(record.showings) - unmeasured, "showing")
             yield Paragraph(
-                f"The player counted and timed the frames of {timed}, and found a fault in {faults or 'none'}."
+                f"The player counted and timed the frames of {timed}, "
+                f"and found a fault in {faults or 'none'}."
             )
         if unmeasured:
             yield Paragraph(
