@@ -127,3 +127,9 @@ def test_the_report_says_that_playout_was_not_measured(room_for, tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "Playout was not measured in 2 showings" in page
     assert "counted and timed" not in page
+
+
+def test_serving_needs_a_rendered_session(tmp_path):
+    supplied_study(tmp_path)
+    with pytest.raises(midgrey.MidgreyError, match="no rendered session"):
+        midgrey.serve(tmp_path, port=0, player="cues")

@@ -16,9 +16,7 @@ import midgrey
 from midgrey import MidgreyError
 from midgrey.media.clip import Clip
 from midgrey.media.formats import PictureFormat
-from midgrey.media.probe import probe
 from midgrey.media.raster import common_format, conformed
-from midgrey.media.reel import Shot, write_reel
 
 
 def same(found, expected):
@@ -180,14 +178,6 @@ def test_rendering_fixes_the_plan(tmp_path):
         assert "`seed` changed after sessions were rendered" in " ".join(result.err.split())
     (tmp_path / "rendered.json").unlink()
     assert run("plan", tmp_path).status == 0
-
-
-@pytest.mark.parametrize("name", ["a.mkv", "a.y4m"])
-def test_field_order_is_kept(tmp_path, name):
-    format, frames = PictureFormat(64, 48, Fraction(25), scan="bff"), moving_planes(3)
-    write_reel(tmp_path / name, format, [Shot(frames, 6, 2)], None, lambda _: None)
-    assert probe(tmp_path / name).format.scan == "bff"
-    assert same(frames_of(tmp_path / name)[0][::2], frames)
 
 
 def test_rgb_among_ycbcr_takes_the_codes_of_bt709():

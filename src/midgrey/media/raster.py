@@ -30,7 +30,7 @@ def _commonest(values: Iterable[_T], otherwise: _T) -> _T:
 
 
 def common_format(clips: Mapping[str, Clip], place: str, *, rgb: bool) -> PictureFormat:
-    """The least format that holds each of these named clips. `rgb` says whether the file can hold RGB."""
+    """The least format that holds these named, progressive clips. `rgb`: whether the file can hold RGB."""
     formats = [clip.format for clip in clips.values()]
     moving = {name: clip.format for name, clip in clips.items() if clip.count > 1}
     _check_alike(moving, {name: clip.format for name, clip in clips.items()}, place)
@@ -50,10 +50,8 @@ def common_format(clips: Mapping[str, Clip], place: str, *, rgb: bool) -> Pictur
         full_range,
         matrix,
         _commonest((f.siting for f in formats if f.chroma == chroma), "left"),
-        _commonest((f.scan for f in moving.values()), "progressive"),
-        _commonest((f.pixel_aspect for f in formats), formats[0].pixel_aspect),
-        _commonest((f.primaries for f in formats if f.primaries != UNSPECIFIED), UNSPECIFIED),
-        _commonest((f.transfer for f in formats if f.transfer != UNSPECIFIED), UNSPECIFIED),
+        primaries=_commonest((f.primaries for f in formats if f.primaries != UNSPECIFIED), UNSPECIFIED),
+        transfer=_commonest((f.transfer for f in formats if f.transfer != UNSPECIFIED), UNSPECIFIED),
     )
 
 
@@ -64,14 +62,9 @@ def _check_alike(moving: Mapping[str, PictureFormat], every: Mapping[str, Pictur
     fastest = max(moving, key=lambda name: moving[name].rate, default="")
     for name, format in moving.items():
         top = moving[fastest]
-        if format.scan != top.scan:
-            raise refuse(fastest, name, f"they are scanned differently ({top.scan} and {format.scan})")
-        if top.rate % format.rate or (top.interlaced and top.rate != format.rate):
+        if top.rate % format.rate:
             rates = f"{format_rate(top.rate)} and {format_rate(format.rate)} frames/s"
-            why = (
-                "fields cannot be repeated" if top.interlaced else "neither is a whole multiple of the other"
-            )
-            raise refuse(fastest, name, f"they run at {rates}, and {why}")
+            raise refuse(fastest, name, f"they run at {rates}, and neither is a whole multiple of the other")
     first, model = next(iter(every.items()))
     for name, format in every.items():
         if HDR_TRANSFERS.get(format.transfer) != HDR_TRANSFERS.get(model.transfer):
@@ -79,8 +72,6 @@ def _check_alike(moving: Mapping[str, PictureFormat], every: Mapping[str, Pictur
         primaries = {format.primaries, model.primaries}
         if len(primaries) > 1 and not primaries.isdisjoint(_WIDE_PRIMARIES):
             raise refuse(first, name, "their colour primaries differ")
-        if format.pixel_aspect != model.pixel_aspect:
-            raise refuse(first, name, "their pixels differ in shape")
 
 
 def conformed(clip: Clip, format: PictureFormat) -> Clip:
@@ -106,8 +97,7 @@ def laid_on(grey: Frame, format: PictureFormat, pictures: Sequence[Frame]) -> Fr
     pitch = width + width % across
     gap = min(GAP, format.width - 2 * pitch) // across * across if pictures[1:] else 0
     left = max(0, format.width - len(pictures) * pitch - gap) // 2 // across * across
-    lines = down * (2 if format.interlaced else 1)  # or the fields would change places
-    top = (format.height - height) // 2 // lines * lines
+    top = (format.height - height) // 2 // down * down
     for side, picture in enumerate(pictures):
         for index, (target, plane) in enumerate(zip(frame, picture, strict=True)):
             y, x = top // (down if index else 1), (left + side * (pitch + gap)) // (across if index else 1)

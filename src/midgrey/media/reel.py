@@ -13,11 +13,10 @@ from midgrey.files import whole_file
 from midgrey.media.clip import Frame
 from midgrey.media.external import y4m_header
 from midgrey.media.formats import PictureFormat
-from midgrey.media.planes import declare, filtered, video_frame
+from midgrey.media.planes import declare, video_frame
 from midgrey.media.sound import Block, Sound
 
 SUFFIXES = (".mkv", ".y4m")
-_FIELD_ORDERS = {"progressive": "progressive", "tff": "tt", "bff": "bb"}
 _SILENCE = 4096  # samples in a block
 
 
@@ -89,20 +88,17 @@ class _Ffv1:
 
     def __init__(self, file: av.container.OutputContainer, format: PictureFormat) -> None:
         options = {"g": "1", "chroma_sample_location": format.siting}
-        stream = file.add_stream("ffv1", format.rate, options | {"field_order": _FIELD_ORDERS[format.scan]})
+        stream = file.add_stream("ffv1", format.rate, options)
         assert isinstance(stream, av.VideoStream)
         declare(stream.codec_context, format)
         if format.pixel_format == "gbrp":  # FFV1 takes 8-bit RGB only packed
             stream.pix_fmt = "bgr0"
-        stream.codec_context.sample_aspect_ratio = format.pixel_aspect
         stream.codec_context.thread_type, stream.codec_context.thread_count = "SLICE", 0
         self._file, self._stream, self._format, self._bytes, self._coded = file, stream, format, b"", 0
 
     def take(self, planes: Frame) -> None:
         format = self._format
         frame = video_frame(planes, format.pixel_format)
-        if format.interlaced:
-            (frame,) = filtered([frame], [("setfield", format.scan)], format.rate)
         frame.pts, frame.time_base = self._coded, 1 / format.rate
         (packet,) = self._stream.encode(frame)
         self._bytes, self._coded = bytes(packet), self._coded + 1
