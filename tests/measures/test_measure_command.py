@@ -51,7 +51,7 @@ def test_json_gives_each_frame_and_the_settings(study):
 
 def test_suggestion_is_plotted(study):
     plot = study / "plot.svg"
-    result = midgrey.measure(sorted(study.glob("*.y4m")), metric="entropy", suggest=1, plot=plot)
+    result = midgrey.measure(sorted(study.glob("*.y4m")), metric="entropy", suggest=1, output=plot)
     assert result.suggested == (str(study / "busy.y4m"),)
     assert "Suggested" in plot.read_text(encoding="utf-8")
 

@@ -38,13 +38,13 @@ def measure(
     rate: str | float | None = None,
     pixel_format: str | None = None,
     suggest: int | None = None,
-    plot: str | os.PathLike[str] | None = None,
+    output: str | os.PathLike[str] | None = None,
     progress: Progress = SILENT,
 ) -> Measurement:
     """Measure clips, or the sources of one study, frame by frame.
 
     `metric` is any of "siti", "criticality" and "entropy". `range` and `transfer` override the clips' tags;
-    `size`, `rate` and `pixel_format` describe raw YUV. `suggest` picks that many clips, and `plot` names a
+    `size`, `rate` and `pixel_format` describe raw YUV. `suggest` picks that many clips, and `output` names a
     figure to write. A study's measures are kept for `check` and the report.
     """
     names = [os.fspath(clip) for clip in ([clips] if isinstance(clips, str | os.PathLike) else clips)]
@@ -65,7 +65,7 @@ def measure(
         replace(_coder(study), **{key: value for key, value in coding.items() if value is not None}),
     )
     keys = _file_keys(range=range, size=size, rate=rate, pixel_format=pixel_format)
-    check_figure_name(plot)
+    check_figure_name(output)
     if study:
         measured, candidates = _measure_study(study, settings, keys, suggest, progress)
     else:
@@ -79,11 +79,11 @@ def measure(
         spanning_set([measured[name].criticality_mean for name in candidates], suggest) if suggest else []
     )
     result = Measurement(settings, measured, tuple(candidates[index] for index in chosen))
-    if plot is not None:
+    if output is not None:
         from midgrey.report.figures.sources import candidates_figure
         from midgrey.report.figures.style import save
 
-        save(candidates_figure(measured, result.suggested), Path(plot))
+        save(candidates_figure(measured, result.suggested), Path(output))
     return result
 
 

@@ -55,7 +55,7 @@ def measure(
             rate=rate,
             pixel_format=pixel_format,
             suggest=suggest,
-            plot=output,
+            output=output,
             progress=progress,
         )
     if format is Format.JSON:
