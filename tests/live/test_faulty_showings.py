@@ -11,6 +11,7 @@ from support.live_studies import SOUND, Rig, prepared_rig, tiny_study
 
 from midgrey.live.faults import judge, queue_after
 from midgrey.live.protocol.continuous import Track
+from midgrey.study.current import stored_results
 from midgrey.study.faulty import Fate, counted_traces, counted_votes
 from midgrey.study.model import Playout
 from midgrey.study.records import Showing, Vote
@@ -153,3 +154,19 @@ def test_export_and_report_say_what_became_of_faulty_and_late_votes(tmp_path, st
     file = tmp_path / "study.toml"
     file.write_text(file.read_text("utf-8").replace("exclude", "keep"), "utf-8")
     assert exported()[1] == ["1 no yes", "2 no yes", "4 no no", "5 yes no"]
+
+
+def test_excluded_segment_is_in_the_table_as_missing_and_marked(tmp_path, store):
+    tiny_study(tmp_path, method="sscqe", seats=1, more="[playout]\nfaulty = 'exclude'")
+    rig = prepared_rig(store)
+    conductor = rig.conductor
+    conductor.start()
+    for rig.now, picture in ((1, JERKY), (2, SOUND)):
+        conductor.player_position(conductor.run.id, conductor.run.done, 0, rig.now)
+        conductor.player_segment(conductor.run.id, conductor.run.done, picture)
+    fields = {"clocks": {conductor.clock_name: 0.0}, "moves": ((0, 40),), "end": 2}
+    conductor.offer("page", 1, Track(type="track", id="t", key="1.1/o01", **fields))
+    conductor.commit()
+    votes, _ = stored_results(tmp_path)
+    assert votes.frame.sort("order").select("score", "faulty_showing").rows() == [(None, "yes"), (40, "no")]
+    assert votes.notes[-1].startswith("Traces on faulty showings of test trials: 1.")

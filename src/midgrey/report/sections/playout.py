@@ -8,7 +8,7 @@ from midgrey.report.words import ABSENT, count
 from midgrey.study.faulty import Fate
 from midgrey.study.record import StudyRecord
 from midgrey.study.records import UNMEASURED, Showing
-from midgrey.study.sessions import Trial, stimulus_name
+from midgrey.study.sessions import Trial
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
@@ -104,7 +104,7 @@ def _faults(record: StudyRecord) -> Table:
             continue
         key = showing.session, showing.trial
         trial = trials.get(key)
-        shown = f"{stimulus_name(trial.source, trial.condition)} ({trial.kind})" if trial else ABSENT
+        shown = f"{trial.source}\n{trial.condition}\n({trial.kind})" if trial else ABSENT
         mended = key in _sound(record.showings[index:])
         if not mended:
             standing.add(len(rows))
