@@ -16,6 +16,7 @@ from midgrey.progress import SILENT, Progress
 
 def failure(
     source: VoteSource,
+    /,
     *,
     votes: VoteSource | None = None,
     survey: str | os.PathLike[str] | None = None,

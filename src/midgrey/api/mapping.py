@@ -17,6 +17,7 @@ from midgrey.votes.options import ReadOptions
 
 def map_conditions(
     source: VoteSource,
+    /,
     output: str | os.PathLike[str] | None = None,
     *,
     progress: Progress = SILENT,

@@ -21,6 +21,7 @@ R = TypeVar("R", bound=Result)
 
 def compare(
     source: VoteSource,
+    /,
     *,
     factor: str | None = None,
     within: str | Sequence[str] = (),
@@ -37,6 +38,7 @@ def compare(
 
 def savings(
     source: VoteSource,
+    /,
     *,
     anchor: str | None = None,
     factor: str = "codec",
@@ -49,6 +51,7 @@ def savings(
 
 def observers(
     source: VoteSource,
+    /,
     *,
     difference: float | Sequence[float] = (),
     power: float = 0.8,

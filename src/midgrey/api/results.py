@@ -20,7 +20,7 @@ from midgrey.votes.table import Votes
 
 
 def analyse(
-    source: VoteSource, *, progress: Progress = SILENT, **options: Unpack[AnalysisKeywords]
+    source: VoteSource, /, *, progress: Progress = SILENT, **options: Unpack[AnalysisKeywords]
 ) -> "AnyAnalysis":
     """Score the votes of a study, a file, or a pandas or polars frame.
 
@@ -43,6 +43,7 @@ def analyse(
 
 def write_report(
     source: VoteSource,
+    /,
     output: str | os.PathLike[str],
     *,
     study: str | os.PathLike[str] | None = None,

@@ -30,6 +30,7 @@ def simulate(
 
 def export(
     source: VoteSource,
+    /,
     output: str | os.PathLike[str],
     *,
     form: str | None = None,
