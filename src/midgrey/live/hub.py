@@ -152,7 +152,7 @@ class Hub:
         alike = [other for other in self._pages if (other.role, other.seat) == (page.role, page.seat)]
         for other in alike[:-MAX_PAGES_A_TOKEN]:
             other.dismissed = other.dismissed or _TRY_LATER
-        self._changed()
+        self._came_or_went(page, alike)
 
     def _leave(self, page: _Page) -> None:
         self._pages.remove(page)
@@ -160,7 +160,16 @@ class Hub:
         if page is self._stage:
             self._stage = self._screen = None
             self.conductor.player_left("The stage was closed or lost its connection.")
-        self._changed()
+        self._came_or_went(page, [])
+
+    def _came_or_went(self, page: _Page, alike: list[_Page]) -> None:
+        """A handset is no news to other seats, and a whole room of them may reconnect at once."""
+        if page.role != "handset":
+            self._changed()
+            return
+        for other in (*alike, *(other for other in self._pages if other.role == "console")):
+            other.outdated = True
+            other.stale.set()
 
     def _count_faders(self) -> None:
         self.views.faders = {seat for page in self._pages for seat in page.faders}
