@@ -4,11 +4,11 @@ import csv
 import json
 import math
 import sys
-import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
+from time import monotonic
 from typing import Annotated, Any, Protocol
 
 import rich.progress
@@ -55,7 +55,7 @@ class _Terminal(Progress):
     def begin(self, task: str, total: float) -> None:
         self.end()
         self._task, self._total, self._done = task, total or 1, 0
-        self._logged_at, self._logged_tenths = time.monotonic(), -1
+        self._logged_at, self._logged_tenths = monotonic(), -1
         if self._console.is_terminal:
             self._bar = rich.progress.Progress(
                 rich.progress.TextColumn("{task.description}", markup=False),
@@ -79,7 +79,7 @@ class _Terminal(Progress):
             self.end()
 
     def _log(self, share: float) -> None:
-        now, tenths = time.monotonic(), int(10 * share)
+        now, tenths = monotonic(), int(10 * share)
         closing = share >= 1 and self._logged_tenths >= 0
         if tenths > self._logged_tenths and (closing or now - self._logged_at >= QUIET_SECONDS):
             self._console.print(f"{self._task}: {int(100 * share)} %")
