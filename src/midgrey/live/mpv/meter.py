@@ -47,7 +47,10 @@ class Meter:
         return min(self.times[i] - (self.positions[i] - position) / self.speed for i in near)
 
     def picture(self, start: float, end: float, frames: int) -> PlayedPicture:
-        """What was shown between two positions that have been reached."""
+        """What was shown between two positions that have been reached.
+
+        A frame counts only if its position was reported too, since the counters miss some losses.
+        """
         # mpv drops a frame after giving its position, and a drop at an edge is held against the picture.
         first, last = self.index(start), self.index(end)
         counts: Counter[str] = Counter(dict.fromkeys(COUNTERS, 0))
@@ -56,7 +59,7 @@ class Meter:
                 counts[name] += rise
         return PlayedPicture(
             frames,
-            max(0, frames - sum(counts[name] for name in DROPS)),
+            max(0, min(frames - sum(counts[name] for name in DROPS), last - first)),
             (end - start) / self.speed,
             max(0.0, self._time_of(end) - self._time_of(start)),
             counters=dict(counts),

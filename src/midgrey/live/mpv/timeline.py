@@ -29,6 +29,7 @@ PAIR_GAP = 32  # pixels, at most
 LOOP_SECONDS = 3600
 MOST_LAPS = 2000
 _SILENCE_SECONDS = 5
+_HAIR = 2.5e-7  # seconds
 _PRIMARIES = {9: "bt.2020", 11: "dci-p3", 12: "display-p3"}  # by H.273 code
 _TRANSFERS = {16: "pq", 18: "hlg"}
 _EXACTLY = "flags=lanczos+accurate_rnd+full_chroma_int"
@@ -161,7 +162,11 @@ def _address(pieces: Sequence[Piece], sounds: Sequence[Piece] = ()) -> str:
 
     def entries(track: Sequence[Piece]) -> list[str]:
         names = (str(piece.file.absolute()) for piece in track)
-        rows = (f"%{len(os.fsencode(n))}%{n},0,{p.seconds:.9f}" for n, p in zip(names, track, strict=True))
+        # mpv rounds a frame's time and drops it, uncounted, if that falls before its piece's start.
+        # So each start lies a hair before a round time.
+        ends = [round(end, 3) - _HAIR for end in itertools.accumulate(piece.seconds for piece in track)]
+        lengths = (end - start for start, end in itertools.pairwise([0, *ends]))
+        rows = (f"%{len(os.fsencode(n))}%{n},0,{s:.9f}" for n, s in zip(names, lengths, strict=True))
         return ["!no_chapters", *rows]
 
     return "edl://" + ";".join(entries(pieces) + (["!new_stream", *entries(sounds)] if sounds else []))
