@@ -102,7 +102,7 @@ def test_a_blank_removes_no_vote(tmp_path):
     assert paper.standing("o01")[0] == (5,)
 
 
-@pytest.mark.parametrize(("old", "new"), [("[panel]", "seed = 99\n[panel]"), ("100k", "200k")])
+@pytest.mark.parametrize(("old", "new"), [("method =", "seed = 99\nmethod ="), ("100k", "200k")])
 def test_marks_cannot_be_joined_to_an_edited_study(tmp_path, old, new):
     paper = Paper(tmp_path).type(1, GRADES)
     paper.study.path.write_text(paper.study.path.read_text("utf-8").replace(old, new), "utf-8")
