@@ -8,6 +8,7 @@ from contextlib import closing
 import pytest
 from support.commands import run
 from support.live_studies import SOUND, Rig, prepared_rig, tiny_study
+from support.paper import Paper
 
 from midgrey.errors import MidgreyError
 from midgrey.live.protocol.continuous import Track
@@ -171,3 +172,10 @@ def test_command_asks_first_and_the_report_says_only_that_someone_withdrew(tmp_p
     assert run("report", tmp_path, "-o", tmp_path / "report.html").status == 0
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "1, whose data were erased" in page and CODE not in page and ">o02<" not in page
+
+
+def test_importing_the_sheets_again_does_not_bring_a_withdrawn_observer_back(tmp_path):
+    paper = Paper(tmp_path).type(1, [5] * 6).type(2, [1] * 6, CODE)
+    for command in (("import", paper.saved()), ("withdraw", CODE, "--yes"), ("import", paper.saved())):
+        assert run(command[0], tmp_path, *command[1:]).status == 0
+    assert {vote.place for vote in paper.history()} == {"o01"} and not holding(tmp_path, CODE.encode())

@@ -20,7 +20,7 @@ function unmeasured({ pictures }) {
 function describe(showing) {
   const { time, pictures, fault } = showing;
   if (unmeasured(showing)) return `${CLOCK.format(new Date(time))} · playout not measured`;
-  /** @param {keyof Measured} key */
+  /** @param {Exclude<keyof Measured, "counters">} key */
   const total = (key) => pictures.reduce((sum, picture) => sum + picture[key], 0);
   const frames = `${total("frames_presented")} of ${total("frames_expected")} frames`;
   const seconds = `${total("seconds_taken").toFixed(2)} s for ${total("seconds_expected").toFixed(2)} s`;
