@@ -55,7 +55,7 @@ def live_traces(store: Store, takes: list[Take], seating: dict[str, int], held: 
         ages.append(rows.shape[1])
     rows = rows[:, -SPAN:]
     length, gaps, lately = rows.shape[1], np.isnan(rows), rows[:, -STILL:]
-    silent = gaps[:, -SILENT:].all(axis=1) & (length >= SILENT)
+    silent = gaps[:, -SILENT:].sum(axis=1) == SILENT
     moved = np.fmax.reduce(lately, axis=1, initial=-np.inf) - np.fmin.reduce(lately, axis=1, initial=np.inf)
     still = (moved <= JITTER) & (length >= STILL)
     marks = rows.astype(object)
