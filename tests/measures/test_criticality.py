@@ -8,7 +8,7 @@ import pytest
 from support.clips import flat_planes, moving_planes, write_coded, write_y4m
 
 import midgrey
-from midgrey.media import container
+from midgrey.media import index
 from midgrey.media.formats import PictureFormat
 from midgrey.media.measures.choosing import spanning_set
 from midgrey.media.measures.criticality import CriticalitySettings, frame_criticality
@@ -57,7 +57,7 @@ def test_deeper_sampling_measures_much_as_its_eight_bit_version(tmp_path, tags):
 
 def test_transport_stream_is_not_decoded_to_count_it(tmp_path, monkeypatch):
     expected = midgrey.measure(write_y4m(tmp_path / "a.y4m", moving_planes())).clips.popitem()[1]
-    monkeypatch.setattr(container, "Index", None)  # any counting would now fail
+    monkeypatch.setattr(index, "_count", None)  # any counting would now fail
     found = midgrey.measure(write_coded(tmp_path / "a.ts", moving_planes())).clips.popitem()[1]
     assert (found.si, found.criticality) == (expected.si, expected.criticality)
 

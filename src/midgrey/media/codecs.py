@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from midgrey.media.formats import Chroma
 
+LAMBDA = 118  # FFmpeg's lambda for one step of the quantiser
 _X26X_PRESETS = tuple("ultrafast superfast veryfast faster fast medium slow slower veryslow placebo".split())  # noqa: SIM905
 
 
@@ -54,7 +55,7 @@ CODECS = {
         quantisers=range(1, 32),
         by_quantiser={"qmin": "{}", "qmax": "{}"},
         # Slight masking varies the quantiser within a picture, so that the rate follows lambda without steps.
-        by_lambda={"lmin": "{}", "lmax": "{}", "mblmin": "118", "scplx_mask": "0.1"},
+        by_lambda={"lmin": "{}", "lmax": "{}", "mblmin": str(LAMBDA), "scplx_mask": "0.1"},
         fields=True,
         full_range=False,
         # "strict" admits frame rates outside the standard's list.

@@ -1,12 +1,10 @@
-"""Opening a user's file, and counting its frames."""
+"""Opening a user's file, and decoding it."""
 
 import re
-from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice, pairwise
+from itertools import takewhile
 from pathlib import Path
 
 import av
@@ -18,7 +16,7 @@ from midgrey.media.raw import is_raw
 from midgrey.units import exact_rate
 
 # In these a packet is a frame. Elsewhere it may be a field, or depend on pictures cut off before it.
-_FRAME_PER_PACKET = ("mov", "matroska", "nut", "ivf")
+FRAME_PER_PACKET = ("mov", "matroska", "nut", "ivf")
 # These have no header, so they can be joined at any byte, and FFmpeg can only guess at them.
 STREAMS = ("mpegts", "mpeg", "mpegvideo", "h264", "hevc")
 _TRANSPORT_PACKETS = re.compile(rb"(?:G.{187}){20}|(?:G.{191}){20}|(?:G.{203}){20}", re.DOTALL)
@@ -95,114 +93,61 @@ def _first_transport_packet(path: Path) -> int | None:
         return next((place for place in places if place is not None), None)
 
 
+def kind_of(container: InputContainer) -> str:
+    """FFmpeg's first name for the container's format."""
+    return container.format.name.split(",")[0]
+
+
+def rate_in_header(stream: av.VideoStream) -> Fraction | None:
+    rate = stream.guessed_rate or stream.average_rate
+    return exact_rate(rate) if rate else None
+
+
+def tagged_seconds(stream: av.VideoStream) -> float | None:
+    """The length that Matroska gives in a tag."""
+    try:
+        hours, minutes, seconds = map(float, stream.metadata.get("DURATION", "").split(":"))
+    except ValueError:
+        return None
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def whole_packets(container: InputContainer, stream: av.VideoStream) -> "Iterator[av.Packet[av.VideoStream]]":
+    """Some decoders make a picture of half a packet without complaint, so a short one is refused here."""
+    with suppress(IndexError):  # PyAV's, at the end of a file in which new streams appeared
+        for number, packet in enumerate(packet for packet in container.demux(stream) if packet.size):
+            if packet.is_corrupt and kind_of(container) not in STREAMS:
+                raise MidgreyError(container.name, f"is cut short or damaged after {number} frames.", REMAKE)
+            yield packet
+
+
 def decoded_packets(
     container: InputContainer, stream: av.VideoStream
-) -> "Iterator[tuple[av.Packet[av.VideoStream], list[av.VideoFrame]]]":
-    """Each packet and the frames it completes. A recording may open on packets that cannot be decoded."""
-    started = False
-    for packet in container.demux(stream):
+) -> Iterator[tuple[int, list[av.VideoFrame]]]:
+    """Each packet's bytes and the frames it completes.
+
+    A recording may open on packets that cannot be decoded, and stop in the middle of a picture.
+    """
+    stream.thread_count = 1  # with threads, some decoders lose the mark on a damaged frame
+    kind, started = kind_of(container), False
+    packets = whole_packets(container, stream)
+    following = next(packets, None)
+    while (packet := following) is not None:
+        following = next(packets, None)
+        ends_recording = following is None and kind in STREAMS
         try:
             frames = packet.decode()
         except av.InvalidDataError:
-            if started or container.format.name.startswith(_FRAME_PER_PACKET):
+            if (started and not ends_recording) or kind in FRAME_PER_PACKET:
                 raise
             continue
+        if following is None:
+            frames += stream.decode(None)
+        if ends_recording:
+            frames = list(takewhile(lambda frame: not frame.is_corrupt, frames))
         started = started or bool(frames)
-        yield packet, frames
+        yield 0 if packet.is_discard else packet.size, frames
 
 
 def decoded_frames(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
     return (frame for _, frames in decoded_packets(container, stream) for frame in frames)
-
-
-@dataclass(frozen=True)
-class Index:
-    frames: int
-    rate: Fraction | None
-    variable_rate: bool = False
-    times: Sequence[int] = ()  # each frame's time stamp, where they can be relied on for seeking
-    sizes: Sequence[int] = ()  # each frame's bytes, where it is compressed
-
-
-def read_index(path: Path, keys: FileKeys, *, interlaced: bool, first: int | None) -> Index:
-    """Count frames, without decoding where the container allows. `first` is the first frame's time."""
-    with open_video(path, keys) as (container, stream):
-        kind = container.format.name.split(",")[0]
-        stated = stream.guessed_rate or stream.average_rate
-        if kind in ("rawvideo", "yuv4mpegpipe"):
-            packet = next(container.demux(stream))
-            frames = _uncompressed_frames(path, packet.size, headed=kind != "rawvideo")
-            return Index(frames, stated and exact_rate(stated), times=range(frames))
-        # The pictures that open a stream cut at an open GOP are in the file, but cannot be decoded.
-        by_packet = kind in _FRAME_PER_PACKET and not interlaced and _opens_with(path, keys, first)
-        times, sizes, packets, frames = array("q"), array("q"), 0, 0
-        undecoded = ((packet, None) for packet in container.demux(stream))
-        for packet, decoded in undecoded if by_packet else decoded_packets(container, stream):
-            if packet.is_corrupt and kind in _FRAME_PER_PACKET:
-                raise MidgreyError(path, f"is cut short or damaged after {packets} frames.", REMAKE)
-            packets += bool(packet.size)
-            if decoded is None:
-                stamps = [packet.pts] if packet.size and not packet.is_discard else []
-            else:
-                stamps = [frame.pts for frame in decoded]
-            frames += len(stamps)
-            times.extend(stamp for stamp in stamps if stamp is not None)
-            if packet.size and not packet.is_discard:
-                sizes.append(packet.size)
-        times = array("q", sorted(times) if len(times) == frames else [])
-        tick = stream.time_base or Fraction(1)
-        rate, variable = _measured_rate(times, tick, stated)
-        if kind == "mov" and packets < len(stream.index_entries):
-            raise MidgreyError(path, f"is cut short: {packets} of {stream.frames} frames are there.", REMAKE)
-        if kind == "matroska" and times and rate and not variable:
-            _check_duration(path, stream.metadata.get("DURATION", ""), float(times[-1] * tick + 3 / rate))
-        compressed = stream.codec_context.name not in ("rawvideo", "v210")
-        return Index(frames, rate, variable, times if by_packet else (), sizes if compressed else ())
-
-
-def _opens_with(path: Path, keys: FileKeys, time: int | None) -> bool:
-    """Whether the earliest packet is the one with this time stamp."""
-    with open_video(path, keys) as (container, stream):
-        packets = islice((packet for packet in container.demux(stream) if not packet.is_discard), 32)
-        return min((packet.pts for packet in packets if packet.pts is not None), default=None) == time
-
-
-def _uncompressed_frames(path: Path, frame_bytes: int, *, headed: bool) -> int:
-    size = path.stat().st_size
-    if headed:
-        with path.open("rb") as file:
-            size -= len(file.readline(1024))
-            frame_bytes += len(file.readline(1024))
-    frames, spare = divmod(size, frame_bytes)
-    if spare:
-        raise MidgreyError(
-            path,
-            f"holds {size / frame_bytes:.2f} frames of {frame_bytes} bytes, not a whole number.",
-            REMAKE if headed else "Check size and pixel_format. If they are right, the file is cut short.",
-        )
-    return frames
-
-
-def _check_duration(path: Path, stated: str, found: float) -> None:
-    try:
-        hours, minutes, seconds = map(float, stated.split(":"))
-    except ValueError:
-        return
-    expected = hours * 3600 + minutes * 60 + seconds
-    if found < expected:
-        raise MidgreyError(path, f"is cut short: it should last {expected:.1f} s.", REMAKE)
-
-
-def _measured_rate(
-    times: Sequence[int], tick: Fraction, stated: Fraction | None
-) -> tuple[Fraction | None, bool]:
-    """The stated rate if the time stamps bear it out, else their mean rate; and whether they are uneven."""
-    if len(times) < 2 or times[-1] == times[0]:
-        return stated and exact_rate(stated), False
-    gap = Fraction(times[-1] - times[0], len(times) - 1)
-    variable = any(abs(later - earlier - gap) > gap / 4 for earlier, later in pairwise(times))
-    # A few dropped frames do not make another rate; otherwise allow a quarter of a frame over the clip.
-    tolerance = Fraction(1, 50) if variable else Fraction(1, 4 * (len(times) - 1))
-    if stated and abs(gap * tick * stated - 1) < tolerance:
-        return exact_rate(stated), variable
-    return exact_rate(1 / (gap * tick)), variable

@@ -15,6 +15,7 @@ import av.logging
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Bench, Clip, Frame
+from midgrey.media.codecs import LAMBDA
 from midgrey.media.convert import deinterlace, reframe, to_ycbcr
 from midgrey.media.formats import PictureFormat, planar_layout
 from midgrey.media.planes import declare, filtered, planes_of, video_frame
@@ -24,7 +25,6 @@ from midgrey.units import format_bitrate
 CLOSE_ENOUGH = 0.05  # of the bit rate asked for
 FAR_OFF = 0.10
 ATTEMPTS = 4
-LAMBDA = 118  # FFmpeg's lambda for one step of the quantiser
 
 os.environ.setdefault("SVT_LOG", "0")  # SVT-AV1 has no other way to be kept off the terminal
 _OPENING = threading.Lock()  # x265 and SVT-AV1 fill global tables as they open

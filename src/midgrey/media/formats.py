@@ -58,7 +58,8 @@ def planar_layout(name: str) -> tuple[Chroma, int] | None:
 
 def customary_matrix(width: int, height: int) -> Matrix:
     """What an untagged picture of this size is taken to use: BT.601 up to standard definition."""
-    return "bt709" if width > 1024 or height > 576 else "bt601"
+    lines = 608 if width == 720 else 576  # IMX keeps 32 lines of the blanking interval
+    return "bt709" if width > 1024 or height > lines else "bt601"
 
 
 @dataclass(frozen=True)

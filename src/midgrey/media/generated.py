@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from midgrey.media.container import Index
 from midgrey.media.formats import PictureFormat
+from midgrey.media.index import Index
 from midgrey.media.keys import FileKeys
 from midgrey.media.probe import ClipInfo, probe
 from midgrey.media.unpack import Layout, Orientation

@@ -83,6 +83,8 @@ def declare(encoder: VideoCodecContext, format: PictureFormat) -> None:
     """Tell an encoder the format of the frames to come."""
     encoder.width, encoder.height, encoder.pix_fmt = format.width, format.height, format.pixel_format
     encoder.time_base, encoder.framerate = 1 / format.rate, format.rate
+    if format.pixel_aspect != 1:
+        encoder.sample_aspect_ratio = format.pixel_aspect.limit_denominator(4096)
     encoder.color_range = FULL if format.full_range else LIMITED
     encoder.colorspace = MATRICES[format.matrix].code
     encoder.color_primaries, encoder.color_trc = format.primaries, format.transfer

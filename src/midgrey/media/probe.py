@@ -6,9 +6,10 @@ from functools import lru_cache
 from pathlib import Path
 
 import av
+from av.container import InputContainer
 
 from midgrey.errors import MidgreyError, suggest
-from midgrey.media.container import REMAKE, Index, decoded_frames, open_video, read_index
+from midgrey.media.container import REMAKE, decoded_frames, kind_of, open_video
 from midgrey.media.formats import (
     MATRICES,
     STILL_RATE,
@@ -20,13 +21,14 @@ from midgrey.media.formats import (
     customary_matrix,
     planar_layout,
 )
+from midgrey.media.index import Index, estimated_index, read_index
 from midgrey.media.keys import FileKeys
 from midgrey.media.planes import FULL, planes_of
 from midgrey.media.raw import is_raw, raw_keys
 from midgrey.media.unpack import Layout, Orientation, layout_of, orientation_of, siting_of, top_field_first
 
 _MATRIX_BY_CODE: dict[int, Matrix] = {5: "bt601", **{m.code: name for name, m in MATRICES.items() if m.code}}
-_JPEG_LIKE = ("mjpeg", "webp", "jpeg2000")  # BT.601 with centred chroma, at any size
+JPEG_LIKE = ("mjpeg", "webp")  # BT.601 with centred chroma, at any size
 _NO_KEYS = FileKeys()
 
 
@@ -86,8 +88,28 @@ class ClipInfo:
         return f"{self.format.describe(still=self.still)}, {self.codec}{length}"
 
 
-def probe(path: Path, keys: FileKeys = _NO_KEYS, *, like: PictureFormat | None = None) -> ClipInfo:
-    """Examine a file. `keys` override its tags; what neither states is taken from `like`, else by custom."""
+def probe(
+    path: Path, keys: FileKeys = _NO_KEYS, *, like: PictureFormat | None = None, kept_in: Path | None = None
+) -> ClipInfo:
+    """Examine a file. `keys` override its tags; what neither states is taken from `like`, else by custom.
+
+    Counting the frames may mean decoding them all. A slow count is kept in the folder `kept_in`.
+    """
+    info = glance(path, keys, like=like)
+    index = read_index(path, info.keys, kept_in)
+    if not index.frames:
+        raise MidgreyError(path, "holds no frames.", REMAKE)
+    if index.frames == 1:
+        stored = replace(info.stored, scan="progressive", rate=STILL_RATE)
+    elif rate := info.keys.rate or index.rate:
+        stored = replace(info.stored, rate=rate)
+    else:
+        raise MidgreyError(path, "does not state its frame rate.", "Give it in the study file, as rate = 25.")
+    return replace(info, stored=stored, index=index)
+
+
+def glance(path: Path, keys: FileKeys, *, like: PictureFormat | None = None) -> ClipInfo:
+    """As `probe`, from the header and the first frame alone: the length and rate are those claimed."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -106,7 +128,7 @@ def probe(path: Path, keys: FileKeys = _NO_KEYS, *, like: PictureFormat | None =
             "states its own size and pixel format; those keys are for raw .yuv files.",
             "Remove them. To resize, use a scale step, or size under [picture].",
         )
-    return _probe(path, keys, like, (path.absolute(), status.st_size, status.st_mtime_ns))
+    return _glance(path, keys, like, (path.absolute(), status.st_size, status.st_mtime_ns))
 
 
 def _check_raw(path: Path, keys: FileKeys, size: int) -> None:
@@ -119,25 +141,29 @@ def _check_raw(path: Path, keys: FileKeys, size: int) -> None:
 
 
 @lru_cache(maxsize=256)
-def _probe(path: Path, keys: FileKeys, like: PictureFormat | None, _version: object) -> ClipInfo:
+def _glance(path: Path, keys: FileKeys, like: PictureFormat | None, _version: object) -> ClipInfo:
     with open_video(path, keys) as (container, stream):
-        frame = next(decoded_frames(container, stream), None)
-        if frame is None:
-            raise MidgreyError(path, "holds no frames.", REMAKE)
-        codec, y4m = stream.codec_context.codec.canonical_name, container.format.name == "yuv4mpegpipe"
-        layout, orientation, first = layout_of(frame.format), orientation_of(frame), frame.pts
+        kind, index, entries = kind_of(container), estimated_index(container, stream), stream.index_entries
+        # An MP4 file that is cut short still lists all its frames.
+        if kind == "mov" and len(entries) and entries[len(entries) - 1].pos >= path.stat().st_size:
+            raise MidgreyError(path, "is cut short.", REMAKE)
+        frame = _first_frame(path, container, stream)
+        codec, y4m = stream.codec_context.codec.canonical_name, kind == "yuv4mpegpipe"
+        # JPEG 2000 in a video container is television, with television's colours.
+        jpeg = codec in JPEG_LIKE or (codec == "jpeg2000" and kind in ("image2", "j2k_pipe"))
+        layout, orientation = layout_of(frame.format), orientation_of(frame)
         if is_raw(path) and planar_layout(frame.format.name) and planes_of(frame)[0].max() >> layout.depth:
             raise MidgreyError(path, f"has samples beyond {layout.depth} bits.", "Check pixel_format.")
         like = like if like and like.matrix != "rgb" else None
-        matrix = _stated_matrix(path, frame, layout, keys) or ("bt601" if codec in _JPEG_LIKE else None)
-        centred = codec in (*_JPEG_LIKE, "mpeg1video") or (y4m and frame.format.name == "yuv420p")
+        matrix = _stated_matrix(path, frame, layout, keys) or ("bt601" if jpeg else None)
+        centred = jpeg or codec == "mpeg1video" or (y4m and frame.format.name == "yuv420p")
         # Every codec's default is limited range; only a bare dump of samples leaves the question open.
         untagged_full = like.full_range if like and codec == "rawvideo" else layout.rgb or layout.grey
         full = frame.color_range == FULL if frame.color_range else untagged_full
         stored = PictureFormat(
             frame.width,
             frame.height,
-            STILL_RATE,
+            keys.rate or index.rate or STILL_RATE,
             layout.chroma,
             layout.depth,
             full_range=keys.range == "full" if keys.range else full or layout.rgb,
@@ -149,16 +175,19 @@ def _probe(path: Path, keys: FileKeys, like: PictureFormat | None, _version: obj
             primaries=_tag(frame.color_primaries, like.primaries if like else UNSPECIFIED),
             transfer=_tag(frame.color_trc, like.transfer if like else UNSPECIFIED),
         )
-    index = read_index(path, keys, interlaced=frame.interlaced_frame, first=first)
-    if not index.frames:
-        raise MidgreyError(path, "holds no frames.", REMAKE)
-    if index.frames == 1:
-        stored = replace(stored, scan="progressive")
-    elif rate := keys.rate or index.rate:
-        stored = replace(stored, rate=rate)
-    else:
-        raise MidgreyError(path, "does not state its frame rate.", "Give it in the study file, as rate = 25.")
     return ClipInfo(path, stored, codec, keys, layout, orientation, index, matrix is None and not layout.grey)
+
+
+def _first_frame(path: Path, container: InputContainer, stream: av.VideoStream) -> av.VideoFrame:
+    """With the container's colour tags where it has none of its own, as is common in ProRes."""
+    tags = ("colorspace", "color_primaries", "color_trc")
+    outer = {tag: getattr(stream.codec_context, tag) for tag in tags}  # decoding overwrites them
+    frame = next(decoded_frames(container, stream), None)
+    if frame is None:
+        raise MidgreyError(path, "holds no frames.", REMAKE)
+    for tag, code in outer.items():
+        setattr(frame, tag, _tag(getattr(frame, tag), _tag(code, UNSPECIFIED)))
+    return frame
 
 
 def _stated_matrix(path: Path, frame: av.VideoFrame, layout: Layout, keys: FileKeys) -> Matrix | None:

@@ -1,10 +1,12 @@
 """The frames of a user's file."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 import av
+from av.video.frame import PictureType
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Clip, Frame
@@ -14,11 +16,14 @@ from midgrey.media.probe import ClipInfo
 from midgrey.media.unpack import Orientation, layout_of, unpack
 from midgrey.units import format_rate
 
+_LEADS = (0, 2, 12)  # seconds; a transport stream seeks to any picture, not to a key frame
+
 
 def read_clip(info: ClipInfo, span: range | None = None, check: Callable[[], None] = lambda: None) -> Clip:
     """The frames numbered in `span`, or all, upright. `check` is called for each frame, and may raise."""
-    wanted = range(info.frames) if span is None else span
-    clip = Clip(info.stored, len(wanted), lambda: _frames(info, wanted, check))
+    if span is None and not info.index.estimated:
+        span = range(info.frames)
+    clip = Clip(info.stored, info.frames if span is None else len(span), lambda: _frames(info, span, check))
     if info.layout.alpha:
         clip = clip.noting("any transparency laid over black")
     if info.index.variable_rate:
@@ -36,14 +41,15 @@ def _upright(clip: Clip, info: ClipInfo) -> Clip:
     return resample(turned, chroma=info.format.chroma).noting("turned upright")
 
 
-def _frames(info: ClipInfo, span: range, check: Callable[[], None]) -> Iterator[Frame]:
-    number = span.start
-    for frame in islice(_decode_from(info, span.start, check), len(span)):
+def _frames(info: ClipInfo, span: range | None, check: Callable[[], None]) -> Iterator[Frame]:
+    number = span.start if span else 0
+    for frame in islice(_decode_from(info, number, check), None if span is None else len(span)):
         if frame.is_corrupt:
             raise MidgreyError(
                 info.path,
                 f"is damaged at frame {number}.",
-                f"{REMAKE} If the damage is under test, decode it to Y4M with the decoder being assessed.",
+                "Use a sound part of it; `midgrey survey` lists the damage. "
+                "If the damage is under test, decode it to Y4M with the decoder being assessed.",
             )
         if (frame.width, frame.height) != info.stored.size or layout_of(frame.format) != info.layout:
             raise MidgreyError(
@@ -53,27 +59,32 @@ def _frames(info: ClipInfo, span: range, check: Callable[[], None]) -> Iterator[
             )
         yield unpack(frame, info.layout, info.stored)
         number += 1
-    if number < span.stop:
+    if span and number < span.stop:
         raise MidgreyError(info.path, f"only {number} of its {info.frames} frames can be decoded.", REMAKE)
 
 
 def _decode_from(info: ClipInfo, first: int, check: Callable[[], None]) -> Iterator[av.VideoFrame]:
-    if first and info.index.times:
-        target, found = info.index.times[first], False
-        for frame in _decode(info, check, seek=target):
-            found = found or frame.pts == target
-            if found:
-                yield frame
-            elif frame.pts is None or frame.pts > target:
-                break  # the seek overshot, so count from the start
-        if found:
-            return
-    yield from islice(_decode(info, check), first, None)
+    """A seek must pass a key frame and meet the very time stamp. Otherwise count from the start."""
+    for lead in _LEADS if first and info.index.times else ():
+        target = info.index.times[first]
+        frames = _decode(info, check, seek=max(target - round(lead / info.index.tick), info.index.times[0]))
+        if (frame := _reach(frames, target)) is not None:
+            return chain([frame], frames)
+    return islice(_decode(info, check), first, None)
+
+
+def _reach(frames: Iterator[av.VideoFrame], time: int) -> av.VideoFrame | None:
+    keyed = False
+    with suppress(MidgreyError):  # real damage is met again on the way from the start
+        for frame in frames:
+            keyed = keyed or (frame.key_frame and frame.pict_type == PictureType.I)
+            if frame.pts is None or frame.pts >= time:
+                return frame if keyed and frame.pts == time else None
+    return None
 
 
 def _decode(info: ClipInfo, check: Callable[[], None], seek: int | None = None) -> Iterator[av.VideoFrame]:
     with open_video(info.path, info.keys) as (container, stream):
-        stream.thread_count = 1  # with threads, some decoders lose the mark on a damaged frame
         if seek is not None:
             try:
                 container.seek(seek, stream=stream)

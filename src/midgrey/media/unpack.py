@@ -117,7 +117,9 @@ def siting_of(frame: av.VideoFrame) -> Siting:
         plane[1::4, 1::4] = 200
 
     def upsampled(*tags: tuple[str, str]) -> bytes:
-        corner = next(filtered([frame], [("crop", "w=8:h=8:x=0:y=0"), *tags], Fraction(1)))
+        # Field by field, the scaler would treat two of the sitings alike.
+        filters = [("setfield", "prog"), ("crop", "w=8:h=8:x=0:y=0"), *tags]
+        corner = next(filtered([frame], filters, Fraction(1)))
         return planes_of(corner.reformat(format="yuv444p", interpolation=_EXACT, threads=1))[1].tobytes()
 
     sitings = {upsampled(("setparams", f"chroma_location={siting}")): siting for siting in SITINGS}

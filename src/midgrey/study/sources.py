@@ -6,9 +6,9 @@ from pathlib import Path
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Clip
-from midgrey.media.formats import PictureFormat
+from midgrey.media.formats import MATRICES, PictureFormat, Siting
 from midgrey.media.generated import on_disk, scene_info
-from midgrey.media.probe import ClipInfo, probe
+from midgrey.media.probe import JPEG_LIKE, ClipInfo, probe
 from midgrey.media.raw import is_raw
 from midgrey.media.reading import read_clip
 from midgrey.study.chains import frames_after, post_process
@@ -19,6 +19,7 @@ from midgrey.study.sessions import Length
 from midgrey.units import format_rate
 
 SCENES_FOLDER = f"{PREPARED}/scenes"
+COUNTS_FOLDER = f"{PREPARED}/counts"
 
 
 @dataclass(frozen=True)
@@ -68,14 +69,14 @@ def _source_info(study: Study, source: Source) -> ClipInfo:
         frames = round(source.start * source.rate) + round(source.seconds * source.rate)
         seconds = float(frames / source.rate)
         return scene_info(source.scene, source.size, source.rate, seconds, study.folder / SCENES_FOLDER)
-    return probe(study_path(study, source.file), source)
+    return probe(study_path(study, source.file), source, kept_in=study.folder / COUNTS_FOLDER)
 
 
 def source_excerpt(study: Study, source: Source) -> Excerpt:
     info = _source_info(study, source)
     if info.still:
         return Excerpt(info, range(1))
-    first = round(min(source.start, info.seconds) * info.rate)
+    first = info.index.frame_at(source.start, info.rate)
     asked = None if source.seconds is None else round(min(source.seconds, 2 * info.seconds + 1) * info.rate)
     last = info.frames if asked is None else first + asked
     # A length rounded for the study file may overrun by a frame.
@@ -118,15 +119,17 @@ def condition_excerpt(study: Study, source: Source, condition: Condition) -> Exc
     if not condition.files:
         return original
     like = original.info.format
-    info = probe(condition_path(study, source, condition.files), condition, like=like)
+    path = condition_path(study, source, condition.files)
+    info = probe(path, condition, like=like, kept_in=study.folder / COUNTS_FOLDER)
     # An interlaced source may have come back de-interlaced, with a frame for each field.
     factor = 2 if like.interlaced and not info.interlaced and round(info.rate / like.rate) == 2 else 1
     for frames, first in ((original.info.frames, original.span.start), (len(original.span), 0)):
         if info.frames == frames * factor:
             span = range(first * factor, (first + len(original.span)) * factor)
             scan = info.stored.scan if factor == 2 or (info.interlaced and like.interlaced) else like.scan
-            timed = replace(info, stored=replace(info.stored, rate=like.rate * factor, scan=scan))
-            return Excerpt(timed, span, _differences(info, timed.format, like))
+            stored = replace(info.stored, rate=like.rate * factor, scan=scan, siting=_siting(info, like))
+            timed = replace(info, stored=stored)
+            return Excerpt(timed, span, _differences(info, timed.format, original.info))
     expected = f"{original.info.frames}"
     if len(original.span) < original.info.frames:
         expected += f" (its excerpt has {len(original.span)})"
@@ -138,8 +141,15 @@ def condition_excerpt(study: Study, source: Source, condition: Condition) -> Exc
     )
 
 
-def _differences(info: ClipInfo, shown: PictureFormat, source: PictureFormat) -> tuple[str, ...]:
-    found, name = [], info.path.name
+def _siting(info: ClipInfo, source: PictureFormat) -> Siting:
+    """An encoder leaves chroma where the source has it, whatever its format's default tag then says."""
+    own = info.stored
+    moved = info.keys.chroma_siting or own.siting == "topleft" or info.codec in JPEG_LIKE
+    return source.siting if own.chroma == source.chroma and not moved else own.siting
+
+
+def _differences(info: ClipInfo, shown: PictureFormat, original: ClipInfo) -> tuple[str, ...]:
+    found, name, source = [], info.path.name, original.format
     if abs(info.rate / shown.rate - 1) > 0.002:
         found.append(
             f"{name} states {format_rate(info.rate)} frames/s. It is shown at its source's pace, "
@@ -153,5 +163,16 @@ def _differences(info: ClipInfo, shown: PictureFormat, source: PictureFormat) ->
     if source.matrix != "rgb" and info.matrix_assumed and source.full_range and not shown.full_range:
         found.append(
             f'{name} is read as limited range, its source as full. If it is full, give range = "full".'
+        )
+    matrix = MATRICES[shown.matrix].label
+    if original.matrix_assumed and shown.matrix not in ("rgb", source.matrix):
+        found.append(
+            f"{name} is {matrix}, but its source is only taken as {MATRICES[source.matrix].label}, so their "
+            f'colours may differ. If the source is {matrix} too, give it matrix = "{shown.matrix}".'
+        )
+    if source.matrix == "rgb" and info.matrix_assumed:
+        found.append(
+            f"{name} does not state the matrix by which it was made from RGB, and is taken as {matrix}. "
+            "If its colours differ from the source's, the key matrix sets another."
         )
     return tuple(found)

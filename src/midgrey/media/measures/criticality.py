@@ -10,12 +10,12 @@ from av.video.reformatter import VideoReformatter
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Clip, Frame
+from midgrey.media.codecs import LAMBDA
 from midgrey.media.convert import to_ycbcr
 from midgrey.media.formats import PictureFormat
 from midgrey.media.measures.overlap import read_ahead
 from midgrey.media.planes import video_frame
 
-_LAMBDA = 118  # FFmpeg's lambda for one step of the quantiser
 # The motion search starts afresh in each band of the picture, so their number must not follow the machine's.
 _BANDS = 4
 _RATE = Fraction(25)  # at a fixed quantiser the frame rate changes no bit count, and MPEG-2 allows few
@@ -80,7 +80,7 @@ def _encoder(format: PictureFormat, settings: CriticalitySettings, threads: int)
     options = {
         # PyAV cannot set a frame's quality, as `ffmpeg -q:v` does, so rate control is left no choice.
         **dict.fromkeys(("qmin", "qmax"), settings.quantiser),
-        **dict.fromkeys(("lmin", "lmax"), settings.quantiser * _LAMBDA),
+        **dict.fromkeys(("lmin", "lmax"), settings.quantiser * LAMBDA),
         **dict.fromkeys(("i_qfactor", "b_qfactor"), 1),
         **dict.fromkeys(("i_qoffset", "b_qoffset"), 0),
         "g": settings.gop,

@@ -2,7 +2,8 @@
 
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from pathlib import Path
 
 import av
@@ -11,17 +12,24 @@ import numpy as np
 from midgrey.errors import MidgreyError
 from midgrey.files import whole_file
 from midgrey.media.clip import Clip
+from midgrey.media.formats import PictureFormat
 from midgrey.media.playout import raw_bytes, write_playout
 from midgrey.units import format_bytes
 
 Tick = Callable[[], None]
+_SD_SIZES = ((720, 576), (704, 576), (720, 486), (720, 480), (704, 480))  # BT.601's, whose pixels are oblong
+
+
+def _pixel_aspect(format: PictureFormat) -> Fraction:
+    return Fraction(4 * format.height, 3 * format.width) if format.size in _SD_SIZES else Fraction(1)
 
 
 def _y4m(clip: Clip, path: Path, tick: Tick) -> None:
     format = clip.format
     sampling = "420mpeg2" if format.depth == 8 else f"420p{format.depth}"
     rate = f"{format.rate.numerator}:{format.rate.denominator}"
-    header = f"YUV4MPEG2 W{format.width} H{format.height} F{rate} Ip A1:1 C{sampling} XCOLORRANGE=LIMITED\n"
+    shape = "W{} H{} F{} Ip A{}:{}".format(*format.size, rate, *_pixel_aspect(format).as_integer_ratio())
+    header = f"YUV4MPEG2 {shape} C{sampling} XCOLORRANGE=LIMITED\n"
     with whole_file(path) as partial, partial.open("wb") as file:
         needed, free = clip.count * raw_bytes(format, "native"), shutil.disk_usage(partial.parent).free
         if needed > free:
@@ -39,7 +47,8 @@ def _y4m(clip: Clip, path: Path, tick: Tick) -> None:
 
 
 def _mkv(clip: Clip, path: Path, tick: Tick) -> None:
-    write_playout(clip, path, "native", tick)
+    shaped = replace(clip.format, pixel_aspect=_pixel_aspect(clip.format))
+    write_playout(replace(clip, format=shaped), path, "native", tick)
 
 
 def _png(clip: Clip, path: Path, tick: Tick) -> None:

@@ -14,10 +14,9 @@ import av
 from av.container import InputContainer
 
 from midgrey.errors import MidgreyError
-from midgrey.media.container import STREAMS, open_video
+from midgrey.media.container import STREAMS, open_video, rate_in_header
 from midgrey.media.keys import FileKeys
 from midgrey.media.raw import is_raw
-from midgrey.units import exact_rate
 
 CHUNK_SECONDS = 60.0
 _PLAYLISTS = ("hls", "concat", "dash")
@@ -43,7 +42,7 @@ class Chunk:
 
 
 def stated_rate(stream: av.VideoStream) -> Fraction:
-    return exact_rate(stream.guessed_rate or stream.average_rate or _USUAL_RATE)
+    return rate_in_header(stream) or _USUAL_RATE
 
 
 def plan_chunks(path: Path, seconds: float = CHUNK_SECONDS) -> list[Chunk]:

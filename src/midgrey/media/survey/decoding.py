@@ -10,7 +10,7 @@ from typing import cast
 import av
 from av.container import InputContainer
 
-from midgrey.media.container import open_video
+from midgrey.media.container import open_video, tagged_seconds
 from midgrey.media.keys import FileKeys
 from midgrey.media.survey.chunks import Chunk, joined, stated_rate
 from midgrey.units import exact_rate
@@ -55,6 +55,7 @@ class _Origin:
 
     byte: int
     key: bool
+    short: bool = False  # the file ended within the packet, which some decoders do not notice
     rate: Fraction | None = None
 
 
@@ -140,7 +141,8 @@ def _decode(
         decoder.extradata = chunk.headers
     silent = decoder.codec.canonical_name not in _SELF_REPORTING
     byte, barren, started = 0, 0, False
-    size, end = None, None
+    size: bytes | None = None
+    end = None
 
     def pictures(frames: list[av.VideoFrame]) -> Iterator[Picture]:
         for frame in frames:
@@ -148,9 +150,8 @@ def _decode(
             frame.time_base = video.time_base
             rate = origin.rate or stated
             seconds = _shown_for(frame, rate, fields=bool(chunk.stream_kind))
-            yield Picture(
-                frame, origin.byte, origin.key, rate, seconds, CONCEALED if frame.is_corrupt else None
-            )
+            damage = CONCEALED if frame.is_corrupt or origin.short else None
+            yield Picture(frame, origin.byte, origin.key, rate, seconds, damage)
 
     for byte, packet in packets:
         check(byte)
@@ -166,7 +167,9 @@ def _decode(
                 with suppress(av.FFmpegError):
                     yield from pictures(decoder.decode(None))
                 decoder.flush_buffers()
-        packet.opaque = origin = _Origin(byte, packet.is_keyframe)
+        packet.opaque = origin = _Origin(
+            byte, packet.is_keyframe, packet.is_corrupt and not chunk.stream_kind
+        )
         try:
             frames = decoder.decode(packet)
         except av.FFmpegError:
@@ -189,11 +192,8 @@ def _decode(
 
 
 def _stated_seconds(video: av.VideoStream) -> float:
-    """The video's length by the file's header, or 0. Matroska gives it in a tag."""
-    with suppress(ValueError):
-        hours, minutes, seconds = map(float, video.metadata.get("DURATION", "").split(":"))
-        return hours * 3600 + minutes * 60 + seconds
-    return float((video.duration or 0) * (video.time_base or 0))
+    """The video's length by the file's header, or 0."""
+    return tagged_seconds(video) or float((video.duration or 0) * (video.time_base or 0))
 
 
 def _changed(chunk: Chunk, video: av.VideoStream, byte: int) -> bool:
