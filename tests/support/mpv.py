@@ -61,7 +61,7 @@ async def show(conductor):
     return conductor.store.showings()[before:]
 
 
-async def attempts(check, times=2):
+async def attempts(check, times=4):
     """A busy machine really does drop frames, whereas a miscount would fail every time."""
     for left in reversed(range(times)):
         try:

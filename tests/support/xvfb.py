@@ -5,9 +5,11 @@ import os
 import shutil
 import struct
 import subprocess
+import tempfile
 import threading
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,8 +37,8 @@ def number_in(row):
 
 
 class Screen:
-    def __init__(self, name, file, size):
-        self.name, (width, height) = name, size
+    def __init__(self, file, size):
+        width, height = size
         # An XWD file: a header, a colour map, then B, G, R and a spare byte for each pixel.
         header = struct.unpack(">25I", file.read_bytes()[:100])
         self._memory = np.memmap(file, np.uint8, "r", header[0] + 12 * header[19], (height, width, 4))
@@ -67,7 +69,17 @@ class Screen:
 
 
 @contextmanager
-def virtual_screen(folder, size=(320, 180)):
+def virtual_screen(size=(320, 180)):
+    # Xvfb syncs its file after each drawing, which on a disk holds frames up.
+    with (
+        tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None) as folder,
+        _xvfb(Path(folder), size) as screen,
+    ):
+        yield screen
+
+
+@contextmanager
+def _xvfb(folder, size):
     if not (shutil.which("Xvfb") and shutil.which("mpv")):
         pytest.skip("needs Xvfb and mpv")
     ours, theirs = os.pipe()
@@ -80,6 +92,6 @@ def virtual_screen(folder, size=(320, 180)):
                 name = f":{int(told.readline())}"
                 patch.setenv("DISPLAY", name)
                 patch.delenv("WAYLAND_DISPLAY", raising=False)
-                yield Screen(name, folder / "Xvfb_screen0", size)
+                yield Screen(folder / "Xvfb_screen0", size)
         finally:
             server.terminate()

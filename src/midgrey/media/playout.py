@@ -130,12 +130,15 @@ def _rgb(format: PictureFormat) -> _Storage:
     )
 
 
-def _native(format: PictureFormat) -> _Storage:
+def needs_ffv1(format: PictureFormat) -> bool:
+    """FFV1 holds every format, but is several times slower to decode than H.264."""
     across, down = SUBSAMPLING[format.chroma]
     whole = format.width % across == 0 and format.height % down == 0
-    # FFV1 holds every format, but is several times slower to decode.
-    h264 = whole and format.depth <= 10 and format.matrix != "rgb"
-    encoder, options = ("libx264", _LOSSLESS_H264) if h264 else ("ffv1", {})
+    return not whole or format.depth > 10 or format.matrix == "rgb"
+
+
+def _native(format: PictureFormat) -> _Storage:
+    encoder, options = ("ffv1", {}) if needs_ffv1(format) else ("libx264", _LOSSLESS_H264)
     name, options = format.pixel_format, options | {"chroma_sample_location": format.siting}
     if name == "gbrp":  # FFV1 takes 8-bit RGB only packed
         return _Storage(

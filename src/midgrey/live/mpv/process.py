@@ -32,7 +32,9 @@ _OPTIONS = (
     # With no offset, a position is reported when its frame is due rather than 50 ms before.
     "video-sync=display-resample framedrop=vo video-timing-offset=0",
     "vd-queue-enable=no quiet",  # with its decoder's queue, mpv 0.35 hangs at a timeline's first join
+    "demuxer-lavf-o=safe=0",  # our own lists name files by their whole paths
     "volume=100 replaygain=no audio-pitch-correction=no",
+    "gapless-audio=yes audio-format=float",  # or the device is opened again at each join, which stalls
 )
 # Its built-in scripts' switch exists only in builds with Lua, and an unknown option is fatal.
 _NO_CONTROLS = "--script-opts=osc-visibility=never,osc-idlescreen=no"

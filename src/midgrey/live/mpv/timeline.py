@@ -4,6 +4,7 @@ Because the grey is part of the video, it follows the last frame as any frame fo
 changes files only while the screen is grey.
 """
 
+import hashlib
 import itertools
 import math
 import os
@@ -21,7 +22,7 @@ from midgrey.errors import MidgreyError
 from midgrey.live.mpv.ipc import PlayError
 from midgrey.media.clip import Clip, sample_type
 from midgrey.media.formats import SUBSAMPLING, PictureFormat
-from midgrey.media.playout import stored_format, write_playout
+from midgrey.media.playout import needs_ffv1, stored_format, write_playout
 from midgrey.units import exact_rate
 
 MARGIN_SECONDS = 0.2  # of grey at each end
@@ -91,7 +92,8 @@ class Timelines:
         tracks, lead = [], 0.0
         for side in sides:
             first, last = (self._grey(formats[piece.file], piece.rate) for piece in (side[0], side[-1]))
-            pieces, lead = [first, *side, last], first.seconds
+            readable = {piece: self._readable(piece, formats[piece.file]) for piece in set(side)}
+            pieces, lead = [first, *(readable[piece] for piece in side), last], first.seconds
             tracks.append(_address(pieces, self._sounds(pieces) if sound else ()))
         own = [formats[side[0].file] for side in sides]
         graph = (
@@ -114,16 +116,31 @@ class Timelines:
             frame = tuple(np.full(s, c, kind) for s, c in zip(format.plane_shapes, codes, strict=True))
             count, file = max(2, round(MARGIN_SECONDS * rate)), self._folder / f"{len(self._greys)}.mkv"
             write_playout(Clip(format, count, lambda: itertools.repeat(frame, count)), file, "native")
-            self._greys[format] = Piece(file, count, rate, count / rate)
+            self._greys[format] = self._readable(Piece(file, count, rate, count / rate), format)
         return self._greys[format]
+
+    def _readable(self, piece: Piece, format: PictureFormat) -> Piece:
+        """mpv 0.35's Matroska reader does not know FFV1. A list of one file hands it to FFmpeg's."""
+        if not needs_ffv1(format):
+            return piece
+        name = os.fsencode(piece.file.absolute()).replace(b"'", b"'\\''")
+        text = b"ffconcat version 1.0\nfile 'file:%b'\nduration %.6f\n" % (name, piece.seconds)
+        file = self._folder / f"{hashlib.sha256(text).hexdigest()[:16]}.ffconcat"
+        file.write_bytes(text)
+        return replace(piece, file=file)
 
     def _sounds(self, pieces: Sequence[Piece]) -> list[Piece]:
         """An unbroken track, since mpv would otherwise hurry to the next sound."""
-        silence = self._folder / "silence.wav"
+        channels, rate = 1, 48000  # the device is opened for the first silence, so that must lack nothing
+        for source in {piece.file for piece in pieces if piece.sound}:
+            with av.open(str(source), options={"safe": "0"}) as clip:
+                for stream in clip.streams.audio:
+                    channels, rate = max(channels, stream.channels), stream.rate
+        silence = self._folder / f"silence-{channels}-{rate}.wav"
         if not silence.exists():
             with wave.open(str(silence), "wb") as file:
-                file.setparams((2, 2, 48000, 0, "NONE", ""))
-                file.writeframes(bytes(4 * 48000 * _SILENCE_SECONDS))
+                file.setparams((channels, 2, rate, 0, "NONE", ""))
+                file.writeframes(bytes(2 * channels * rate * _SILENCE_SECONDS))
         track = []
         for piece in pieces:
             parts = math.ceil(piece.seconds / _SILENCE_SECONDS)
@@ -167,7 +184,11 @@ def _address(pieces: Sequence[Piece], sounds: Sequence[Piece] = ()) -> str:
         ends = [round(end, 3) - _HAIR for end in itertools.accumulate(piece.seconds for piece in track)]
         lengths = (end - start for start, end in itertools.pairwise([0, *ends]))
         rows = (f"%{len(os.fsencode(n))}%{n},0,{s:.9f}" for n, s in zip(names, lengths, strict=True))
-        return ["!no_chapters", *rows]
+        return [
+            "!no_chapters",
+            f"{next(rows)},layout=this",
+            *rows,
+        ]  # or a clip's sound would be a second track
 
     return "edl://" + ";".join(entries(pieces) + (["!new_stream", *entries(sounds)] if sounds else []))
 
