@@ -139,3 +139,17 @@ def test_a_standard_definition_pattern_is_marked_as_four_by_three(tmp_path, name
     assert run("pattern", "pluge", "--resolution", "720x576", "-o", tmp_path / name).status == 0
     with av.open(str(tmp_path / name)) as file:
         assert file.streams.video[0].sample_aspect_ratio * 720 / 576 == Fraction(4, 3)
+
+
+def test_an_undecodable_picture_in_a_recording_spoils_only_its_own_gop(tmp_path):
+    path = write_coded(tmp_path / "a.ts", moving_planes(30), g="10", sc_threshold="0")
+    whole, content = lumas(read_clip(probe(path))), bytearray(path.read_bytes())
+    with av.open(str(path)) as file:
+        place = [packet.pos for packet in file.demux(video=0)][14]
+    header = content.index(b"\0\0\1\x41", place) + 4
+    content[header : header + 3] = b"\x80\x01\xff"  # no such slice type
+    path.write_bytes(content)
+    info = probe(path)
+    assert np.array_equal(lumas(read_clip(info, range(info.frames - 10, info.frames))), whole[-10:])
+    with pytest.raises(MidgreyError, match="damaged at frame 14"):
+        lumas(read_clip(info))

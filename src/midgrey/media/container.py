@@ -22,6 +22,7 @@ STREAMS = ("mpegts", "mpeg", "mpegvideo", "h264", "hevc")
 _TRANSPORT_PACKETS = re.compile(rb"(?:G.{187}){20}|(?:G.{191}){20}|(?:G.{203}){20}", re.DOTALL)
 _SAMPLES, _SAMPLE_BYTES = 4, 16384  # places at which a file is searched for those
 _SCAN_BYTES = 1 << 20
+_AFTER_LOSS = "after a loss"
 REMAKE = "Copy or make the file again."
 
 
@@ -126,27 +127,36 @@ def decoded_packets(
 ) -> Iterator[tuple[int, list[av.VideoFrame]]]:
     """Each packet's bytes and the frames it completes.
 
-    A recording may open on packets that cannot be decoded, and stop in the middle of a picture.
+    A recording may open on packets that cannot be decoded, lose some on the way, and stop within a picture.
     """
     stream.thread_count = 1  # with threads, some decoders lose the mark on a damaged frame
-    kind, started = kind_of(container), False
+    kind, started, lost, mending = kind_of(container), False, False, False
     packets = whole_packets(container, stream)
     following = next(packets, None)
     while (packet := following) is not None:
         following = next(packets, None)
-        ends_recording = following is None and kind in STREAMS
         try:
             frames = packet.decode()
         except av.InvalidDataError:
-            if (started and not ends_recording) or kind in FRAME_PER_PACKET:
+            if (started and kind not in STREAMS) or kind in FRAME_PER_PACKET:
                 raise
+            lost, mending = started, False
             continue
         if following is None:
             frames += stream.decode(None)
-        if ends_recording:
-            frames = list(takewhile(lambda frame: not frame.is_corrupt, frames))
-        started = started or bool(frames)
+            if kind in STREAMS:
+                frames = list(takewhile(lambda frame: not frame.is_corrupt, frames))
+        mending = mending or packet.is_keyframe
+        for frame in frames:
+            started, lost = True, lost and not (mending and frame.key_frame)
+            if lost:
+                frame.opaque = _AFTER_LOSS
         yield 0 if packet.is_discard else packet.size, frames
+
+
+def is_damaged(frame: av.VideoFrame) -> bool:
+    """Whether a frame from `decoded_frames` was concealed, or may be predicted from one that was lost."""
+    return frame.is_corrupt or frame.opaque == _AFTER_LOSS
 
 
 def decoded_frames(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:

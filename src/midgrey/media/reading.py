@@ -10,7 +10,7 @@ from av.video.frame import PictureType
 
 from midgrey.errors import MidgreyError
 from midgrey.media.clip import Clip, Frame
-from midgrey.media.container import REMAKE, decoded_frames, open_video
+from midgrey.media.container import REMAKE, decoded_frames, is_damaged, open_video
 from midgrey.media.convert import resample
 from midgrey.media.probe import ClipInfo
 from midgrey.media.unpack import Orientation, layout_of, unpack
@@ -44,7 +44,7 @@ def _upright(clip: Clip, info: ClipInfo) -> Clip:
 def _frames(info: ClipInfo, span: range | None, check: Callable[[], None]) -> Iterator[Frame]:
     number = span.start if span else 0
     for frame in islice(_decode_from(info, number, check), None if span is None else len(span)):
-        if frame.is_corrupt:
+        if is_damaged(frame):
             raise MidgreyError(
                 info.path,
                 f"is damaged at frame {number}.",
