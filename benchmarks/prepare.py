@@ -23,7 +23,7 @@ steps = [{ encode = "h264", crf = 28, preset = "veryfast" }]
 """
 PREPARE = """from pathlib import Path
 from midgrey.study.load import load_study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 prepare(load_study(Path()), jobs=1)
 """
 FFMPEG = "ffmpeg -v error -y -filter_threads 1 -threads 1"

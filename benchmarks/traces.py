@@ -22,7 +22,7 @@ from pathlib import Path
 import numpy as np
 from midgrey.media.synthetic import write_scene
 from midgrey.study.current import open_study, settle
-from midgrey.study.records import Headway
+from midgrey.study.store.records import Headway
 from midgrey.study.store import Store
 folder, hours = Path(sys.argv[1]), float(sys.argv[2])
 write_scene("hills", folder / "clip.mp4", 64, 36, Fraction(1), 300)

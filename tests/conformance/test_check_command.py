@@ -13,8 +13,8 @@ from midgrey.standards.profiles import PROFILE_NAMES
 from midgrey.study.current import settle
 from midgrey.study.load import load_study
 from midgrey.study.recipes import recipes
-from midgrey.study.records import Headway, Observer
 from midgrey.study.store import Store
+from midgrey.study.store.records import Headway, Observer
 
 STUDY = """method = "dsis"
 {top}

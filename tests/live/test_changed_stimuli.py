@@ -10,8 +10,8 @@ from support.live_studies import SOUND, prepared_rig, tiny_study
 from midgrey.errors import MidgreyError
 from midgrey.live.access import Keys
 from midgrey.live.views import ObserverViews
-from midgrey.study import making
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation import making
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.store import Store
 
 

@@ -11,8 +11,8 @@ from midgrey.live.faults import judge
 from midgrey.live.protocol.continuous import Track
 from midgrey.live.roster import RefusalError
 from midgrey.live.sampler import live_traces
-from midgrey.study.records import PlayedPicture
 from midgrey.study.store import Store
+from midgrey.study.store.records import PlayedPicture
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from support.live_studies import tiny_study
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.setup_steps import STEPS
 from midgrey.media.planes import planes_of
-from midgrey.study.records import Observer
 from midgrey.study.store import Store
+from midgrey.study.store.records import Observer
 from midgrey.study.venue import Display
 
 VENUE = """profile = "bt710"

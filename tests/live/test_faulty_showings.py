@@ -14,10 +14,10 @@ from midgrey.live.protocol.continuous import Track
 from midgrey.study.current import stored_results
 from midgrey.study.faulty import Fate, counted_traces, counted_votes
 from midgrey.study.model import Playout
-from midgrey.study.records import Showing, Vote
 from midgrey.study.sessions import Session, Trial
 from midgrey.study.store import Store
-from midgrey.study.store_traces import sample_frame
+from midgrey.study.store.records import Showing, Vote
+from midgrey.study.store.traces import sample_frame
 
 JERKY = replace(SOUND, frames_presented=44)
 

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from midgrey.study.store_file import STORE_FILE
+from midgrey.study.store.file import STORE_FILE
 
 FIRST = "(SELECT min(number) FROM vote WHERE marks != '[]')"
 

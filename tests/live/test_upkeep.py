@@ -15,7 +15,7 @@ from midgrey.live.protocol.continuous import Track
 from midgrey.live.roster import RefusalError
 from midgrey.live.upkeep import Upkeep
 from midgrey.study.store import Store
-from midgrey.study.store_backups import KEPT, backups_of
+from midgrey.study.store.backups import KEPT, backups_of
 
 CODE = "Zebedee-Quill"
 

@@ -16,7 +16,7 @@ from midgrey.media.measures.opening import open_clip
 from midgrey.media.probe import probe
 from midgrey.media.reading import read_clip
 from midgrey.study.model import Study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.sources import condition_excerpt, source_excerpt
 
 MPEG2 = {"codec": "mpeg2video", "g": "6", "bf": "2", "qmax": "2"}

@@ -8,7 +8,7 @@ import pytest
 from support.stage import write_clip, write_study
 
 from midgrey.study.load import load_study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.recipes import recipes
 
 NOISE, OTHER = np.random.default_rng(4).integers(-32768, 32768, (2, 48000, 2))

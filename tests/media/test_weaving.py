@@ -7,7 +7,7 @@ import pytest
 from midgrey.errors import MidgreyError
 from midgrey.media.planes import planes_of
 from midgrey.study.load import load_study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 
 
 def study_of_fields(folder, order, picture=""):

@@ -12,8 +12,8 @@ from midgrey.live.conductor import Conductor
 from midgrey.live.hosting import sole_server
 from midgrey.study.current import settle, stored_results
 from midgrey.study.manifest import Manifest, Stimulus
-from midgrey.study.records import Observer
 from midgrey.study.store import Store
+from midgrey.study.store.records import Observer
 
 GRADES = [5, 4, 3, 2, 1, 2]
 

@@ -8,8 +8,8 @@ import pytest
 from midgrey.errors import MidgreyError
 from midgrey.media.synthetic import write_scene
 from midgrey.study.current import current_plan, open_study, settle, stored_results
-from midgrey.study.records import Headway
 from midgrey.study.store import Store
+from midgrey.study.store.records import Headway
 
 STUDY = """title = "First"
 method = "dscqs"

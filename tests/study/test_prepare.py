@@ -10,7 +10,7 @@ from midgrey.errors import MidgreyError
 from midgrey.progress import Progress
 from midgrey.study.manifest import read_manifest
 from midgrey.study.model import Study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.recipes import recipes
 from midgrey.study.sources import source_lengths
 

@@ -8,8 +8,8 @@ import midgrey
 from midgrey.study.collect import vote_table
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import make_plan
-from midgrey.study.records import Vote
 from midgrey.study.sessions import Length
+from midgrey.study.store.records import Vote
 from midgrey.votes.writers import write_votes
 
 POSITIONS_8K = [

@@ -5,9 +5,9 @@ import pytest
 from support.live_studies import SOUND, made_up
 
 from midgrey.errors import MidgreyError
-from midgrey.study.records import Headway, Observer, Showing
 from midgrey.study.store import Store
-from midgrey.study.store_file import STORE_FILE, StoreWriteError
+from midgrey.study.store.file import STORE_FILE, StoreWriteError
+from midgrey.study.store.records import Headway, Observer, Showing
 
 SESSION = made_up()[1].sessions[0]
 

@@ -3,7 +3,7 @@ from support.clips import moving_planes, write_y4m
 
 from midgrey.errors import MidgreyError
 from midgrey.study.load import load_study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.recipes import recipes
 
 ENCODE = '{ encode = "h264", quantiser = 20 }'

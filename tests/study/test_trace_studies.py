@@ -12,8 +12,8 @@ from midgrey.api.results import analyse
 from midgrey.errors import MidgreyError
 from midgrey.media.synthetic import write_scene
 from midgrey.study.current import open_study, settle
-from midgrey.study.records import Headway
 from midgrey.study.store import Store
+from midgrey.study.store.records import Headway
 
 STUDY = """method = "{method}"
 seed = 1

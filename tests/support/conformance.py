@@ -10,8 +10,8 @@ from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import make_plan, places
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import Observer
 from midgrey.study.sessions import Length
+from midgrey.study.store.records import Observer
 
 
 class DescribedStep(Step):

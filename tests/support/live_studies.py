@@ -8,9 +8,9 @@ from midgrey.live.display_setup import DisplaySetup
 from midgrey.study.current import open_study, settle
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
-from midgrey.study.prepare import prepare
-from midgrey.study.records import PlayedPicture
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.sessions import Plan, Session, Trial
+from midgrey.study.store.records import PlayedPicture
 
 SOUND = PlayedPicture(50, 50, 2.0, 2.0)
 

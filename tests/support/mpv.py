@@ -12,7 +12,7 @@ from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.hub import Hub
 from midgrey.live.mpv.player import MpvPlayer
 from midgrey.study.load import load_study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.sessions import Plan, Session, Trial
 from midgrey.study.store import Store
 

@@ -12,8 +12,8 @@ from midgrey.report.subject import Subject
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import PlayedPicture, Showing
 from midgrey.study.sessions import Plan, Session, Trial
+from midgrey.study.store.records import PlayedPicture, Showing
 
 # Each condition's codec, bit rate and true score.
 CONDITIONS = {

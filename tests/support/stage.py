@@ -19,8 +19,8 @@ from support.scripted_pages import Script, handset_view
 from midgrey.live.faults import judge
 from midgrey.live.server import WEB
 from midgrey.study.load import load_study
-from midgrey.study.prepare import prepare
-from midgrey.study.records import PlayedPicture
+from midgrey.study.preparation.pipeline import prepare
+from midgrey.study.store.records import PlayedPicture
 
 GREY = 73  # narrow-range 79 on the full range: (79 - 16) * 255 / 219
 H273_MATRIX = {601: 6, 709: 1}

@@ -14,10 +14,10 @@ from midgrey.study.manifest import Manifest, read_manifest
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import make_plan
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import Observer
 from midgrey.study.sessions import Length, Plan
 from midgrey.study.sources import source_lengths
 from midgrey.study.store import Store
+from midgrey.study.store.records import Observer
 
 
 def check(

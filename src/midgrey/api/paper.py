@@ -1,7 +1,6 @@
 """Voting on paper: score sheets out, and typed marks in."""
 
 import os
-import unicodedata
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace as changed
@@ -19,6 +18,7 @@ from midgrey.study.paper.marks import Cell, Mistakes, Typed, join, read_rows
 from midgrey.study.paper.sheets import sheets_of
 from midgrey.study.paper.storing import REPLACE_REMEDY, Imported, store_marks
 from midgrey.study.store import Store
+from midgrey.study.store.records import tidy_code
 
 
 def sheets(
@@ -106,7 +106,7 @@ def _register(roster: Roster, typed: Sequence[Typed], mistakes: Mistakes, replac
         if row.code is None or row.sheet.place in roster.withdrawn:
             continue
         place, cell = row.sheet.place, row.code
-        code = unicodedata.normalize("NFC", " ".join(cell.text.split()))
+        code = tidy_code(cell.text)
         earlier = first.setdefault(place, Cell(cell.name, code))
         if earlier.text != code:
             cause = f'{place} is "{code}" here, but "{earlier.text}" in {earlier.name}.'

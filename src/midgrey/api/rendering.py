@@ -14,14 +14,14 @@ from midgrey.live.views import words_of
 from midgrey.media.reel import SUFFIXES, sound_path
 from midgrey.progress import SILENT, Progress
 from midgrey.report.sheets.canvas import fonts_for
-from midgrey.study.cue_sheet import check_method
 from midgrey.study.current import current_plan, open_study
 from midgrey.study.meaning import meaning_of
 from midgrey.study.model import Study
 from midgrey.study.paper.sheets import sheets_of
-from midgrey.study.prepare import prepare
-from midgrey.study.rendered import Reel, Rendered, read_rendered, write_rendered
-from midgrey.study.session_file import Lettering, Material, SessionFile
+from midgrey.study.preparation.pipeline import prepare
+from midgrey.study.rendering.cue_sheet import check_method
+from midgrey.study.rendering.rendered import Reel, Rendered, read_rendered, write_rendered
+from midgrey.study.rendering.session_file import Lettering, Material, SessionFile
 from midgrey.study.sessions import Plan, Session
 from midgrey.units import format_bytes
 

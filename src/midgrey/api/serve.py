@@ -18,7 +18,7 @@ from midgrey.media.formats import Rendition
 from midgrey.progress import SILENT, Progress
 from midgrey.study.current import open_study, settle
 from midgrey.study.model import Study
-from midgrey.study.prepare import prepare
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.store import Store
 
 _PLAYERS = ("browser", "mpv", "cues")

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from midgrey.progress import SILENT, Progress
-from midgrey.study import prepare as preparation
 from midgrey.study.current import current_plan, open_study
 from midgrey.study.manifest import Manifest
+from midgrey.study.preparation import pipeline as preparation
 from midgrey.study.sessions import Plan
 from midgrey.study.starter import write_starter
 

@@ -1,7 +1,6 @@
 """Withdrawing an observer."""
 
 import os
-import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,7 +8,8 @@ from midgrey.errors import MidgreyError, suggest
 from midgrey.live.hosting import sole_server
 from midgrey.study.load import load_study
 from midgrey.study.store import Store
-from midgrey.study.store_file import STORE_FILE
+from midgrey.study.store.file import STORE_FILE
+from midgrey.study.store.records import tidy_code
 
 
 def withdraw(
@@ -26,7 +26,7 @@ def withdraw(
     with sole_server(folder), Store.open(folder) as store:
         codes = {place: place for place in store.withdrawals() if place}
         codes |= {each.place: each.code for each in store.observers()}
-        wanted = unicodedata.normalize("NFC", " ".join(observer.split())).casefold()
+        wanted = tidy_code(observer).casefold()
         place = next((p for p, code in codes.items() if wanted in (p.casefold(), code.casefold())), None)
         if place is None:
             raise MidgreyError(folder, f'has no observer "{observer}".', suggest(observer, codes.values()))

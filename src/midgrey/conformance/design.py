@@ -7,8 +7,8 @@ from midgrey.conformance.chains import purpose_of
 from midgrey.conformance.readings import Reading
 from midgrey.study.planning.planner import places
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import Observer
 from midgrey.study.sessions import Session
+from midgrey.study.store.records import Observer
 
 
 def design_facts(record: StudyRecord) -> dict[str, list[Reading]]:

@@ -21,10 +21,10 @@ from midgrey.live.roster import RefusalError, Roster
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
-from midgrey.study.records import Ballot, Headway, PlayedPicture, Showing
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.store import Store
-from midgrey.study.store_file import StoreWriteError
+from midgrey.study.store.file import StoreWriteError
+from midgrey.study.store.records import Ballot, Headway, PlayedPicture, Showing
 
 LOOK_UP_SECONDS = 1.5  # after the last vote, for eyes to go from the handset back to the screen
 PATIENCE_SECONDS = 60.0  # how long a player may be silent beyond what its phase should take

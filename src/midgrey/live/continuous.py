@@ -18,9 +18,9 @@ from midgrey.live.protocol.continuous import Track
 from midgrey.live.roster import RefusalError
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.standards.methods import Phase
-from midgrey.study.records import Headway, PlayedPicture, Showing, Take
 from midgrey.study.sessions import Session
-from midgrey.study.store_file import StoreWriteError
+from midgrey.study.store.file import StoreWriteError
+from midgrey.study.store.records import Headway, PlayedPicture, Showing, Take
 
 MAX_WAITING = 20_000  # tracks; their pages send again what is not taken
 HELD_SECONDS = 4  # a slider's page sends a track every second

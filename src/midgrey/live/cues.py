@@ -14,13 +14,13 @@ from midgrey.live.cue import Cue
 from midgrey.live.player import Desk
 from midgrey.live.roster import RefusalError
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
-from midgrey.study.cue_sheet import CueSheet, Entry
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
-from midgrey.study.records import UNMEASURED
-from midgrey.study.rendered import Reel, read_rendered
+from midgrey.study.rendering.cue_sheet import CueSheet, Entry
+from midgrey.study.rendering.rendered import Reel, read_rendered
 from midgrey.study.sessions import Plan
 from midgrey.study.store import Store
+from midgrey.study.store.records import UNMEASURED
 
 
 class CuePlayer:

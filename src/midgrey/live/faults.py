@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from midgrey.study.model import Playout
-from midgrey.study.records import PlayedPicture, Showing
 from midgrey.study.sessions import Session
+from midgrey.study.store.records import PlayedPicture, Showing
 
 # A picture may start and end a few screen refreshes off without anyone having seen a stutter.
 SLACK_SECONDS = 0.1

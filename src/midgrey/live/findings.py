@@ -9,7 +9,7 @@ from midgrey.live.conductor import Conductor
 from midgrey.live.protocol.console import ConformanceView
 from midgrey.study.load import load_study
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import Observer
+from midgrey.study.store.records import Observer
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -28,7 +28,7 @@ from midgrey.live.sampler import live_traces
 from midgrey.live.upkeep import Upkeep
 from midgrey.live.views import ObserverViews
 from midgrey.study.manifest import PREPARED
-from midgrey.study.records import PlayedPicture
+from midgrey.study.store.records import PlayedPicture
 from midgrey.units import exact_rate
 
 TICK_SECONDS = 0.02

@@ -12,8 +12,8 @@ from midgrey.live.roster import RefusalError
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
-from midgrey.study.records import PlayedPicture
 from midgrey.study.sessions import stimulus_name
+from midgrey.study.store.records import PlayedPicture
 
 if TYPE_CHECKING:
     from midgrey.live.conductor import Conductor

@@ -1,14 +1,13 @@
 """Who the observers are, and where they sit."""
 
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from midgrey.study.records import Observer
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.store import Store
-from midgrey.study.store_file import StoreWriteError
+from midgrey.study.store.file import StoreWriteError
+from midgrey.study.store.records import Observer, tidy_code
 
 MAX_CODE_LENGTH = 40
 
@@ -56,7 +55,7 @@ class Roster:
 
     def register(self, place: str, code: str) -> None:
         observer = self._find(place)
-        code = unicodedata.normalize("NFC", " ".join(code.split())) or place
+        code = tidy_code(code) or place
         if len(code) > MAX_CODE_LENGTH or not code.isprintable():
             raise RefusalError(f"A code is at most {MAX_CODE_LENGTH} printable characters.")
         # Two observers under one code would be analysed as one. A place's own name stays reserved for it.

@@ -8,8 +8,8 @@ from midgrey.live.protocol.continuous import SeatTrace, Traces, Track
 from midgrey.live.roster import RefusalError
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.standards.scales import Scale
-from midgrey.study.records import Take
 from midgrey.study.store import Store
+from midgrey.study.store.records import Take
 
 SPAN = 120 * SAMPLES_A_SECOND  # samples shown on the console
 STILL = 60 * SAMPLES_A_SECOND  # samples without a move before a slider is pointed out

@@ -7,7 +7,7 @@ from midgrey.errors import MidgreyError
 from midgrey.live.conductor import Conductor
 from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.roster import RefusalError
-from midgrey.study.store_backups import backup_path
+from midgrey.study.store.backups import backup_path
 
 LOOK_SECONDS = 1
 

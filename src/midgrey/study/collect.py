@@ -8,8 +8,8 @@ from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Pairing, Scoring
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
-from midgrey.study.records import Vote
 from midgrey.study.sessions import Session, Trial, stimulus_name
+from midgrey.study.store.records import Vote
 from midgrey.study.systems import with_error_columns
 from midgrey.votes.table import Votes
 

@@ -14,11 +14,11 @@ from midgrey.study.meaning import first_change, meaning_of
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import make_plan, places
 from midgrey.study.record import StudyRecord
-from midgrey.study.rendered import read_rendered
+from midgrey.study.rendering.rendered import read_rendered
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.sources import source_lengths
 from midgrey.study.store import Store
-from midgrey.study.store_traces import sample_frame
+from midgrey.study.store.traces import sample_frame
 from midgrey.study.trace_table import trace_table, with_gaps
 from midgrey.votes.table import Votes
 

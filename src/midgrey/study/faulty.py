@@ -4,8 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from midgrey.study.records import Showing, Vote, standing_votes
-from midgrey.study.store_traces import StoredTrace, standing
+from midgrey.study.store.records import Showing, Vote, standing_votes
+from midgrey.study.store.traces import StoredTrace, standing
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from midgrey.study.faulty import Fates, summary
 from midgrey.study.manifest import Manifest
 from midgrey.study.measures import stored_measures
 from midgrey.study.model import Study
-from midgrey.study.records import Observer, Showing
 from midgrey.study.sessions import Plan
+from midgrey.study.store.records import Observer, Showing
 
 
 @dataclass(frozen=True)

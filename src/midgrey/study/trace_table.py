@@ -9,8 +9,8 @@ import polars as pl
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.study.collect import vote_table
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import Take, Vote
 from midgrey.study.sessions import Session
+from midgrey.study.store.records import Take, Vote
 from midgrey.votes.table import Votes
 
 _VIEWING = ("session", "trial", "place", "seat")

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from dataclasses import dataclass, field
 
-from midgrey.study.records import PlayedPicture
+from midgrey.study.store.records import PlayedPicture
 
 DROPS = ("frame-drop-count", "decoder-frame-drop-count")
 COUNTERS = (*DROPS, "vo-delayed-frame-count", "mistimed-frame-count")

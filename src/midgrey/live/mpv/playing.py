@@ -14,7 +14,7 @@ from midgrey.live.mpv.window import Window
 from midgrey.live.player import Desk
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Stimulus
-from midgrey.study.records import PlayedPicture
+from midgrey.study.store.records import PlayedPicture
 
 NAME_SECONDS = 1.0  # for which the grey names the first picture, and a letter may cover a picture's edge
 POSITIONS_A_SECOND = 4

@@ -8,7 +8,7 @@ from midgrey.live.protocol.common import Command, Key, Start, State
 from midgrey.live.protocol.continuous import Sync, Track
 from midgrey.live.protocol.handset import ScaleView
 from midgrey.standards.requirements import Status
-from midgrey.study.records import Verdict
+from midgrey.study.store.records import Verdict
 
 
 class SessionRow(TypedDict):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from midgrey.report.blocks import Block, Facts
 from midgrey.report.subject import Subject
 from midgrey.standards.bt500 import MIN_OBSERVERS
-from midgrey.study.records import Observer
+from midgrey.study.store.records import Observer
 
 _VERDICTS = {"pass": "passed", "fail": "failed", None: None}
 

@@ -7,8 +7,8 @@ from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT, count
 from midgrey.study.faulty import Fate
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import UNMEASURED, Showing
 from midgrey.study.sessions import Trial
+from midgrey.study.store.records import UNMEASURED, Showing
 
 
 def blocks(subject: Subject) -> Iterator[Block]:

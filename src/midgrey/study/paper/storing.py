@@ -8,9 +8,9 @@ from midgrey.progress import Progress
 from midgrey.study.model import Study
 from midgrey.study.paper.marks import Mistakes, Typed
 from midgrey.study.paper.sheets import grades
-from midgrey.study.records import Headway
 from midgrey.study.sessions import Session
 from midgrey.study.store import Store
+from midgrey.study.store.records import Headway
 from midgrey.votes.grid import listed
 
 REPLACE_REMEDY = "Correct the cell, or give --replace to let the typed value stand."

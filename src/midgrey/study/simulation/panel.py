@@ -7,9 +7,9 @@ from midgrey.standards.methods import Method, Scoring
 from midgrey.standards.scales import Scale
 from midgrey.study.collect import vote_table
 from midgrey.study.record import StudyRecord
-from midgrey.study.records import Vote
 from midgrey.study.simulation.guesses import guessed_qualities
 from midgrey.study.simulation.sliders import simulated_samples
+from midgrey.study.store.records import Vote
 from midgrey.study.trace_table import trace_table
 from midgrey.votes.table import Votes
 

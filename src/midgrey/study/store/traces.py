@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
-from midgrey.study.records import plan_order
+from midgrey.study.store.records import plan_order
 
 if TYPE_CHECKING:
     import polars as pl

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from midgrey.errors import MidgreyError
-from midgrey.study.store_backups import BACKUPS, backups_of
+from midgrey.study.store.backups import BACKUPS, backups_of
 
 STORE_FILE = "votes.sqlite"
 VERSION = 1

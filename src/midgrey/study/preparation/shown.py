@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from midgrey.errors import MidgreyError
 from midgrey.files import whole_file
-from midgrey.study.making import Job
 from midgrey.study.manifest import Stimulus
 from midgrey.study.model import Study
+from midgrey.study.preparation.making import Job
 from midgrey.study.sessions import stimulus_name
 from midgrey.study.store import Store
 

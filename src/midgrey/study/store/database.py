@@ -14,7 +14,11 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
-from midgrey.study.records import (
+from midgrey.study.sessions import Session
+from midgrey.study.store.backups import write_backup
+from midgrey.study.store.erasure import erase
+from midgrey.study.store.file import STORE_FILE, StoreWriteError, connect, snapshot
+from midgrey.study.store.records import (
     Ballot,
     Headway,
     Observer,
@@ -24,11 +28,7 @@ from midgrey.study.records import (
     Vote,
     standing_votes,
 )
-from midgrey.study.sessions import Session
-from midgrey.study.store_backups import write_backup
-from midgrey.study.store_erasure import erase
-from midgrey.study.store_file import STORE_FILE, StoreWriteError, connect, snapshot
-from midgrey.study.store_traces import StoredTrace, pack, sample_frame, standing, unpack
+from midgrey.study.store.traces import StoredTrace, pack, sample_frame, standing, unpack
 
 if TYPE_CHECKING:
     import polars as pl

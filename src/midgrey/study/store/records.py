@@ -1,5 +1,6 @@
 """What the store holds about observers, votes and showings. Times are ISO 8601, in UTC."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -18,6 +19,11 @@ class Observer:
     expert: bool | None = None  # works on picture quality
     acuity: Verdict | None = None
     colour_vision: Verdict | None = None
+
+
+def tidy_code(typed: str) -> str:
+    """An observer's code as it is stored, however it was spaced and its accents composed."""
+    return unicodedata.normalize("NFC", " ".join(typed.split()))
 
 
 @dataclass(frozen=True)

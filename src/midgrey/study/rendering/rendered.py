@@ -8,10 +8,10 @@ from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
 from midgrey.files import write_text
-from midgrey.study.cue_sheet import CueSheet
 from midgrey.study.meaning import first_change
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import places
+from midgrey.study.rendering.cue_sheet import CueSheet
 from midgrey.study.sessions import Session
 
 RENDERED_FILE = "rendered.json"

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from midgrey.errors import MidgreyError
-from midgrey.study.store_backups import backups_of, remove_unfinished
+from midgrey.study.store.backups import backups_of, remove_unfinished
 
 _DELETIONS = (
     "DELETE FROM vote WHERE ballot IN (SELECT key FROM ballot WHERE place = ?)",

@@ -19,11 +19,11 @@ from midgrey.media.reading import read_clip
 from midgrey.media.reel import Shot, sound_path, write_reel
 from midgrey.media.sound import Sound, read_sound
 from midgrey.progress import Progress
-from midgrey.study.cue_sheet import LEADER_SECONDS, PICTURES, Entry, lay_out
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
 from midgrey.study.paper.sheets import numbers
-from midgrey.study.prepare import TYPICAL_COMPRESSION
+from midgrey.study.preparation.pipeline import TYPICAL_COMPRESSION
+from midgrey.study.rendering.cue_sheet import LEADER_SECONDS, PICTURES, Entry, lay_out
 from midgrey.study.sessions import Session, stimulus_name
 from midgrey.study.sources import source_excerpt
 

@@ -17,12 +17,12 @@ from midgrey.media.playout import rendition_warning
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.checksums import Checksums
-from midgrey.study.dispatch import run_jobs
-from midgrey.study.making import Job
 from midgrey.study.manifest import PREPARED, Manifest, Stimulus, write_manifest
 from midgrey.study.model import Study
+from midgrey.study.preparation.dispatch import run_jobs
+from midgrey.study.preparation.making import Job
+from midgrey.study.preparation.shown import records_of, refuse_unlike_shown
 from midgrey.study.recipes import all_conditions, recipes
-from midgrey.study.shown import records_of, refuse_unlike_shown
 from midgrey.study.sources import SCENES_FOLDER, condition_excerpt, frames_on_screen, source_excerpt
 from midgrey.units import format_bytes
 from midgrey.workers import open_workers

@@ -1,0 +1,1 @@
+"""From a study's sources and conditions to its stimuli."""

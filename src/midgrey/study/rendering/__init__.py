@@ -1,0 +1,1 @@
+"""Sessions as files, for players that midgrey does not drive."""
