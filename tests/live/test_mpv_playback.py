@@ -2,6 +2,7 @@
 
 import asyncio
 import functools
+import itertools
 
 import numpy as np
 import pytest
@@ -110,18 +111,20 @@ async def test_switching_changes_the_picture_and_keeps_the_place_in_the_loop(scr
             shown = asyncio.create_task(show(conductor))
             await until(lambda: conductor.playing and conductor.playing.phase == 0)
             for side in (1, 0, 0):
-                await asyncio.sleep(0.35)
+                await asyncio.sleep(0.6)
                 conductor.switch(side)
             conductor.vote(1, conductor.ballot("o01").key, conductor.playing.id, (40, 60))
             (showing,) = await shown
             await asyncio.sleep(0.1)
-        frames = seen(film)[seen(film).index(1) :]
+        frames = list(itertools.dropwhile(lambda what: not isinstance(what, int), seen(film)))
         assert frames.pop() == "grey"
         assert np.count_nonzero(np.diff(np.array(frames) > 100)) == 2
         assert set(np.diff(np.array(frames) % 100) % 5) <= {0, 1}
         assert showing.fault is None
-        assert showing.pictures[0].frames_presented > 8
+        assert showing.pictures[0].frames_presented > len(A)
 
+    write_clip(folder / "a.mkv", numbered(A), 4)  # the x11 output is slow to redraw after a switch
+    write_clip(folder / "other/a.mkv", numbered(B), 4, halved=True)
     async with session(folder, 'method = "dscqs"\nvariant = 1', PAIR, OTHER) as hub:
         conductor = hub.conductor
         await attempts(check)

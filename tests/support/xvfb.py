@@ -88,7 +88,7 @@ def _xvfb(folder, size):
     with subprocess.Popen(command, pass_fds=[theirs], stderr=subprocess.DEVNULL) as server:
         os.close(theirs)
         try:
-            with open(ours, encoding="ascii") as told, pytest.MonkeyPatch.context() as patch:
+            with os.fdopen(ours, encoding="ascii") as told, pytest.MonkeyPatch.context() as patch:
                 name = f":{int(told.readline())}"
                 patch.setenv("DISPLAY", name)
                 patch.delenv("WAYLAND_DISPLAY", raising=False)

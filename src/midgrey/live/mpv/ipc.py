@@ -67,7 +67,8 @@ class Connection:
     async def _exchange(self, command: list[object] | Message) -> Message:
         self.check()
         number = next(self._ids)
-        answer = self._answers[number] = asyncio.get_running_loop().create_future()
+        answer: asyncio.Future[Message] = asyncio.get_running_loop().create_future()
+        self._answers[number] = answer
         # mpv's parser does not take the escaped surrogate pairs that ASCII output would hold.
         line = json.dumps({"command": command, "request_id": number}, ensure_ascii=False)
         self._writer.write(line.encode("utf-8", "surrogateescape") + b"\n")

@@ -215,7 +215,8 @@ def _name(format: PictureFormat) -> str:
 
 def _full_chroma(formats: Sequence[PictureFormat]) -> str:
     names = sorted({_name(replace(format, chroma="444")) for format in formats})
-    return f"scale={_EXACTLY},format={'|'.join(names)}"
+    ranges = ":in_range=pc:out_range=pc" if all(format.full_range for format in formats) else ""
+    return f"scale={_EXACTLY}{ranges},format={'|'.join(names)}"
 
 
 def _common(formats: Sequence[PictureFormat]) -> tuple[PictureFormat, list[str]]:
