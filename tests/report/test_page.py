@@ -114,7 +114,7 @@ def test_names_stay_text_and_the_page_loads_nothing(browser, rehearsal):
 def test_simulated_votes_are_marked_on_every_figure_and_a4_page(browser, rehearsal):
     page = browser.new_page()
     page.set_content(rehearsal)
-    assert ["SIMULATED" in text for text in page.locator("svg").all_text_contents()] == [True] * 4
+    assert ["SIMULATED" in text for text in page.locator("svg").all_text_contents()] == [True] * 5
     sheets = pypdf.PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
     assert len(sheets) > 2
     for sheet in sheets:

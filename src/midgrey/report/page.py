@@ -1,5 +1,6 @@
 """The report as one HTML page."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import partial
@@ -7,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from midgrey.progress import SILENT, Progress
 from midgrey.report.blocks import Block, Chart
@@ -89,6 +90,7 @@ def render(
         lstrip_blocks=True,
     )
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["unbroken"] = _unbroken
     return environment.get_template("report.html").render(
         title=subject.title,
         method=subject.votes.method,
@@ -98,3 +100,12 @@ def render(
         sections=built,
         draw=draw,
     )
+
+
+def _unbroken(text: str) -> Markup:
+    """Keep a line from breaking within an error ratio.
+
+    >>> print(_unbroken("<b> at 2.4e-7"))
+    &lt;b&gt; at <span class="ratio">2.4e-7</span>
+    """
+    return Markup(re.sub(r"\d+(\.\d+)?e-\d+", r'<span class="ratio">\g<0></span>', str(escape(text))))

@@ -14,11 +14,20 @@ from midgrey.report.subject import Subject
 
 MOST_PANELS = 12  # that fit one printed page
 _PANEL_INCHES = 2.0
+_SAME_RATE = 1.02  # the ratio within which two rates would be drawn at one place
 
 
 def coded_sources(subject: Subject, group: str | None = None) -> list[str | None]:
     """The sources that have a scored stimulus with a bit rate."""
     return list(dict.fromkeys(row.source for row in _coded(subject) if row.group == group))
+
+
+def rates_vary(subject: Subject) -> bool:
+    """Whether any source was coded at more than one rate, as it is not in a sweep of error ratios."""
+    rates: dict[str | None, list[float]] = {}
+    for row in _coded(subject):
+        rates.setdefault(row.source, []).append(_megabits(row))
+    return any(max(own) > _SAME_RATE * min(own) for own in rates.values())
 
 
 def score_against_bitrate(

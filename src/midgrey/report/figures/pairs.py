@@ -12,7 +12,8 @@ from midgrey.report.figures import style
 MOST_NAMED = 45  # rows that fit one printed page
 _MOST_NUMBERED = 16  # rows of a matrix whose cells have room for a number
 _ROW_INCHES = 0.18
-_INK, _LOSS = "#1c1c1c", "#d9730d"
+_INK, _BIASED = "#1c1c1c", "#d9730d"
+_SHARES = ("#fff1d6", "#a3c1e0", "#12406f")  # ever darker, so that they keep their order in grey
 
 
 def ranking(rows: Sequence[ConditionValue], simulated: bool) -> Figure:
@@ -51,8 +52,9 @@ def win_matrix(rows: Sequence[ConditionValue], pairs: Sequence[PairCount], simul
     height = max(min(width, 0.3 * size), 0.125 * size, 0.9)
     with style.styled_figure(height + 0.55, simulated=simulated) as figure:
         style.set_margins(figure, left=left, right=style.WIDTH - left - width, top=0.45, bottom=0.1)
-        axes = figure.add_subplot(facecolor="#d4d4d4")
-        colours = LinearSegmentedColormap.from_list("wins", [_LOSS, "white", style.ACCENT])
+        axes = figure.add_subplot(facecolor="white")
+        axes.patch.set(hatch="////", edgecolor="#c8c8c8")
+        colours = LinearSegmentedColormap.from_list("wins", _SHARES)
         edges = np.arange(size + 1) - 0.5
         mesh = axes.pcolormesh(edges, edges, np.ma.masked_invalid(share), cmap=colours, vmin=0, vmax=100)
         axes.set_ylim(size - 0.5, -0.5)
@@ -64,7 +66,7 @@ def win_matrix(rows: Sequence[ConditionValue], pairs: Sequence[PairCount], simul
         axes.spines[:].set_visible(False)
         if size <= _MOST_NUMBERED:
             for y, x in np.argwhere(np.isfinite(share)):
-                ink = "white" if share[y, x] > 85 else _INK
+                ink = "white" if share[y, x] > 70 else _INK
                 axes.text(x, y, f"{share[y, x]:.0f}", ha="center", va="center", color=ink)
         key = axes.inset_axes((1 + 0.15 / width, 0, 0.1 / width, 1))
         bar = figure.colorbar(mesh, cax=key, ticks=[0, 50, 100], label="Votes won (%)")
@@ -87,7 +89,7 @@ def side_shares(observers: Sequence[PairObserver], simulated: bool) -> Figure:
         axes.plot(places, expected, "_", color=style.QUIET, markersize=8, label="Expected")
         axes.plot(places[~biased], share[~biased], "o", color=style.ACCENT, label="Observed")
         if biased.any():
-            axes.plot(places[biased], share[biased], "D", color=_LOSS, label="Favours a side")
+            axes.plot(places[biased], share[biased], "D", color=_BIASED, label="Favours a side")
         axes.set(ylim=(-4, 104), ylabel="Chose the second (%)", xlabel="" if named else "Observer")
         axes.set_yticks(range(0, 101, 25))
         if named:

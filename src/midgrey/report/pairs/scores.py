@@ -51,7 +51,7 @@ def wins(subject: PairSubject) -> Iterator[Block]:
         pairs = [p for p in analysis.pairs if p.group == part.group and p.condition in part.conditions]
         yield Chart(
             f"Votes that each row won against each column{place}, in order of rank. "
-            "A tie counts half. Grey pairs were not compared.",
+            "A tie counts half. Hatched pairs were not compared.",
             partial(figures.win_matrix, analysis.ranked(part), pairs, analysis.simulated),
         )
         if analysis.graded:

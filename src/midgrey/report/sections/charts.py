@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from midgrey.report.blocks import Block, Chart, Paragraph
-from midgrey.report.figures.bitrate import MOST_PANELS, coded_sources, score_against_bitrate
+from midgrey.report.figures.bitrate import MOST_PANELS, coded_sources, rates_vary, score_against_bitrate
 from midgrey.report.figures.differences import fits_tie_bars
 from midgrey.report.figures.scores import score_by_condition, score_by_source, score_by_stimulus
 from midgrey.report.subject import Subject
@@ -39,7 +39,7 @@ def _charts(subject: Subject, group: str | None) -> Iterator[Block]:
         yield Chart(f"Each source over all its stimuli{ending}", partial(score_by_source, subject, group))
     if subject.ranked(analysis.stimuli, group) and not _drawn_with_ties(subject, "stimulus"):
         yield Chart(f"Each stimulus{ending}", partial(score_by_stimulus, subject, group))
-    sources = coded_sources(subject, group)
+    sources = coded_sources(subject, group) if rates_vary(subject) else []
     for start in range(0, min(len(sources), MOST_SOURCES), MOST_PANELS):
         yield Chart(
             f"Score against bit rate{ending} "

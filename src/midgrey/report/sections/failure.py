@@ -10,7 +10,7 @@ from midgrey.analysis.failure.shares import share_text
 from midgrey.report.blocks import Block, Chart, Finding, Paragraph, Table
 from midgrey.report.figures import failure as figures
 from midgrey.report.subject import Subject
-from midgrey.report.words import ABSENT
+from midgrey.report.words import ABSENT, count
 
 S = TypeVar("S", bound=Share)
 
@@ -96,7 +96,7 @@ def _transmission(subject: Subject, found: Failure) -> Iterator[Block]:
 def _content(subject: Subject, found: Failure, programme: Programme) -> Iterator[Block]:
     about = programme.about
     seconds = float(programme.amounts.sum())
-    length = f"{seconds / 3600:,.1f} hours" if seconds >= 3600 else f"{seconds:,.0f} seconds"
+    length = f"{seconds / 3600:,.1f} hours" if seconds >= 3600 else count(round(seconds), "second")
     yield Paragraph(
         "Picture content. The four steps of BT.1129 §3.4.2 relate each source's score to its criticality, "
         f"by a {found.fit} fit, and apply that to {length} of programmes ({about['file']}). Criticality "

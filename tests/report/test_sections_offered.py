@@ -1,0 +1,40 @@
+"""What a rating report holds depends on what its votes allow."""
+
+import numpy as np
+import polars as pl
+import pytest
+from support.panels import table, votes_of
+from support.reports import study_subject, subject_of
+
+from midgrey.report.blocks import Chart, Finding
+from midgrey.report.page import SECTIONS
+
+
+def captions(title, subject):
+    return " ".join(block.caption for block in SECTIONS[title](subject) if isinstance(block, Chart))
+
+
+def sweep():
+    """One bit rate, and a score that passes grade 3.5 at a ratio of 1e-5."""
+    true = {"1e-7": 4.9, "1e-6": 4.5, "1e-5": 3.5, "1e-4": 2.0, "1e-3": 1.2}
+    marks = {f"hills/{ratio}": score + np.linspace(-0.1, 0.1, 16) for ratio, score in true.items()}
+    frame = table(marks).with_columns(
+        error_ratio=pl.col("condition").cast(pl.Float64), codec=pl.lit("mpeg2"), bitrate=pl.lit(4e6)
+    )
+    return subject_of(votes_of(frame))
+
+
+def test_findings_say_where_the_system_fails():
+    claims = [block.claim for block in SECTIONS["Findings"](sweep()) if isinstance(block, Finding)]
+    (claim,) = (claim for claim in claims if "passes a score of 3.5" in claim)
+    assert float(claim.split()[-1]) == pytest.approx(1e-5, rel=0.2)
+
+
+def test_score_is_drawn_against_bit_rate_only_where_that_varies():
+    assert "bit rate" in captions("Figures", study_subject())
+    assert "bit rate" not in captions("Figures", sweep())
+
+
+@pytest.mark.parametrize(("sources", "mapped"), [("ab", False), ("abc", True)])
+def test_conditions_are_mapped_over_three_sources_or_more(sources, mapped):
+    assert ("Multidimensional scaling" in captions("Map", study_subject(sources))) == mapped
