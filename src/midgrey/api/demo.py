@@ -33,7 +33,7 @@ vote = 3
 
 def _study_text() -> str:
     sources = [
-        f'[[source]]\nname = "{name}"\nscene = "{name}"\nsize = "512x288"\nrate = 30\nseconds = 3\n'
+        f'[[source]]\nname = "{name}"\nscene = "{name}"\nsize = "512x288"\nrate = 30\nseconds = 2\n'
         for name in _SCENES
     ]
     sources[-1] += "training = true\n"
