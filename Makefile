@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 # Each program that the tests need, as command:Debian package. The ffmpeg command is only a peer to compare with.
-TOOLS := chromium:chromium npm:npm mpv:mpv Xvfb:xvfb ffmpeg:ffmpeg
+TOOLS := chromium:chromium npm:npm mpv:mpv Xvfb:xvfb ffmpeg:ffmpeg openssl:openssl
 
 .PHONY: demo test lint tools
 
