@@ -123,7 +123,7 @@ async def test_switching_changes_the_picture_and_keeps_the_place_in_the_loop(scr
         assert showing.fault is None
         assert showing.pictures[0].frames_presented > len(A)
 
-    write_clip(folder / "a.mkv", numbered(A), 4)  # the x11 output is slow to redraw after a switch
+    write_clip(folder / "a.mkv", numbered(A), 4)
     write_clip(folder / "other/a.mkv", numbered(B), 4, halved=True)
     async with session(folder, 'method = "dscqs"\nvariant = 1', PAIR, OTHER) as hub:
         conductor = hub.conductor

@@ -85,6 +85,9 @@ class Window:
         """Wait a moment, and raise if the timeline is no longer being shown."""
         await self.rest()
         assert self._timeline
+        if self.properties.get("current-vo") == "x11":
+            # That output can leave a drawn frame unsent until it is next woken, which this question does.
+            await self.mpv.get("display-names")
         if self.properties.get("window-minimized"):
             raise PlayError("mpv's window was minimised.")
         longest = max((piece.seconds / piece.frames for piece in set(self._timeline.pieces)), default=0)
