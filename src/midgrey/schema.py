@@ -9,7 +9,7 @@ from midgrey.errors import MidgreyError
 
 
 class Table(BaseModel):
-    """Unknown keys are errors. A validator raises ValueError("Cause.\\nRemedy."); the loader adds the place."""
+    """Unknown keys are errors. Validators raise ValueError("Cause.\\nRemedy."); the loader adds a place."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 

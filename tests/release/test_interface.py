@@ -57,6 +57,8 @@ def test_type_checkers_see_the_same_exports():
 
 def method_tests(code):
     """The lines on which a method's name is compared, matched, or used as the key of a table."""
+    if not any(f"{quote}{name}{quote}" in code for name in METHOD_NAMES for quote in "'\""):
+        return  # parsing every file takes seconds
     for node in ast.walk(ast.parse(code)):
         match node:
             case ast.Compare() | ast.MatchValue() | ast.Tuple() | ast.Set() | ast.List():

@@ -74,9 +74,10 @@ def _value(readings: Sequence[Reading], unit: str, *, whole: bool) -> str | None
         places[text].append(reading.where)
     if whole and len(places) == 1:
         return next(iter(places)) or None
-    numbers = [r.value for r in readings if type(r.value) in (int, float) and not r.text]
+    values = [reading.value for reading in readings if not reading.text]
+    numbers = [float(v) for v in values if isinstance(v, int | float) and not isinstance(v, bool)]
     if whole and len(numbers) == len(readings):
-        return f"{figure(min(map(float, numbers)))} to {figure(max(map(float, numbers)), unit)}"
+        return f"{figure(min(numbers))} to {figure(max(numbers), unit)}"
     return _named([f"{text or 'not known'} ({_named(where)})" for text, where in places.items()], "; ")
 
 

@@ -80,7 +80,8 @@ class Connection:
         if not answer.done():
             self.check()
             raise GoneError("mpv stopped answering")
-        return answer.result()
+        reply: Message = answer.result()
+        return reply
 
     async def _read(self, reader: asyncio.StreamReader) -> None:
         try:

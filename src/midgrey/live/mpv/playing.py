@@ -47,7 +47,7 @@ class Playback:
 
     async def showing(self, playing: Playing) -> None:
         conductor, phases, labels = self._conductor, playing.cue.phases, self._conductor.study.method.labels
-        pictures = []
+        pictures: list[PlayedPicture] = []
         due = conductor.now() + (NAME_SECONDS if self._label(phases[0]) else 0)
         for index, phase in enumerate(phases):
             if phase.show not in _SIDES:
