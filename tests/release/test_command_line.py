@@ -86,3 +86,13 @@ def test_log_has_progress_only_of_work_that_takes_a_while(seconds, logged, monke
             now += seconds / steps
             progress.advance()
     assert capsys.readouterr().err.splitlines() == [f"Work: {percent} %" for percent in logged]
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "said"),
+    [("votes.csv", "votes.csv", "is not a study file"), ("study.toml.txt", "", "Rename study.toml.txt")],
+)
+def test_file_mistaken_for_a_study_is_explained(name, given, said, tmp_path):
+    (tmp_path / name).write_text("observer,stimulus,score\n", "utf-8")
+    result = run("plan", tmp_path / given)
+    assert (result.status, said in result.err) == (2, True)

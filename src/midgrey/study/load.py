@@ -21,15 +21,21 @@ def load_study(path: Path) -> Study:
     """Read a study from its folder or its file."""
     file = path / STUDY_FILE if path.is_dir() else path
     if not file.is_file():
-        raise MidgreyError(
-            file, "there is no study here.", "Check the path, or make one with `midgrey init`."
-        )
+        remedy = "Check the path, or make one with `midgrey init`."
+        if Path(f"{file}.txt").is_file():  # Notepad adds the ending, and Windows hides it
+            remedy = f"Rename {file.name}.txt to {file.name}."
+        raise MidgreyError(file, "there is no study here.", remedy)
     if file.stat().st_size > _MAX_BYTES:
         raise MidgreyError(
             file, "is far too large to be a study file.", f"Give the folder of a {STUDY_FILE}."
         )
-    text = re.sub(r"\r\n?", "\n", decode(file.read_bytes(), file)[0])
-    tables = _parse(text, file)
+    try:
+        text = re.sub(r"\r\n?", "\n", decode(file.read_bytes(), file)[0])
+        tables = _parse(text, file)
+    except MidgreyError:
+        if ".toml" in file.name.lower():
+            raise
+        raise MidgreyError(file, "is not a study file.", f"Give the folder of a {STUDY_FILE}.") from None
     version = tables.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         cause = f"has format {version}, and this release reads up to {FORMAT}."
