@@ -8,10 +8,10 @@ import sys
 
 import pytest
 import typer
+from support.commands import run
 
 from midgrey.cli import output
 from midgrey.cli.app import app
-from support.commands import run
 
 GROUP = typer.main.get_command(app)
 COMMANDS = [name for name, command in GROUP.commands.items() if not command.hidden]
