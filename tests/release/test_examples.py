@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 import pytest
-
 from support.commands import run
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
