@@ -60,7 +60,8 @@ def test_faders_are_assigned_by_moving_them_and_an_unplugged_one_leaves_a_gap(br
             time.sleep(0.3)
             stage.send("sync", sent=0)
             stage.send("position", run=run, segment=segment, seconds=0, at=stage.answer()["now"])
-            stage.send("segment", run=run, segment=segment, picture=asdict(SOUND))
+            picture = {key: value for key, value in asdict(SOUND).items() if key != "counters"}
+            stage.send("segment", run=run, segment=segment, picture=picture)
             time.sleep(0.3)
         server.client(server.console).send("pause")
         rows = await_samples(tmp_path, 4).select("trial", "seat", "mark").rows()

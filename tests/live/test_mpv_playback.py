@@ -193,3 +193,13 @@ async def test_a_pause_takes_the_picture_away_and_a_lost_file_is_a_reason(screen
         (folder / conductor.playing.cue.stimuli[0].file).unlink()
         await until(lambda: conductor.state == "paused")
         assert conductor.player_ready
+
+
+@in_loop
+async def test_mpv_plays_the_preflight_of_a_continuous_study(tmp_path):
+    write_clip(tmp_path / "a.mkv", numbered(range(5)), 10)
+    with virtual_screen():
+        async with session(tmp_path, 'method = "sscqe"', [("a", "reference")]) as hub:
+            hub.conductor.preflight.begin("t")
+            await until(lambda: not hub.conductor.playing, 30)
+            assert hub.conductor.preflight.view()["verdict"].startswith("This machine")

@@ -1,14 +1,10 @@
 """The heaviest stimulus is played outside any session, and the machine is judged by it."""
 
-import asyncio
 from dataclasses import replace
 
 import pytest
 from support.live import Server
 from support.live_studies import SOUND, Rig, made_up, tiny_study
-from support.mpv import session, until
-from support.stage import write_clip
-from support.xvfb import numbered, virtual_screen
 
 from midgrey.live.preflight import heaviest
 from midgrey.live.roster import RefusalError
@@ -88,16 +84,3 @@ def test_operator_runs_the_preflight_on_a_real_stage_and_withdraws_an_observer(t
         console.locator("#checks").get_by_text("P-17").wait_for(state="hidden")
         with Store.read(tmp_path) as store:
             assert (store.observers(), store.withdrawals(), store.showings()) == ((), [None], ())
-
-
-@pytest.mark.realtime
-def test_mpv_plays_the_preflight_of_a_continuous_study(tmp_path):
-    async def verdict():
-        async with session(tmp_path, 'method = "sscqe"', [("a", "reference")]) as hub:
-            hub.conductor.preflight.begin("t")
-            await until(lambda: not hub.conductor.playing, 30)
-            return hub.conductor.preflight.view()["verdict"]
-
-    write_clip(tmp_path / "a.mkv", numbered(range(5)), 10)
-    with virtual_screen(tmp_path):
-        assert asyncio.run(verdict()).startswith("This machine")

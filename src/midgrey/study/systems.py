@@ -52,7 +52,7 @@ def _labels(conditions: Sequence[Condition]) -> list[tuple[str, float, str | Non
     names = {rest: name for rest, name in clean.items() if name != REFERENCE}
     for rest in dict.fromkeys(link[0] for link in swept.values()):
         members = [name for name, link in swept.items() if link[0] == rest]
-        stem, *others = {_RATIO_IN_NAME.sub("", name) for name in members}
+        stem, *others = {_stem(name) for name in members}
         free = stem and not others and stem not in (*names.values(), *links)
         if rest not in names or (free and names[rest] == f"{stem}-0"):  # a sweep may start from 0
             names[rest] = stem if free else " to ".join(dict.fromkeys((members[0], members[-1])))
@@ -60,6 +60,15 @@ def _labels(conditions: Sequence[Condition]) -> list[tuple[str, float, str | Non
     return [(name, ratio, kind, names[rest]) for name, (rest, kind, ratio) in swept.items()] + [
         (condition.name, 0, None, systems.get(condition.name)) for condition in unharmed
     ]
+
+
+def _stem(name: str) -> str:
+    """A condition's name without its ratio.
+
+    >>> _stem("h264 BER 1e-5"), _stem("ber-1e-5"), _stem("1e-5")
+    ('h264', 'ber', '')
+    """
+    return _RATIO_IN_NAME.sub(lambda found: "" if found.start() else found[2] or "", name)
 
 
 def _without(condition: Condition, place: int | None) -> str:
