@@ -15,14 +15,15 @@ from midgrey.standards.bt500 import REFERENCE
 _SAME = 1e-9  # scores closer than this differ only by rounding
 
 
-def blocks(subject: Subject) -> Iterator[Block]:
+def blocks(subject: Subject, gave: str = "cast", unit: str = "vote", remark: str = "") -> Iterator[Block]:
+    """`gave`, `unit` and `remark` word the opening for tests whose rows are not plain votes."""
     analysis = subject.analysis
     voters = len({observer.observer for observer in analysis.observers if observer.votes})
     stimuli = len({row.stimulus for row in analysis.stimuli})
     yield Paragraph(
-        f"{count(voters, 'simulated observer' if analysis.simulated else 'observer')} cast "
-        f"{count(sum(observer.votes for observer in analysis.observers), 'vote')} on "
-        f"{count(stimuli, 'stimulus', 'stimuli')}. {subject.measure.meaning} "
+        f"{count(voters, 'simulated observer' if analysis.simulated else 'observer')} {gave} "
+        f"{count(sum(observer.votes for observer in analysis.observers), unit)} on "
+        f"{count(stimuli, 'stimulus', 'stimuli')}. {remark}{subject.measure.meaning} "
         f"Scores are given {subject.stage}, and ± marks a 95 % confidence interval."
     )
     if analysis.simulated:

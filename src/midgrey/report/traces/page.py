@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, replace
-from itertools import islice
 
 import polars as pl
 
@@ -23,17 +22,8 @@ _MOST_LISTED = 60  # observers; in a larger panel only those who fail screening 
 
 
 def _findings(subject: TraceSubject) -> Iterator[Block]:
-    analysis = subject.analysis
-    people = len({observer.observer for observer in analysis.observers if observer.votes})
-    stimuli = len({row.stimulus for row in analysis.stimuli})
-    yield Paragraph(
-        f"{count(people, 'simulated observer' if analysis.simulated else 'observer')} gave "
-        f"{count(sum(observer.votes for observer in analysis.observers), 'slider sample')} on "
-        f"{count(stimuli, 'stimulus', 'stimuli')}. Each observer's average over a stimulus counts "
-        f"as their vote. {subject.measure.meaning} Scores are given {subject.stage}, and ± marks a 95 % "
-        "confidence interval."
-    )
-    yield from islice(findings.blocks(subject), 1, None)  # its own opening counts votes
+    remark = "Each observer's average over a stimulus counts as their vote. "
+    return findings.blocks(subject, "gave", "slider sample", remark)
 
 
 def _setup(subject: TraceSubject) -> Iterator[Block]:
