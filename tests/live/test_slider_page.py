@@ -109,6 +109,9 @@ def test_link_that_dies_without_a_word_loses_no_sample(browser, tmp_path):
         assert wire.marks(8) == [None] * 16
         wire.online = True
         wire.wait(6)
+        for _ in range(10):  # reconnecting takes real time, while the page's clock is moved by hand
+            if None in wire.marks(10):
+                wire.wait(1)
         assert wire.marks(10) == [20] * 8 + [80] * 12
 
 
