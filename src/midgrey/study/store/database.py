@@ -1,50 +1,29 @@
-"""A study's observers, votes, samples and showings, in SQLite."""
+"""A study's store as a whole, with its settings, observers and sessions."""
 
 import json
 import secrets
-import sqlite3
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
 from dataclasses import asdict, astuple
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Self
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
 from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
 from midgrey.study.sessions import Session
 from midgrey.study.store.backups import write_backup
 from midgrey.study.store.erasure import erase
-from midgrey.study.store.file import STORE_FILE, StoreWriteError, connect, snapshot
-from midgrey.study.store.records import (
-    Ballot,
-    Headway,
-    Observer,
-    PlayedPicture,
-    Showing,
-    Take,
-    Vote,
-    standing_votes,
-)
-from midgrey.study.store.traces import StoredTrace, pack, sample_frame, standing, unpack
-
-if TYPE_CHECKING:
-    import polars as pl
+from midgrey.study.store.file import STORE_FILE, connect, snapshot
+from midgrey.study.store.records import Headway, Observer
+from midgrey.study.store.showings import ShowingTables
+from midgrey.study.store.takes import TakeTables
+from midgrey.study.store.votes import VoteTables
 
 _SESSION = TypeAdapter(Session)
 _HEADWAY = TypeAdapter(Headway)
-_NO_MARKS = "[]"
 
 
-class Store:
-    """Every method that writes has committed when it returns, unless it is called inside `transaction`."""
-
-    def __init__(self, database: sqlite3.Connection, path: Path) -> None:
-        self._database = database
-        self.path = path
-
+class Store(ShowingTables, VoteTables, TakeTables):
     @classmethod
     def open(cls, folder: Path) -> Self:
         """The store of a study folder, made if absent."""
@@ -61,34 +40,6 @@ class Store:
 
     def __exit__(self, *_: object) -> None:
         self._database.close()
-
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        """Keep all of the block's writes, or none and raise StoreWriteError."""
-        if self._database.in_transaction:
-            yield
-            return
-        try:
-            self._database.execute("BEGIN IMMEDIATE")
-            yield
-            self._database.execute("COMMIT")
-        except sqlite3.Error as error:
-            raise StoreWriteError(self.path, error) from error
-        finally:
-            with suppress(sqlite3.Error):
-                self._database.rollback()
-
-    def _write(self, statement: str, *values: object) -> None:
-        with self.transaction():
-            self._database.execute(statement, values)
-
-    def _rows(self, query: str, *values: object) -> list[Any]:
-        return self._database.execute(query, values).fetchall()
-
-    def _setting(self, name: str) -> str | None:
-        return next(
-            (value for (value,) in self._rows("SELECT value FROM setting WHERE name = ?", name)), None
-        )
 
     @property
     def writes(self) -> int:
@@ -186,137 +137,3 @@ class Store:
         headways = self.headways()
         begun = (session.trials[: headways[session.name].reached] for session in self.begun_sessions())
         return any(trial.kind == "test" for trials in begun for trial in trials)
-
-    def log_showing(self, showing: Showing) -> None:
-        pictures = json.dumps([asdict(picture) for picture in showing.pictures])
-        row = (
-            showing.session,
-            showing.trial,
-            showing.time,
-            pictures,
-            showing.fault,
-            showing.turn,
-            showing.take,
-        )
-        self._write("INSERT INTO showing VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", *row)
-
-    def showings(self, session: str | None = None) -> tuple[Showing, ...]:
-        """In the order played. One that was cut short has a fault and no pictures."""
-        rows = self._rows(
-            """SELECT session, trial, time, pictures, fault, turn, take FROM showing
-            WHERE session = coalesce(?, session) ORDER BY number""",
-            session,
-        )
-        return tuple(
-            Showing(name, trial, time, tuple(PlayedPicture(**p) for p in json.loads(pictures)), *rest)
-            for name, trial, time, pictures, *rest in rows
-        )
-
-    # Votes
-
-    def issue_ballot(self, session: str, trial: int, turn: int, place: str, seat: int) -> None:
-        """Does nothing if that observer already has one for that turn and seat."""
-        ballot = Ballot(secrets.token_urlsafe(12), session, trial, turn, place, seat)
-        self._write("INSERT OR IGNORE INTO ballot VALUES (?, ?, ?, ?, ?, ?)", *astuple(ballot))
-
-    def ballot(self, key: str) -> Ballot | None:
-        return next((Ballot(*row) for row in self._rows("SELECT * FROM ballot WHERE key = ?", key)), None)
-
-    def ballots(self, session: str, turn: int) -> tuple[Ballot, ...]:
-        rows = self._rows("SELECT * FROM ballot WHERE session = ? AND turn = ?", session, turn)
-        return tuple(Ballot(*row) for row in rows)
-
-    def cast(
-        self, key: str, vote_id: str, marks: tuple[float, ...], time: str, *, late: bool = False
-    ) -> None:
-        """Add a vote to a ballot, once for each id. With no marks it records that the vote was missed."""
-        row = (key, vote_id, json.dumps(marks), time, late)
-        self._write("INSERT INTO vote VALUES (NULL, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING", *row)
-
-    def marks(self, session: str, turn: int) -> dict[str, tuple[float, ...]]:
-        """The latest marks given in one turn, by place."""
-        rows = self._rows(
-            """SELECT place, marks FROM ballot JOIN vote ON ballot = key
-            WHERE session = ? AND turn = ? AND marks != ? ORDER BY number""",
-            *(session, turn, _NO_MARKS),
-        )
-        return {place: tuple(json.loads(marks)) for place, marks in rows}
-
-    def has_votes(self) -> bool:
-        """A slider's samples count as votes."""
-        query = "SELECT 1 FROM vote WHERE marks != ? UNION ALL SELECT 1 FROM trace LIMIT 1"
-        return bool(self._rows(query, _NO_MARKS))
-
-    def history(self, session: str | None = None) -> tuple[Vote, ...]:
-        """Every vote and miss, replaced ones too: by the showing voted on, then in order of arrival."""
-        rows = self._rows(
-            """SELECT session, trial, place, seat, marks, time, late, turn FROM ballot JOIN vote
-            ON ballot = key WHERE session = coalesce(?, session) ORDER BY turn, number""",
-            session,
-        )
-        return tuple(
-            Vote(name, trial, place, seat, tuple(json.loads(marks)), time, bool(late), turn)
-            for name, trial, place, seat, marks, time, late, turn in rows
-        )
-
-    def votes(self, session: str | None = None) -> tuple[Vote, ...]:
-        """Each observer's last vote on each trial, whether or not its showing was faulty."""
-        return standing_votes(self.history(session))
-
-    # Sliders
-
-    def begin_take(self, session: str, trial: int, seats: Mapping[str, int], clock: str, length: int) -> Take:
-        """A new take of a segment that is `length` samples long."""
-        moments = np.full(length, np.nan, "<f8")
-        row = (session, trial, json.dumps(dict(seats)), clock, moments.tobytes())
-        self._write("INSERT INTO take VALUES (NULL, ?, ?, ?, ?, ?, 0)", *row)
-        ((number,),) = self._rows("SELECT max(number) FROM take")
-        return Take(number, session, trial, dict(seats), clock, moments)
-
-    def keep_take(self, take: Take, *, whole: bool = False) -> None:
-        """Store its moments as they now are. `whole` says that it has played to its end."""
-        row = (take.moments.tobytes(), whole, take.number)
-        self._write("UPDATE take SET moments = ?, whole = max(whole, ?) WHERE number = ?", *row)
-
-    def takes(self, session: str) -> list[Take]:
-        """In the order played."""
-        rows = self._rows("SELECT * FROM take WHERE session = ? ORDER BY number", session)
-        return [
-            Take(number, session, trial, json.loads(seats), clock, np.frombuffer(moments, "<f8").copy())
-            for number, _, trial, seats, clock, moments, _ in rows
-        ]
-
-    def add_samples(self, take: Take, place: str, marks: ArrayLike) -> None:
-        """Fill gaps in a trace from `marks`: one for each moment, or NaN. A stored sample never changes."""
-        with self.transaction():
-            rows = self._rows("SELECT marks FROM trace WHERE take = ? AND place = ?", take.number, place)
-            old = unpack(rows[0][0]) if rows else np.full(len(take.moments), np.nan)
-            new = pack(np.where(np.isnan(old), marks, old))
-            if new != pack(old):
-                row = (take.number, place, take.seats[place], new)
-                self._write(
-                    "INSERT INTO trace VALUES (?, ?, ?, ?) ON CONFLICT (take, place) DO UPDATE SET marks = ?",
-                    *row,
-                    new,
-                )
-
-    def traces(self, take: Take) -> dict[str, NDArray[np.float64]]:
-        """By place, with NaN for a gap."""
-        rows = self._rows("SELECT place, marks FROM trace WHERE take = ?", take.number)
-        return {place: unpack(marks) for place, marks in rows}
-
-    def traced(self, session: str) -> dict[int, int]:
-        """How many observers have samples of each trial."""
-        query = """SELECT trial, count(DISTINCT place) FROM take JOIN trace ON take = number
-            WHERE session = ? GROUP BY trial"""
-        return dict(self._rows(query, session))
-
-    def all_traces(self) -> list[StoredTrace]:
-        """In the order played."""
-        query = """SELECT session, trial, place, seat, whole, marks, take FROM take JOIN trace
-            ON take = number ORDER BY number"""
-        return [StoredTrace._make(row) for row in self._rows(query)]
-
-    def samples(self) -> "pl.DataFrame":
-        """The latest samples, training's too: session, trial, place, seat, time (seconds) and mark."""
-        return sample_frame(standing(self.all_traces()))
