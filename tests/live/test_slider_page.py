@@ -21,7 +21,7 @@ PHONE = {"viewport": {"width": 390, "height": 664}, "has_touch": True}
 class Wire(Script):
     """Joins a page to a conductor, and plays the picture as time passes."""
 
-    online, began = True, None
+    online, began, clock_error = True, None, 0
 
     def __init__(self, rig, page, view):
         self.rig, self.conductor = rig, rig.conductor
@@ -36,7 +36,8 @@ class Wire(Script):
     def _answer(self, text):
         message = json.loads(text)
         if self.online and message["type"] == "sync":
-            self.say(type="time", sent=message["sent"], now=self.rig.now, clock=self.conductor.clock_name)
+            now = self.rig.now + self.clock_error
+            self.say(type="time", sent=message["sent"], now=now, clock=self.conductor.clock_name)
         elif self.online and message["type"] == "track":
             self.conductor.offer("page", 1, Track(**message))
         else:
@@ -109,10 +110,17 @@ def test_link_that_dies_without_a_word_loses_no_sample(browser, tmp_path):
         assert wire.marks(8) == [None] * 16
         wire.online = True
         wire.wait(6)
-        for _ in range(10):  # reconnecting takes real time, while the page's clock is moved by hand
-            if None in wire.marks(10):
-                wire.wait(1)
         assert wire.marks(10) == [20] * 8 + [80] * 12
+
+
+def test_no_sample_falls_between_two_tracks_when_the_estimate_of_the_clock_rises(browser, tmp_path):
+    """As it does on a better link. A rise of more than half a second must pass over a sample."""
+    with handset(browser, tmp_path) as wire:
+        wire.start()
+        wire.touch(20)
+        wire.clock_error = 0.9
+        wire.wait(8)
+        assert wire.marks(4) == [20] * 8
 
 
 @pytest.mark.parametrize("steady_clock_runs", [True, False])

@@ -17,6 +17,8 @@ const TRACK = 1;
 const SETTLE = 0.4;
 const RESEND = 3;
 const FINEST = 0.02;
+/** Tracks that follow one another share this much, so that rounding cannot part them. */
+const OVERLAP = 0.001;
 /** Beats further apart mean that the page slept. A hidden tab still beats once a second. */
 const SLEEP = 2.5;
 const MOST_MOVES = 300;
@@ -119,7 +121,7 @@ export class Recorder {
   /** @param {string} key @param {number} now @param {number} mark */
   #begin(key, now, mark) {
     /** @type {Track} */
-    const track = { type: "track", id: randomId(), key, clocks: {}, moves: [[now, mark]], end: now };
+    const track = { type: "track", id: randomId(), key, clocks: { ...this.#clock.offsets }, moves: [[now, mark]], end: now };
     this.#open.set(key, track);
     this.#recent.add(track);
     return track;
@@ -135,10 +137,19 @@ export class Recorder {
     return track;
   }
 
-  /** Ends a track, and begins the next where it left off. @param {string} key @param {number} now */
+  /**
+   * Ends a track, and begins the next where it left off on the server's clock. Each has its own offset from that
+   * clock. If the offset has risen, the next begins that much earlier, or a sample could fall between the two.
+   * @param {string} key
+   * @param {number} now
+   */
   #cut(key, now) {
-    const last = this.#finish(key, now)?.moves.at(-1);
-    if (last) this.#begin(key, now, last[1]);
+    const ended = this.#finish(key, now);
+    if (!ended) return;
+    this.#stamp();
+    const rises = Object.entries(this.#clock.offsets).map(([name, offset]) => offset - ended.clocks[name]);
+    const [, mark] = ended.moves[ended.moves.length - 1];
+    this.#begin(key, now - Math.max(0, ...rises) - OVERLAP, mark).end = now;
   }
 
   /** An offset from the time of recording is better than a later one. */
