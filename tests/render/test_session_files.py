@@ -52,6 +52,14 @@ def test_matroska_carries_the_colour_tags(tmp_path):
         assert (file.streams.video[0].name, frame.colorspace, frame.color_range) == ("ffv1", 9, 1)
 
 
+@pytest.mark.parametrize("method", ["dscqs", "acr", "sscqe"])
+def test_the_plans_minutes_are_those_between_the_files_leader_and_its_end(tmp_path, method):
+    supplied_study(tmp_path, method=method, rates=(25,) * 3, plan="training = 1")
+    (session,) = midgrey.plan(tmp_path).sessions
+    (done,) = midgrey.render(tmp_path, tmp_path / "a.y4m")
+    assert done.seconds - 5 - 3 == pytest.approx(60 * session.minutes, abs=0.3)
+
+
 def test_captions_count_practice_apart_in_the_studys_words(tmp_path):
     words = "[wording.phrases]\ntrial = 'Essai {number}/{total}'\nvote_now = '$Votez$'"
     supplied_study(tmp_path, method="acr", rates=(25,) * 3, top=words, plan="training = 1")

@@ -91,6 +91,14 @@ def test_added_observers_do_not_join_a_group_that_has_begun(tmp_path):
     assert sessions[1] == session
 
 
+def test_a_group_that_has_begun_keeps_its_sessions_under_another_reckoning_of_time(tmp_path, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr("midgrey.study.sessions.TITLE_SECONDS", 0)
+        session = begin(tmp_path, (70, 40))
+    waiting, begun = current_plan(open_study(tmp_path)).sessions
+    assert begun == session and waiting.minutes > session.minutes
+
+
 def test_before_the_first_vote_any_edit_starts_the_plan_afresh(tmp_path):
     begin(tmp_path, ())
     edit(tmp_path, 'name = "low"', 'name = "lower"')

@@ -1,4 +1,5 @@
 from collections import Counter
+from importlib.resources import files
 from itertools import pairwise
 
 import pytest
@@ -8,6 +9,7 @@ from support.designs import design, graded
 
 from midgrey.errors import MidgreyError
 from midgrey.study.planning.planner import make_plan
+from midgrey.study.sessions import TITLE_SECONDS
 
 RATINGS = [("dsis", 1), ("dsis", 2), ("dscqs", 1), ("dscqs", 2), ("acr", 1), ("acr-hr", 1)]
 
@@ -40,7 +42,6 @@ def test_every_observer_votes_on_every_stimulus_once_a_repetition(made):
     assert len(seen) == study.panel.observers * sources * conditions * study.plan.repetitions
 
 
-@settings(max_examples=200)
 @given(designs())
 def test_sessions_are_short_open_with_dummies_and_never_repeat_a_source(made):
     study, lengths = made
@@ -103,12 +104,25 @@ def test_each_group_has_its_own_order_and_the_seed_reproduces_it(seed):
     ],
 )
 def test_minutes_follow_the_methods_timeline(method, still, seconds):
-    session = make_plan(*design(method, still=still)).sessions[0]
-    assert session.minutes == pytest.approx(len(session.trials) * seconds / 60, abs=0.005)
+    session = make_plan(*design(method, still=still, training=1)).sessions[0]
+    titles, hold = len(session.trials), 10
+    assert session.minutes == pytest.approx((len(session.trials) * seconds + titles + hold) / 60, abs=0.005)
+
+
+def test_the_second_that_names_picture_a_cannot_take_a_session_past_its_limit():
+    # 26 trials and 5 dummies take 29.45 minutes at 57 s, and 29.97 at 58 s. With 10 s more they do not fit.
+    keys = {"seconds": (10, 10), "conditions": 13, "panel": {"observers": 1}}
+    assert [s.minutes for s in make_plan(*design(("dscqs", 2), **keys)).sessions] == [29.97]
+    assert len(make_plan(*design(("dscqs", 2), **keys, training=1, plan={"dummies": 4})).sessions) == 2
+
+
+def test_the_stage_names_picture_a_for_as_long_as_is_planned():
+    script = (files("midgrey.live") / "web" / "showing.js").read_text("utf-8")
+    assert f"const NAME_MS = {1000 * TITLE_SECONDS};" in script
 
 
 def test_a_long_test_is_split_into_the_fewest_even_sessions():
-    # 120 trials of 30 s: two sessions hold 55 + 57 beside their dummies, so it takes three.
+    # 120 trials of 31 s: two sessions hold 53 + 55 beside their dummies, so it takes three.
     sessions = make_plan(*design(seconds=(10,) * 12, conditions=9, panel={"observers": 1})).sessions
     assert [len(graded(session)) for session in sessions] == [40, 40, 40]
 

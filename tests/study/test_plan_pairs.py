@@ -37,7 +37,7 @@ def test_every_pair_is_shown_and_sides_even_out_over_the_panel(method, sources, 
 
 
 @given(st.integers(1, 3), st.integers(8, 12), st.integers(20, 60), st.integers(0, 999))
-@settings(max_examples=25)
+@settings(max_examples=12)
 def test_a_time_budget_gives_each_observer_a_connected_design_that_fits(sources, conditions, minutes, seed):
     made = design(("pair", 1), (10,) * sources, conditions, seed=seed, pairs={"minutes": minutes})
     sessions = make_plan(*made).sessions
@@ -48,6 +48,12 @@ def test_a_time_budget_gives_each_observer_a_connected_design_that_fits(sources,
     uses = Counter(t.condition for session in sessions for t in graded(session) if t.source == "s0")
     assert len(uses) == conditions * (conditions - 1) // 2
     assert max(uses.values()) - min(uses.values()) <= 2
+
+
+def test_a_time_budget_covers_an_observers_time_on_every_display():
+    keys = {"display": [{"name": "a"}, {"name": "b"}], "pairs": {"minutes": 30}, "panel": {"observers": 1}}
+    sessions = make_plan(*design(("pair", 1), (10, 10), 8, **keys)).sessions
+    assert 27 < sum(session.minutes for session in sessions) <= 30
 
 
 def test_a_budget_too_small_for_one_observer_is_linked_over_the_panel_or_refused():

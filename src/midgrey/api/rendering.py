@@ -23,6 +23,7 @@ from midgrey.study.rendering.cue_sheet import check_method
 from midgrey.study.rendering.rendered import Reel, Rendered, read_rendered, write_rendered
 from midgrey.study.rendering.session_file import Lettering, Material, SessionFile
 from midgrey.study.sessions import Plan, Session
+from midgrey.study.sources import study_path
 from midgrey.units import format_bytes
 
 _CAPTIONS = ("wait", "training", "trial", "vote_now", "hold", "finished")
@@ -111,7 +112,7 @@ def _paths(study: Study, plan: Plan, name: str | None, output: Path, y4m: bool) 
     inputs += [
         c.files.replace("{source}", s.name) for c in study.conditions if c.files for s in study.sources
     ]
-    if any((study.folder / file).resolve() == output.resolve() for file in inputs):
+    if any(study_path(study, file).resolve() == output.resolve() for file in inputs):
         raise MidgreyError(output, "is one of the study's own clips.", "Give another name.")
     return {sessions[0]: output}
 
@@ -123,12 +124,10 @@ def _announce(
         progress.note(f"Format: {format.describe()}.")
     for warning in material.warnings():
         progress.warn(warning)
-    longest = max(file.cues.seconds(file.cues.frames) for file in files.values()) / 60
-    if longest > study.session_minutes:
-        progress.warn(
-            f"With its captions a file lasts {longest:.1f} minutes, beyond the {study.session_minutes:g} "
-            "that a session may."
-        )
+    # A group that has begun keeps its sessions, even if the time to vote has since been raised.
+    longest = round(max(file.cues.minutes for file in files.values()), 1)
+    if longest > round(study.session_minutes, 1):
+        progress.warn(f"A session lasts {longest} minutes, beyond the {study.session_minutes:g} allowed.")
     likely, most = map(sum, zip(*(file.sizes(path) for path, file in files.items()), strict=True))
     folder = next(parent for parent in next(iter(files)).absolute().parents if parent.exists())
     free = shutil.disk_usage(folder).free

@@ -1,5 +1,6 @@
 """A study as it stands: its file held against its store, and the plan in force."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,10 +13,10 @@ from midgrey.study.load import load_study
 from midgrey.study.manifest import read_manifest
 from midgrey.study.meaning import first_change, meaning_of
 from midgrey.study.model import Study
-from midgrey.study.planning.planner import make_plan, places
+from midgrey.study.planning.planner import last_dropped, make_plan
 from midgrey.study.record import StudyRecord
 from midgrey.study.rendering.rendered import read_rendered
-from midgrey.study.sessions import Plan, Session
+from midgrey.study.sessions import Length, Plan, Session
 from midgrey.study.sources import source_lengths
 from midgrey.study.store import Store
 from midgrey.study.store.traces import sample_frame
@@ -38,13 +39,25 @@ def open_study(path: Path) -> Study:
     return study
 
 
-def current_plan(study: Study) -> Plan:
-    """The plan in force: groups that have begun as they were planned, and the others from the study file."""
+def current_plan(study: Study, lengths: Mapping[str, Length] | None = None) -> Plan:
+    """The plan in force: groups that have begun as they were planned, and the others from the study file.
+
+    `lengths` stand in for the sources' clips.
+    """
     kept: list[Session] = []
     if store := Store.read(study.folder):
         with store:
             kept = _begun_groups(study, store)
-    return _plan_around(study, kept)
+    return _plan_around(study, kept, lengths)
+
+
+def stored_plan(study: Study) -> Plan:
+    """The plan as it was last recorded, which needs no clips. It is empty until a group has begun."""
+    if store := Store.read(study.folder):
+        with store:
+            if _begun_groups(study, store):
+                return _kept_plan(store)
+    return Plan(())
 
 
 def settle(study: Study, store: Store) -> Plan:
@@ -68,7 +81,7 @@ def stored_results(path: Path) -> tuple[Votes, StudyRecord]:
     study = open_study(path)
     if store := Store.read(study.folder):
         with store:
-            votes, record = _counted(study, store)
+            votes, record = counted_results(study, store)
         if votes.frame["score"].is_not_null().any():
             return votes, record
         if note := record.faulty_votes:
@@ -84,7 +97,7 @@ def stored_results(path: Path) -> tuple[Votes, StudyRecord]:
     )
 
 
-def _counted(study: Study, store: Store) -> tuple[Votes, StudyRecord]:
+def counted_results(study: Study, store: Store) -> tuple[Votes, StudyRecord]:
     """The votes that count under the study's policy for faulty showings."""
     sessions, observers, showings = store.begun_sessions(), store.observers(), store.showings()
     record = StudyRecord(study, _kept_plan(store), read_manifest(study.folder), observers, showings)
@@ -106,12 +119,12 @@ def _counted(study: Study, store: Store) -> tuple[Votes, StudyRecord]:
     return replace(votes, notes=(*votes.notes, *filter(None, [record.faulty_votes]))), record
 
 
-def _plan_around(study: Study, begun: list[Session]) -> Plan:
+def _plan_around(study: Study, begun: list[Session], lengths: Mapping[str, Length] | None = None) -> Plan:
     """Groups whose sessions exist as files stay as they are too."""
     groups = {session.group for session in begun}
     rendered = [session for session in read_rendered(study).sessions if session.group not in groups]
     kept = sorted(begun + rendered, key=lambda session: (session.group, session.part))
-    return make_plan(study, source_lengths(study), kept)
+    return make_plan(study, lengths or source_lengths(study), kept)
 
 
 def _kept_plan(store: Store) -> Plan:
@@ -133,10 +146,8 @@ def _begun_groups(study: Study, store: Store) -> list[Session]:
 
 
 def _dropped_observer(study: Study, kept: list[Session]) -> MidgreyError | None:
-    dropped = {place for session in kept for place in session.observers} - set(places(study))
-    if not dropped:
+    if not (last := last_dropped(study, kept)):
         return None
-    last = max(dropped, key=lambda place: int(place[1:]))
     return MidgreyError(
         study.path,
         f"`observers` is now {study.panel.observers}, but the group of observer {last} has begun.",

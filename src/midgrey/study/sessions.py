@@ -1,5 +1,6 @@
 """What a plan consists of: sessions of trials."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, get_args
 
@@ -7,6 +8,9 @@ from midgrey.standards.methods import Phase
 from midgrey.study.model import Study
 
 Kind = Literal["training", "dummy", "test"]
+
+TITLE_SECONDS = 1  # of grey that opens a trial, with its number and the first picture's letter
+HOLD_SECONDS = 10  # between the training and the test, for questions
 
 
 def stimulus_name(source: str, condition: str) -> str:
@@ -116,3 +120,18 @@ def timed_phases(study: Study, length: Length) -> tuple[Phase, ...]:
 
     timeline = (method.still_timeline if length.still else None) or method.timeline
     return tuple(Phase(phase.show, phase.voting, seconds(phase)) for phase in timeline)
+
+
+def title_seconds(study: Study) -> float:
+    """Segments of a continuous session run on, and have none."""
+    return 0 if study.method.continuous else TITLE_SECONDS
+
+
+def trial_seconds(study: Study, length: Length) -> float:
+    return title_seconds(study) + sum(phase.seconds or 0 for phase in timed_phases(study, length))
+
+
+def session_seconds(trials: Sequence[Trial], seconds: Mapping[str, float]) -> float:
+    """From the first title to the last vote. `seconds` gives each source's `trial_seconds`."""
+    trained = any(trial.kind == "training" for trial in trials)
+    return sum(seconds[trial.source] for trial in trials) + HOLD_SECONDS * trained

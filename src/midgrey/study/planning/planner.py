@@ -8,15 +8,12 @@ from midgrey.study.model import Study
 from midgrey.study.planning.programmes import ProgrammeDesign
 from midgrey.study.planning.rotation import passes
 from midgrey.study.planning.trials import TrialDesign
-from midgrey.study.sessions import Length, Plan, Session, timed_phases
+from midgrey.study.sessions import Length, Plan, Session, session_seconds, trial_seconds
 
 
 def make_plan(study: Study, lengths: Mapping[str, Length], kept: Sequence[Session] = ()) -> Plan:
     """Plan every group. The groups in `kept` have begun, and stay as they are."""
-    seconds = {
-        source: sum(phase.seconds or 0 for phase in timed_phases(study, length))
-        for source, length in lengths.items()
-    }
+    seconds = {source: trial_seconds(study, length) for source, length in lengths.items()}
     design = (ProgrammeDesign if study.method.continuous else TrialDesign)(study, seconds)
     sessions: list[Session] = []
     for group, observers in _groups(study, kept):
@@ -27,7 +24,7 @@ def make_plan(study: Study, lengths: Mapping[str, Length], kept: Sequence[Sessio
             seated = sorted(((index + shift) % study.seats + 1, o) for index, o in enumerate(observers))
             seats, order = zip(*seated, strict=True)
             for trials in design.sessions(number, random):
-                minutes = round(sum(seconds[trial.source] for trial in trials) / 60, 2)
+                minutes = round(session_seconds(trials, seconds) / 60, 2)
                 drawn.append(Session(group, len(drawn) + 1, order, minutes, trials, seats, display))
         sessions += [session for session in kept if session.group == group] or drawn
     return Plan(tuple(sessions), (*_warnings(study, sessions), *design.review()))
@@ -36,6 +33,12 @@ def make_plan(study: Study, lengths: Mapping[str, Length], kept: Sequence[Sessio
 def places(study: Study) -> list[str]:
     """The plan's name for each observer."""
     return [f"o{number:02}" for number in range(1, study.panel.observers + 1)]
+
+
+def last_dropped(study: Study, sessions: Sequence[Session]) -> str | None:
+    """The last place in `sessions` that the study's panel no longer has."""
+    dropped = {place for session in sessions for place in session.observers} - set(places(study))
+    return max(dropped, key=lambda place: (len(place), place), default=None)
 
 
 def _groups(study: Study, kept: Sequence[Session]) -> Iterator[tuple[int, tuple[str, ...]]]:
@@ -54,7 +57,8 @@ def _groups(study: Study, kept: Sequence[Session]) -> Iterator[tuple[int, tuple[
 def _warnings(study: Study, sessions: Sequence[Session]) -> Iterator[str]:
     repeats = {b.kind for s in sessions for a, b in pairwise(s.trials) if a.source == b.source}
     if repeats - {"training"}:
-        yield "With only one source, it is impossible to keep the same source from coming twice running."
+        few = "only one source" if sum(not s.training for s in study.sources) == 1 else "so few sources"
+        yield f"With {few}, the same source has to come twice running."
     elif repeats:
         yield "With only one training source, the same source comes twice running in training."
     if not any(source.training for source in study.sources):

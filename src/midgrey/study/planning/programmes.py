@@ -10,7 +10,7 @@ from midgrey.standards.bt500 import SEGMENT_SECONDS
 from midgrey.study.model import Study
 from midgrey.study.planning.ordering import apart, lead_in
 from midgrey.study.planning.splitting import split
-from midgrey.study.sessions import Trial
+from midgrey.study.sessions import Trial, session_seconds
 
 Segments = list[tuple[str, str]]  # each a source under a condition
 
@@ -31,23 +31,24 @@ class ProgrammeDesign:
             self._shown.clear()
         design, conditions = self._study.plan, self._study.graded_conditions
         count = min(len(self._taught), 1) if design.training is None else design.training
-        training = lead_in(self._taught or self._tested, conditions, 0 if earlier else count, "", random)
-        units = self._units(self._length(training), random)
+        openers = lead_in(self._taught or self._tested, conditions, 0 if earlier else count, "", random)
+        training = [Trial(source, condition, "training", (condition,)) for source, condition in openers]
+        opening = session_seconds(training, self._seconds)
+        units = self._units(opening, random)
         limit = 60 * self._study.session_minutes
-        ends = split([self._length(unit) for unit in units], limit, self._length(training), 0)
+        ends = split([self._length(unit) for unit in units], limit, opening, 0)
         if ends is None:
             cause = f"a session of {limit / 60:g} minutes has no room for a whole segment."
             raise MidgreyError(self._study.path, cause, "Shorten the sources with `seconds`.")
         for start, end in pairwise([0, *ends]):
-            opening = [] if start else training
             segments = list(chain(*units[start:end]))
             for unit in cycle(units[end:] + units[:end]) if self._fills else ():
-                taken = self._length(opening + segments)
+                taken = self._length(segments) + (0 if start else opening)
                 if taken >= 60 * self._study.method.session_minutes[0] or taken + self._length(unit) > limit:
                     break
                 segments += unit
                 self._remarks["Pairings are repeated, to make each session long enough."] = None
-            trials = [Trial(source, condition, "training", (condition,)) for source, condition in opening]
+            trials = [] if start else list(training)
             for source, condition in apart(segments, None, random):
                 self._shown[source, condition] += 1
                 trials.append(Trial(source, condition, "test", (condition,), self._shown[source, condition]))

@@ -10,9 +10,10 @@ from midgrey.standards.methods import Pairing
 from midgrey.study.model import Study
 from midgrey.study.planning.ordering import lead_in, rounds
 from midgrey.study.planning.pairs import PairChooser
+from midgrey.study.planning.rotation import passes
 from midgrey.study.planning.sides import Sides
 from midgrey.study.planning.splitting import split
-from midgrey.study.sessions import Kind, Trial, pair_name
+from midgrey.study.sessions import HOLD_SECONDS, Kind, Trial, pair_name
 
 _TRAINING_TRIALS = 5
 _DRAWS = 20  # tries at an order that no earlier group has; a tiny design has too few to go round
@@ -47,10 +48,12 @@ class TrialDesign:
         longest = max(self._seconds[source] for source in self._tested)
         opening, later = self._openings(first=True)
         round_seconds = self._study.plan.repetitions * sum(self._seconds[source] for source in self._tested)
+        room = max(60 * self._study.session_minutes - later - longest, 1)
+        openings = [opening] + [later] * (len(passes(self._study, 1)) - 1)
 
         def needed(each: int) -> float:
-            room = max(60 * self._study.session_minutes - later - longest, 1)
-            return opening + each * round_seconds + later * ((opening + each * round_seconds) // room)
+            unbroken = [start + each * round_seconds for start in openings]
+            return sum(seconds + later * (seconds // room) for seconds in unbroken)
 
         if needed(self._each) <= 60 * minutes:
             return
@@ -129,6 +132,7 @@ class TrialDesign:
         design = self._study.plan
         longest = max(self._seconds[source] for source in self._tested)
         training = self._training_trials * max(self._seconds[name] for name in self._taught or self._tested)
+        training += HOLD_SECONDS if training else 0
         later = design.later_dummies * longest
         return training + design.dummies * longest if first else later, later
 

@@ -7,11 +7,10 @@ from fractions import Fraction
 from midgrey.errors import MidgreyError
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
-from midgrey.study.sessions import Session, timed_phases
+from midgrey.study.sessions import HOLD_SECONDS, Session, timed_phases, title_seconds
 
+# The session begins after the leader and is over before the end, so its minutes hold neither.
 LEADER_SECONDS = 5
-TITLE_SECONDS = 1  # the grey that names a trial
-HOLD_SECONDS = 10  # between the practice and the test, for the operator to pause in
 END_SECONDS = 3
 PICTURES = {"first": (0,), "second": (1,), "both": (0, 1)}  # which of its trial's pictures a phase shows
 
@@ -40,6 +39,11 @@ class CueSheet:
     @property
     def frames(self) -> int:
         return self.entries[-1].end
+
+    @property
+    def minutes(self) -> float:
+        """Of the session, which lies between the leader and the end."""
+        return self.seconds(self.entries[-1].frame - self.entries[0].end) / 60
 
     def seconds(self, frame: int) -> float:
         return float(frame / self.rate)
@@ -83,8 +87,8 @@ def _timeline(
         practised = index > 0 and session.trials[index - 1].kind == "training" != trial.kind
         if practised:
             yield "hold", HOLD_SECONDS, None, None, False
-        if not study.method.continuous:
-            yield "title", TITLE_SECONDS, index, None, False
+        if title := title_seconds(study):
+            yield "title", title, index, None, False
         voting = False
         for number, phase in enumerate(
             timed_phases(study, manifest.find(trial.source, trial.pictures[0]).length)

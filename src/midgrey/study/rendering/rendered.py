@@ -10,7 +10,7 @@ from midgrey.errors import MidgreyError
 from midgrey.files import write_text
 from midgrey.study.meaning import first_change
 from midgrey.study.model import Study
-from midgrey.study.planning.planner import places
+from midgrey.study.planning.planner import last_dropped
 from midgrey.study.rendering.cue_sheet import CueSheet
 from midgrey.study.sessions import Session
 
@@ -51,12 +51,10 @@ def read_rendered(study: Study) -> Rendered:
     since = "sessions were rendered, so votes would be joined to other pictures than the files show"
     if refusal := first_change(study, rendered.meaning, since, f"Undo the edit. {_AFRESH}"):
         raise refusal
-    if dropped := {place for session in rendered.sessions for place in session.observers} - set(
-        places(study)
-    ):
+    if dropped := last_dropped(study, rendered.sessions):
         raise MidgreyError(
             study.path,
-            f"`observers` is now {study.panel.observers}, but the sessions of {max(dropped)} are rendered.",
+            f"`observers` is now {study.panel.observers}, but the sessions of {dropped} are rendered.",
             f"Undo the edit. {_AFRESH}",
         )
     return rendered
