@@ -35,6 +35,15 @@ def test_a_file_from_a_windows_editor_reads_the_same(tmp_path, encoding):
     assert load(tmp_path, saved, encoding) == load(tmp_path, GOOD)
 
 
+def test_backslashes_in_an_inline_table_are_a_windows_path_too(tmp_path):
+    text = r"""method = "acr"
+source = [{ name = "a", file = "clips\new.mp4" }, { name = "b", file = "clips\\two.mp4" }]
+condition = [{ name = "theirs", files = "vendor\{source}.mp4" }]"""
+    study = load(tmp_path, text)
+    assert [source.file for source in study.sources] == ["clips/new.mp4", r"clips\two.mp4"]
+    assert study.conditions[0].files == "vendor/{source}.mp4"
+
+
 @pytest.mark.parametrize(
     ("written", "meant"), [('"2 Mbps"', '"2M"'), ('"DSIS"', '"dsis"'), ('"H.264"', '"h264"'), ('"18"', "18")]
 )
@@ -60,6 +69,7 @@ def test_other_spellings_are_understood(tmp_path, written, meant):
         ("[[condition]]", "[condition]", ["line 16", "double brackets"]),
         ('method = "dsis"', "", ["`method` is missing"]),
         ('method = "dsis"', 'format = 99\nmethod = "dsis"', ["format 99", "Upgrade"]),
+        ('method = "dsis"', 'format = "2"\nmethod = "dsis"', ["format 2", "Upgrade"]),
     ],
 )
 def test_a_mistake_is_named_with_its_place_and_fix(tmp_path, right, wrong, words):

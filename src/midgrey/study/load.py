@@ -14,6 +14,8 @@ from midgrey.text import decode
 
 STUDY_FILE = "study.toml"
 _MAX_BYTES = 10_000_000
+# A key that holds a path, on a line of its own or in an inline table, and that path up to its closing quote.
+_PATH = re.compile(r'((?:^|[{,])\s*(?:files?|background|survey)\s*=\s*")([^"]*)(?=")')
 _QUOTES = str.maketrans({"“": '"', "”": '"', "„": '"', "\u00a0": " "})
 
 
@@ -37,7 +39,7 @@ def load_study(path: Path) -> Study:
             raise
         raise MidgreyError(file, "is not a study file.", f"Give the folder of a {STUDY_FILE}.") from None
     version = tables.get("format", FORMAT)
-    if isinstance(version, int) and version > FORMAT:
+    if re.fullmatch(r"\d+(\.\d+)?", str(version)) and float(version) > FORMAT:
         cause = f"has format {version}, and this release reads up to {FORMAT}."
         raise MidgreyError(file, cause, "Upgrade midgrey.")
     try:
@@ -64,10 +66,13 @@ def _parse(text: str, file: Path) -> dict[str, Any]:
 
 def _with_plain_backslashes(line: str) -> str:
     r"""Read `file = "clips\new.mp4"` as the Windows path that was meant, not as an escaped line break."""
-    found = re.match(r'(\s*files?\s*=\s*")([^"]*\\[^"]*)(".*)', line)
-    if not found or re.search(r"\\\\.*|\\u[0-9a-fA-F]{4}", found[2].lstrip("\\")) or found[2].endswith("\\"):
-        return line
-    return found[1] + found[2].replace("\\", "/") + found[3]
+
+    def plain(found: re.Match[str]) -> str:
+        key, path = found.groups()
+        escaped = re.search(r"\\\\|\\u[0-9a-fA-F]{4}", path.lstrip("\\")) or path.endswith("\\")
+        return found[0] if escaped else key + path.replace("\\", "/")
+
+    return _PATH.sub(plain, line)
 
 
 def _remedy(cause: str, line: str) -> str:
