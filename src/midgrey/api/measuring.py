@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from pydantic import ValidationError
 
@@ -20,6 +20,9 @@ from midgrey.media.measures.results import Edition, Measures, MeasureSettings, M
 from midgrey.media.measures.running import measure_clip
 from midgrey.media.raw import is_raw, keys_in_name, raw_keys
 from midgrey.progress import SILENT, Progress
+
+if TYPE_CHECKING:
+    from midgrey.study.model import Study
 
 _RAW_FLAGS = {"size": "--size 1920x1080", "rate": "--rate 25", "pixel_format": "--pixel-format yuv420p"}
 
@@ -87,17 +90,21 @@ def measure(
     return result
 
 
-def _study_among(names: Sequence[str]) -> Path | None:
+def _study_among(names: Sequence[str]) -> "Study | None":
     if not names:
         raise MidgreyError("measure", "was given no clips.", "Name clips, or a study.")
     studies = [path for path in map(Path, names) if names_study(path)]
-    if studies and (len(names) > 1 or not (studies[0].is_file() or any(studies[0].glob("*.toml")))):
+    if not studies:
+        return None
+    if len(names) > 1 or not (studies[0].is_file() or any(studies[0].glob("*.toml"))):
         raise MidgreyError(
             studies[0],
             "is neither a clip nor a study on its own.",
             "Name one study, or the clips themselves, as in clips/*.mp4.",
         )
-    return studies[0] if studies else None
+    from midgrey.study.load import load_study
+
+    return load_study(studies[0])
 
 
 def _file_keys(**given: object) -> FileKeys:
@@ -118,20 +125,18 @@ def _check_count(count: int | None, candidates: Sequence[str]) -> None:
         )
 
 
-def _coder(study: Path | None) -> CriticalitySettings:
+def _coder(study: "Study | None") -> CriticalitySettings:
     """The default settings of criticality; for a study, those that its failure characteristics use."""
     if study is None:
         return CriticalitySettings()
     from midgrey.study.failure_inputs import criticality_settings
-    from midgrey.study.load import load_study
 
-    return criticality_settings(load_study(study))
+    return criticality_settings(study)
 
 
 def _measure_study(
-    path: Path, settings: MeasureSettings, keys: FileKeys, count: int | None, progress: Progress
+    study: "Study", settings: MeasureSettings, keys: FileKeys, count: int | None, progress: Progress
 ) -> tuple[dict[str, Measures], list[str]]:
-    from midgrey.study.load import load_study
     from midgrey.study.measures import source_measures
 
     if keys.model_fields_set:
@@ -139,7 +144,6 @@ def _measure_study(
         raise MidgreyError(
             f"--{key}".replace("_", "-"), "is for clips, not a study.", f"Give {key} under its [[source]]."
         )
-    study = load_study(path)
     candidates = [source.name for source in study.sources if not source.training]
     _check_count(count, candidates)
     return source_measures(study, settings, progress), candidates
