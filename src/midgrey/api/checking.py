@@ -6,13 +6,13 @@ from pathlib import Path
 from midgrey.conformance import check as conformance
 from midgrey.conformance.check import Conformance
 from midgrey.conformance.lengths import known_lengths
+from midgrey.conformance.panel import Voter, voters_in
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.profiles import find_profile
-from midgrey.study.current import current_plan, open_study
+from midgrey.study.current import counted_results, current_plan, open_study, stored_plan
 from midgrey.study.manifest import Manifest, read_manifest
 from midgrey.study.model import Study
-from midgrey.study.planning.planner import make_plan
 from midgrey.study.record import StudyRecord
 from midgrey.study.sessions import Length, Plan
 from midgrey.study.sources import source_lengths
@@ -31,11 +31,11 @@ def check(
     manifest = read_manifest(loaded.folder)
     lengths, plan = _lengths_and_plan(loaded, manifest, progress)
     observers: tuple[Observer, ...] = ()
-    voters = None
+    voters: list[Voter] = []
     if store := Store.read(loaded.folder):
         with store:
             observers = store.observers()
-            voters = _voters(store, plan)
+            voters = _voters(loaded, store, plan)
     return conformance.check(
         StudyRecord(loaded, plan, manifest, observers), chosen, lengths=lengths, voters=voters
     )
@@ -49,13 +49,12 @@ def _lengths_and_plan(
     except MidgreyError as error:
         progress.warn(f"{error.place}: {error.cause} Checking what can be checked without the clips.")
         lengths = known_lengths(study, manifest)
-        return lengths, make_plan(study, lengths) if len(lengths) == len(study.sources) else Plan(())
-    return lengths, current_plan(study)
+    return lengths, current_plan(study, lengths) if len(lengths) == len(study.sources) else stored_plan(study)
 
 
-def _voters(store: Store, plan: Plan) -> int | None:
-    """How many observers voted. None while sessions remain."""
+def _voters(study: Study, store: Store, plan: Plan) -> list[Voter]:
+    """Nobody while sessions remain."""
     over = {name for name, headway in store.headways().items() if headway.ended or not headway.queue}
     if not plan.sessions or any(session.name not in over for session in plan.sessions):
-        return None
-    return len({vote.place for vote in store.votes() if vote.marks})
+        return []
+    return voters_in(counted_results(study, store)[0])

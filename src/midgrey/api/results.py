@@ -103,9 +103,14 @@ def _kept_apart(votes: Votes, options: Options, progress: Progress) -> tuple[Vot
     from midgrey.standards.profiles import PROFILES
 
     named = set(votes.frame["profile"].unique())
-    column = next((profile.apart for profile in PROFILES if profile.name in named and profile.apart), None)
-    if column is None or column not in votes.frame.columns or votes.frame[column].n_unique() < 2:
+    profile = next((profile for profile in PROFILES if profile.name in named and profile.apart), None)
+    if profile is None or (column := profile.apart or "") not in votes.frame.columns:
         return votes, options
+    values = votes.frame[column].cast(pl.String)
+    values = values.replace({each: profile.distance_apart(each) for each in values.unique().drop_nulls()})
+    if values.n_unique() < 2:
+        return votes, options
+    votes = replace(votes, frame=votes.frame.with_columns(values))
     progress.note(f"The study's Recommendation asks for the results at each {column} to be given apart.")
     asked = find_column(votes, options.by or column)
     if asked == column:

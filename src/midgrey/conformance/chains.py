@@ -5,32 +5,21 @@ from itertools import pairwise
 
 from midgrey.conformance.readings import Reading
 from midgrey.media.steps import Encode
+from midgrey.media.transport.steps import Errors
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Pairing
 from midgrey.study.chains import downstream_steps, effective_conditions, post_process
-from midgrey.study.material import Condition
 from midgrey.study.model import Study
+from midgrey.study.systems import error_ratios
 
-# A step is known by the key that names it in the study file.
-_ERROR_KEYS = ("bit_errors", "packet_loss")
 _USUAL_PURPOSE = {Pairing.REFERENCE_FIRST: "failure", Pairing.TWO_CONDITIONS: "ranking"}
-
-
-def _ratio(condition: Condition, key: str) -> float:
-    return sum(getattr(step, key, None) or 0 for step in condition.steps)
-
-
-def _error_ratios(study: Study) -> dict[str, list[float]]:
-    """For each kind of error in use, its distinct ratios in rising order."""
-    found = {key: sorted({_ratio(each, key) for each in study.conditions} - {0}) for key in _ERROR_KEYS}
-    return {key.replace("_", " "): ratios for key, ratios in found.items() if ratios}
 
 
 def purpose_of(study: Study) -> str:
     """As stated; else what the steps suggest, and failing that, what the method is for."""
     if study.assessment.purpose:
         return study.assessment.purpose
-    if _error_ratios(study):
+    if error_ratios(study):
         return "failure"
     if post_process(study.conditions):
         return "downstream"
@@ -49,18 +38,15 @@ def _reference_kind(study: Study) -> str | None:
     if study.method.pairing in (Pairing.ALONE, Pairing.TWO_CONDITIONS):
         return "none"
     reference = effective_conditions(study.conditions, study.reference)[0]
-    if purpose_of(study) == "downstream":
-        if not post_process(study.conditions):  # done outside midgrey, perhaps to the sources too
-            return None
+    if post_process(study.conditions):
         if not reference.files and reference.steps == downstream_steps(reference):
             return "post-processed source"
+    elif purpose_of(study) == "downstream":  # done outside midgrey, perhaps to the sources too
+        return None
     if study.reference == REFERENCE:
         return "source"
-    return (
-        "condition with errors"
-        if any(_ratio(reference, key) for key in _ERROR_KEYS)
-        else "error-free condition"
-    )
+    struck = any(isinstance(step, Errors) and step.ratio for step in reference.steps)
+    return "condition with errors" if struck else "error-free condition"
 
 
 def _unevenness(ratios: list[float]) -> float | None:
@@ -70,10 +56,13 @@ def _unevenness(ratios: list[float]) -> float | None:
 
 
 def chain_facts(study: Study) -> dict[str, list[Reading]]:
-    ratios = _error_ratios(study)
+    ratios = {
+        f"{system} under {kind.replace('_', ' ')}": each
+        for (system, kind), each in error_ratios(study).items()
+    }
     return {
         "reference": [Reading(_reference_kind(study))],
         "codec_class": [Reading(codec_class_of(study))],
-        "error_ratios": [Reading(len(each), kind) for kind, each in ratios.items()],
-        "error_spacing": [Reading(_unevenness(each), kind) for kind, each in ratios.items()],
+        "error_ratios": [Reading(len(each), where) for where, each in ratios.items()],
+        "error_spacing": [Reading(_unevenness(each), where) for where, each in ratios.items()],
     }

@@ -1,16 +1,17 @@
 """Holding a study against a profile."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from midgrey.conformance.chains import chain_facts, codec_class_of, purpose_of
-from midgrey.conformance.design import design_facts, panel_facts
+from midgrey.conformance.design import design_facts
 from midgrey.conformance.findings import WORST_FIRST, Finding, finding
 from midgrey.conformance.grey_scale import GreyLevel, compare_grey_scale
 from midgrey.conformance.lengths import known_lengths
 from midgrey.conformance.material import material_facts
+from midgrey.conformance.panel import Voter, panel_facts
 from midgrey.conformance.venue import display_kind, venue_facts
 from midgrey.standards.profiles import GENERAL, Profile, find_profile
 from midgrey.standards.requirements import Requirement, Status
@@ -68,11 +69,11 @@ def check(
     profile: Profile | None = None,
     *,
     lengths: Mapping[str, Length] | None = None,
-    voters: int | None = None,
+    voters: Sequence[Voter] = (),
 ) -> Conformance:
     """Judge each requirement of `profile`, by default the study's. Reads no file.
 
-    `lengths` are the sources', where the caller has probed them. `voters` is how many observers counted,
+    `lengths` are the sources', where the caller has probed them. `voters` are those whose votes count,
     once the test is over.
     """
     study = record.study
@@ -89,13 +90,13 @@ def check(
 
 
 def _findings(
-    record: StudyRecord, profile: Profile, lengths: Mapping[str, Length], voters: int | None
+    record: StudyRecord, profile: Profile, lengths: Mapping[str, Length], voters: Sequence[Voter]
 ) -> Iterator[Finding]:
     study = record.study
     facts = (
         chain_facts(study)
         | design_facts(record)
-        | panel_facts(record, voters)
+        | panel_facts(record, profile, voters)
         | material_facts(study, lengths, record.measures)
     )
     kind = {
@@ -103,12 +104,13 @@ def _findings(
         "purpose": purpose_of(study),
         "codec_class": codec_class_of(study),
         "problem": study.assessment.problem,
+        "sessions": "one" if {session.part for session in record.plan.sessions} == {1} else None,  # a group
     }
     venues = [
         (
             display.name if len(study.displays) > 1 else None,
             kind | display_kind(display),
-            venue_facts(study, display),
+            venue_facts(study, display, profile),
         )
         for display in study.displays
     ]

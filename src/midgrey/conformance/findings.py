@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from midgrey.conformance.readings import Reading
 from midgrey.standards.items import ITEMS, Item
@@ -37,7 +37,7 @@ def finding(requirement: Requirement, readings: Sequence[Reading], study: Study)
     item = ITEMS[requirement.fact]
     judged = [(requirement.judge(reading.value), reading) for reading in readings or [Reading(None)]]
     status = min((status for status, _ in judged), key=WORST_FIRST.index)
-    worst = [reading for own, reading in judged if own == status]
+    worst = [_exact(reading, requirement, item.unit) for own, reading in judged if own == status]
     value = _value(worst, item.unit, whole=len(worst) == len(judged))
     limit = requirement.limit.describe(item.unit)
     if requirement.interim:
@@ -59,6 +59,17 @@ def finding(requirement: Requirement, readings: Sequence[Reading], study: Study)
         requirement.strength,
         requirement.basis,
     )
+
+
+def _exact(reading: Reading, requirement: Requirement, unit: str) -> Reading:
+    """With more digits where three would round the value onto the other side of its limit."""
+    value = reading.value
+    if reading.text or not isinstance(value, float):
+        return reading
+    for digits in range(3, 10):
+        if requirement.judge(float(figure(value, digits=digits))) == requirement.judge(value):
+            break
+    return reading if digits == 3 else replace(reading, text=figure(value, unit, digits))
 
 
 def _named(names: Sequence[str], separator: str = ", ") -> str:
@@ -97,14 +108,14 @@ def _keys_to_give(item: Item, study: Study) -> str:
         "assessment": [study.assessment],
         "source": [source for source in study.sources if not source.training],
     }
-    seated = all(study.distance_of(seat + 1) for seat in range(study.seats))
+    known = {  # by another key
+        "distance": all(study.distance_of(seat + 1) for seat in range(study.seats)),
+        "peak_luminance": all(display.peak for display in study.displays),
+        "aspect": all(display.aspect or display.resolution for display in study.displays),
+    }
     missing = defaultdict(list)
     for table, _, key in (name.partition(".") for name in item.keys.split()):
-        known = {"distance": seated, "peak_luminance": all(display.peak for display in study.displays)}
         if not known.get(key) and any(getattr(entry, key) is None for entry in tables[table]):
             missing[_HEADINGS[table]].append(f"`{key}`")
-    return f"Give {', and '.join(f'{_and(keys)} under {heading}' for heading, keys in missing.items())}."
-
-
-def _and(keys: Sequence[str]) -> str:
-    return " and ".join(keys)
+    asked = (f"{' and '.join(keys)} under {heading}" for heading, keys in missing.items())
+    return f"Give {', and '.join(asked)}."

@@ -1,13 +1,22 @@
 """How long the sources are, as far as that is known without their clips."""
 
+from midgrey.study.chains import frames_after, post_process
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
 from midgrey.study.sessions import Length
 
+_RATE = 1000  # stands in for a clip's own: fine enough to keep any stated length
+
 
 def known_lengths(study: Study, manifest: Manifest | None) -> dict[str, Length]:
-    """Those that were prepared, and for the others, what the study file states."""
-    stated = {source.name: Length(source.seconds) for source in study.sources if source.seconds}
+    """Those that were prepared, and for the others, what the study file states, after any slow motion."""
     made = {stimulus.source: stimulus.length for stimulus in manifest.stimuli} if manifest else {}
-    known = stated | made
-    return {source.name: known[source.name] for source in study.sources if source.name in known}
+    known, process = {}, post_process(study.conditions)
+    for source in study.sources:
+        if source.name in made:
+            known[source.name] = made[source.name]
+        elif source.seconds:
+            place = f'{study.path}, source "{source.name}"'
+            frames = frames_after(process, round(source.seconds * _RATE), _RATE, place)
+            known[source.name] = Length(frames / _RATE)
+    return known

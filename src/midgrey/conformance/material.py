@@ -35,12 +35,18 @@ def material_facts(
     def aimed(source: Source) -> bool | None:
         return _among(source.criticality, *_CRITICAL) and (source.stresses is not None or None)
 
+    def seconds(source: Source) -> float | None:
+        # To the tenth: at 29.97 frames/s, five minutes' frames last 299.9997 s.
+        return round(lengths[source.name].seconds, 1) if source.name in lengths else None
+
     grades = [source.criticality for source in tested]
-    graded = None not in grades
+    graded, untrained = None not in grades, study.plan.training == 0
     return {
         "sources": [Reading(len(tested))],
-        "training_sources": [Reading(len(study.sources) - len(tested))],
-        "source_seconds": each(lambda s: lengths[s.name].seconds if s.name in lengths else None),
+        "training_sources": [
+            Reading(0, text="0 shown") if untrained else Reading(len(study.sources) - len(tested))
+        ],
+        "source_seconds": each(seconds),
         "criticality": each(lambda s: s.criticality),
         "measured_criticality": each(
             lambda s: round(measures[s.name].criticality_mean, 3) if s.name in measures else None

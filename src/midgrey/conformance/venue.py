@@ -9,6 +9,7 @@ from midgrey.room import geometry
 from midgrey.room.lengths import INCH
 from midgrey.room.seats import SeatPlace
 from midgrey.standards import uhdtv
+from midgrey.standards.profiles import Profile
 from midgrey.standards.requirements import Value, figure, nominal
 from midgrey.study.model import Panel, Study
 from midgrey.study.seating import seat_places
@@ -24,9 +25,12 @@ def display_kind(display: Display) -> dict[str, str | None]:
     return {"technology": display.technology, "grade": display.grade, "shape": shape}
 
 
-def venue_facts(study: Study, display: Display) -> dict[str, list[Reading]]:
+def venue_facts(study: Study, display: Display, profile: Profile) -> dict[str, list[Reading]]:
     """Everything that is known of one display in the room."""
-    room, seats = study.room, seat_places(study, display)
+    room, stated = study.room, dict(_stated(display, study.room))
+    if profile.either_shape and not display_kind(display)["shape"]:
+        display = display.model_copy(update={"diagonal": None})  # or its height would be that of 16:9
+    seats = seat_places(study, display)
     if study.method.one_observer and not study.positions:  # the other seats stay empty
         seats = seat_places(study.model_copy(update={"panel": Panel()}), display)
     per_height = (display.height, "m") if display.height else None
@@ -37,7 +41,7 @@ def venue_facts(study: Study, display: Display) -> dict[str, list[Reading]]:
     distances = [seat.distance_h for seat in seats]
     nearest = None if None in distances else min(filter(None, distances))
     return {
-        **{fact: [Reading(value)] for fact, value in _stated(display, room)},
+        **{fact: [Reading(value)] for fact, value in stated.items()},
         **{fact: [reading] for fact, reading in _light(display, room)},
         "distance": at_seats(lambda seat: Reading(seat.distance_h, worth=per_height)),
         "nearest_distance": [Reading(nearest, worth=per_height)],

@@ -97,9 +97,9 @@ class Layout:
 
 
 def usual_distance(screen: Screen, rules: Rules) -> Distance | None:
-    """The profile's distance that is nearest to the design distance; without one, the design distance."""
+    """The profile's distance that is nearest to the design distance. Where either is lacking, the other."""
     design = screen.design_distance
-    heights = min(rules.distances, key=lambda h: abs(h - (design or 0)), default=design)
+    heights = min(rules.distances, key=lambda h: abs(h - design) if design else 0, default=design)
     return Distance(heights, in_heights=True) if heights else None
 
 

@@ -21,7 +21,9 @@ class Backdrop:
 @dataclass(frozen=True)
 class Rules:
     profile: str | None
-    distances: tuple[float, ...]  # in picture heights; none where the design distance serves
+    distances: tuple[
+        float, ...
+    ]  # in picture heights, the usual one first; none where the design distance serves
     thirds: bool  # three observers each face a third of the screen, so no angle applies
     angle: float  # to either side of the screen's normal
     angle_clause: str
@@ -31,7 +33,7 @@ class Rules:
 def rules_of(name: str | None) -> Rules:
     """
     >>> rules_of("bt1129-lab").distances, rules_of("bt1129-lab").backdrops[0].wide
-    ((4, 6), 57)
+    ((6, 4), 57)
     """
     usual = find_profile(_USUAL)
     profile = find_profile(name) if name else usual

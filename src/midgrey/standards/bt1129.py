@@ -18,8 +18,10 @@ _LAB, _HOME = "BT.1129-2 Table 1", "BT.1129-2 Table 2"
 _BASIC, _DOWNSTREAM, _FAILURE = "BT.1129-2 §3.1", "BT.1129-2 §3.2", "BT.1129-2 §3.3"
 _CONTENT, _NOTES = "BT.1129-2 §3.4.2", "BT.1129-2 §4"
 
+DISTANCES = (6, 4)  # picture heights: the design distance, and one whose results are to be given apart
+
 LABORATORY = (
-    Requirement("distance", nominal(4, 6), f"{_LAB} a, note 1"),
+    Requirement("distance", nominal(*DISTANCES), f"{_LAB} a, note 1"),
     Requirement("peak_luminance", nominal(70), f"{_LAB} b"),
     Requirement("background_high", at_least(43), f"{_LAB} c"),
     Requirement("background_wide", at_least(57), f"{_LAB} c"),

@@ -13,7 +13,7 @@ class Item:
 
 
 _PEAK = "display.peak_luminance"
-_PLACED = "room.distance display.diagonal"
+_PLACED = "room.distance display.diagonal display.aspect"
 _CONSOLE = "Enter it for each observer at the console."
 _CLIPS = "Put the clips in place, or give each source its `seconds`."
 _RATIOS = "Make the conditions with steps that add bit errors or packet loss."
@@ -54,7 +54,8 @@ ITEMS = {
     "deinterlaced": Item(
         "Sources de-interlaced",
         "",
-        "Fields cannot be shown as they are. Use progressive sources, or accept it: the report says so.",
+        'Show the fields through mpv with `deinterlacer = "none"`, on a display that does not de-interlace '
+        "them. Or accept it: the report says so.",
         ask="Run `midgrey prepare`.",
     ),
     "motion_artefacts": Item(
@@ -103,7 +104,7 @@ ITEMS = {
         ask="Make the post-processing a step of the conditions, so that it can be compared.",
     ),
     "error_ratios": Item(
-        "Error ratios", "", "Add conditions, from imperceptible to very annoying.", ask=_RATIOS
+        "Error ratios", "", "Give each system more, from imperceptible to very annoying.", ask=_RATIOS
     ),
     "error_spacing": Item(
         "Spacing of the ratios on a log scale",
@@ -122,7 +123,11 @@ ITEMS = {
     "later_dummies": Item("Dummy trials, later sessions", "", "Raise `later_dummies` under [plan]."),
     # The material
     "sources": Item("Test sources", "", "Add sources."),
-    "training_sources": Item("Training sources", "", "Add a source with `training = true`."),
+    "training_sources": Item(
+        "Training sources",
+        "",
+        "Add a source with `training = true`, and keep `training` under [plan] above 0.",
+    ),
     "source_seconds": Item("Length of the sources", "", "Change `seconds`, or the clip.", "s", _CLIPS),
     "criticality": Item("Criticality of the sources", "source.criticality", "Use harder material."),
     "critical_source": Item("A critical source", "source.criticality", "Add one."),
@@ -143,7 +148,9 @@ ITEMS = {
     "synthetic_source": Item("A synthetic source", "source.synthetic", "Add one."),
     "animated_still": Item("A still with synthetic camera motion", "source.animated_still", "Add one."),
     # The panel
-    "observers": Item("Observers", "", "Raise `observers` under [panel]. A test with fewer is informal."),
+    "observers": Item(
+        "Observers", "", "Raise `observers` under [panel]. A test with fewer is informal.", ask=_CLIPS
+    ),
     "expert": Item("Observers are experts", "", "Replace those who work on picture quality.", ask=_CONSOLE),
     "acuity": Item("Normal visual acuity", "", "Replace those who failed.", ask=_CONSOLE),
     "colour_vision": Item("Normal colour vision", "", "Replace those who failed.", ask=_CONSOLE),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from midgrey.errors import MidgreyError, suggest
 from midgrey.standards import bt500, bt710, bt1129, bt2022, cable, uhdtv
-from midgrey.standards.requirements import STATED, YES, Requirement, Rows, at_least, at_most, but_not
+from midgrey.standards.requirements import STATED, YES, Requirement, Rows, at_least, at_most, but_not, nominal
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,19 @@ class Profile:
     requirements: Rows
     method: str = "dscqs"  # for a new study
     apart: str | None = None  # the column of the vote table whose values must never be pooled
+    either_shape: bool = False  # its displays are 4:3 or 16:9, so a diagonal alone gives no picture height
+
+    def distance_apart(self, distance: str | None) -> str | None:
+        """The distance under which results from this one are given, or None if distances are pooled.
+
+        >>> [find_profile("bt1129-lab").distance_apart(each) for each in ("5.8H", "4H", "5H", "2 m")]
+        ['6H', '4H', '5H', '2 m']
+        """
+        if self.apart != "distance":
+            return None
+        heights = re.fullmatch(r"(\d+(?:\.\d+)?) ?H", distance or "")
+        near = (f"{h}H" for h in bt1129.DISTANCES if heights and nominal(h).allows(float(heights[1])))
+        return next(near, distance)
 
 
 _PANEL = "BT.500, J.svq1 draft §1.1.5"  # BT.500's rule, in the words of a text that is at hand
@@ -26,7 +39,9 @@ _GENERAL = (
         (
             Requirement("session_minutes", at_most(bt500.SESSION_MINUTES), "BT.500", basis="secondary"),
             Requirement("first_dummies", at_least(4, "about 5"), "BT.500", "recommended", basis="secondary"),
-            Requirement("later_dummies", at_least(2, "about 3"), "BT.500", "recommended", basis="secondary"),
+            Requirement(
+                "later_dummies", at_least(2, "about 3"), "BT.500", "recommended", basis="secondary"
+            ).but_not(sessions=("one",)),
         ),
         method=cable.CONTINUOUS,
     ),
@@ -58,12 +73,14 @@ PROFILES = (
         "ITU-R BT.1129-2 (SDTV), laboratory",
         (*bt1129.LABORATORY, *_FLAT_PANEL, *_SDTV, *_ANY_PANEL),
         apart="distance",
+        either_shape=True,
     ),
     Profile(
         "bt1129-home",
         "ITU-R BT.1129-2 (SDTV), home",
         (*bt1129.HOME, *_FLAT_PANEL, *_SDTV, *_ANY_PANEL),
         apart="distance",
+        either_shape=True,
     ),
     Profile(
         "bt2022-lab",
@@ -92,6 +109,7 @@ PROFILES = (
         "the ITU-T draft J.svq1 (digital cable television)",
         (*cable.VIEWING, *cable.METHODS, *_GENERAL),
         method="sscqe",
+        either_shape=True,
     ),
 )
 PROFILE_NAMES = tuple(profile.name for profile in PROFILES)

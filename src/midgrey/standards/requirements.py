@@ -16,13 +16,13 @@ NOMINAL = 0.1  # where it gives one bare figure
 _ROUNDING = 1e-9  # so that 76.2 cm is 30 in
 
 
-def figure(value: float, unit: str = "") -> str:
-    """Three significant digits, and never an exponent for a large number.
+def figure(value: float, unit: str = "", digits: int = 3) -> str:
+    """To that many significant digits, and never an exponent for a large number.
 
     >>> figure(1234.5, "lux"), figure(0.01504), figure(29.96, "°")
     ('1234 lux', '0.015', '30°')
     """
-    number = f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    number = f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:.{digits}g}"
     return number + unit if unit in ("", "°") else f"{number} {unit}"
 
 

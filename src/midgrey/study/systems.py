@@ -34,6 +34,15 @@ def with_error_columns(votes: Votes, study: Study) -> Votes:
     return replace(votes, frame=frame)
 
 
+def error_ratios(study: Study) -> dict[tuple[str, str], list[float]]:
+    """For each system and kind of error, the ratios above 0 at which it is tested, in rising order."""
+    found: dict[tuple[str, str], set[float]] = {}
+    for _, ratio, kind, system in _labels(all_conditions(study)):
+        if kind and system:
+            found.setdefault((system, kind), set()).add(ratio)
+    return {key: sorted(ratios) for key, ratios in found.items()}
+
+
 def _labels(conditions: Sequence[Condition]) -> list[tuple[str, float, str | None, str | None]]:
     """Where several links of a chain have errors, the ratio is of the one in which most conditions differ."""
     links = {

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from midgrey.conformance.check import check
+from midgrey.conformance.panel import voters_in
 from midgrey.report.blocks import Block, Finding, Paragraph, Table
 from midgrey.report.subject import Subject
 from midgrey.standards.requirements import APPROXIMATELY, NOMINAL, figure
@@ -19,7 +20,7 @@ _NOTE = (
 def blocks(subject: Subject) -> Iterator[Block]:
     if not subject.record:
         return
-    result = check(subject.record, voters=_voters(subject))
+    result = check(subject.record, voters=voters_in(subject.votes, subject.analysis))
     scope = "" if result.profile else " The study names no profile, so the room was not checked."
     yield Finding(result.verdict, result.tally + scope, caution=result.counts["met"] < len(result.findings))
     yield Table(
@@ -55,13 +56,3 @@ def blocks(subject: Subject) -> Iterator[Block]:
 def _folded(clause: str) -> str:
     """A long clause goes under its Recommendation's name, rather than breaking where the column ends."""
     return re.sub(" (?=Table|§)", "\n", clause) if len(clause) > 15 else clause
-
-
-def _voters(subject: Subject) -> int | None:
-    """The observers whose votes count. Simulated ones are no panel."""
-    analysis = subject.analysis
-    if analysis.simulated:
-        return None
-    return len(
-        {observer.observer for observer in analysis.observers if observer.votes and not observer.rejected}
-    )
