@@ -14,9 +14,10 @@ from midgrey.live.mpv.window import Window
 from midgrey.live.player import Desk
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Stimulus
+from midgrey.study.sessions import TITLE_SECONDS
 from midgrey.study.store.records import PlayedPicture
 
-NAME_SECONDS = 1.0  # for which the grey names the first picture, and a letter may cover a picture's edge
+NAME_SECONDS = 1.0  # for which a letter may cover a picture's edge
 POSITIONS_A_SECOND = 4
 LETTER_SHARE = 0.09  # of the screen's height
 _SIDES = {"first": (0,), "second": (1,), "both": (0, 1), "switch": (0, 1)}
@@ -48,7 +49,7 @@ class Playback:
     async def showing(self, playing: Playing) -> None:
         conductor, phases, labels = self._conductor, playing.cue.phases, self._conductor.study.method.labels
         pictures: list[PlayedPicture] = []
-        due = conductor.now() + (NAME_SECONDS if self._label(phases[0]) else 0)
+        due = conductor.now() + (TITLE_SECONDS if self._label(phases[0]) else 0)
         for index, phase in enumerate(phases):
             if phase.show not in _SIDES:
                 self._began(playing, index)
