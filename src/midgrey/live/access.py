@@ -54,13 +54,14 @@ def is_own_host(host: str, *, lan: bool, given: str | None = None) -> bool:
         if parts.netloc != host or not all(c.isalnum() or c in ".-_:[]" for c in host):
             return False
         machine = socket.gethostname().lower()
-        names = {machine, machine.partition(".")[0] + ".local"} if lan else set()
+        short = machine.partition(".")[0]
+        names = {machine, short, f"{short}.local"} if lan else set()
         return name in ("localhost", given, *names) or ipaddress.ip_address(name).is_loopback or lan
     except ValueError:
         return False
 
 
-class Guard:
+class Gate:
     """Middleware that refuses a foreign Host or Origin, and sets the policy of every response."""
 
     def __init__(self, app: ASGIApp, *, lan: bool, origin: str) -> None:

@@ -7,7 +7,7 @@ import segno
 from fastapi import FastAPI, HTTPException, Request, WebSocket
 from fastapi.responses import FileResponse, PlainTextResponse, Response
 
-from midgrey.live.access import Guard
+from midgrey.live.access import Gate
 from midgrey.live.hub import Hub
 
 WEB = Path(__file__).with_name("web")
@@ -19,7 +19,7 @@ _ASSET_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg
 def make_app(hub: Hub) -> FastAPI:
     """Every route is a coroutine, to keep the conductor on the event loop's thread."""
     app = FastAPI(openapi_url=None, redirect_slashes=False)
-    app.add_middleware(Guard, lan=hub.lan, origin=hub.origin)
+    app.add_middleware(Gate, lan=hub.lan, origin=hub.origin)
     assets = {file.name: file for file in WEB.iterdir() if file.suffix in _ASSET_TYPES}
 
     def require(role: str, token: str) -> None:
