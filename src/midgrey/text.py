@@ -1,8 +1,8 @@
-"""Text from bytes, in whatever encoding an editor or a spreadsheet chose."""
+"""Text: from bytes in whatever encoding an editor or a spreadsheet chose, and from a list of names."""
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from midgrey.errors import MidgreyError
 
@@ -15,6 +15,18 @@ _MARKS = (
 )
 _MIXED = "a mix of utf-8 and cp1252"  # as when one program adds rows to another's file
 _STRAY = re.compile("[\udc80-\udcff]")
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """Names as they stand in a sentence.
+
+    >>> listed("a"), listed("abc"), listed("abcd", most=2)
+    ('a', 'a, b and c', 'a, b and 2 more')
+    """
+    names = [str(item) for item in items]
+    if len(names) > most:
+        names[most:] = [f"{len(names) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def decode(data: bytes, place: object) -> tuple[str, str]:

@@ -11,7 +11,7 @@ WORKBOOK = "vqeg-hdtv/VQEG_HDTV_Final_Report_Data.xls"
 
 
 def test_workbook_offers_just_its_raw_sheets(reference_data):
-    with pytest.raises(MidgreyError, match=r": (vqeghd\d_raw, ){5}vqeghd6_raw\."):
+    with pytest.raises(MidgreyError, match=r": (vqeghd\d_raw, ){4}vqeghd5_raw and vqeghd6_raw\."):
         read_votes(reference_data / WORKBOOK)
 
 

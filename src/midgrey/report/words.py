@@ -1,6 +1,5 @@
 """Numbers and scales as a reader meets them."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from midgrey.analysis.results import Score
@@ -78,12 +77,3 @@ def per_cent(value: float | None) -> str:
 
 def probability(p: float | None) -> str:
     return ABSENT if p is None else "< 0.001" if p < 0.001 else f"{p:.3f}"
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """
-    >>> listed(["a", "b", "c"]), listed(["a", "b", "c", "d"], most=2)
-    ('a, b and c', 'a, b and 2 more')
-    """
-    shown = [*names[:most], f"{len(names) - most} more"] if len(names) > most else list(names)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

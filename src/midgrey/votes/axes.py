@@ -7,11 +7,12 @@ import numpy as np
 import polars as pl
 
 from midgrey.errors import MidgreyError
+from midgrey.text import listed
 from midgrey.votes.block import (
     Block,
     numbers_in,
 )
-from midgrey.votes.grid import ROW, letter_index, listed
+from midgrey.votes.grid import ROW, letter_index
 from midgrey.votes.header import Table
 from midgrey.votes.labels import is_repetition_label, unescaped
 from midgrey.votes.options import ReadOptions

@@ -8,7 +8,8 @@ from itertools import takewhile
 import numpy as np
 import polars as pl
 
-from midgrey.votes.grid import ROW, listed
+from midgrey.text import listed
+from midgrey.votes.grid import ROW
 from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader, is_grade
 from midgrey.votes.vocabulary import (

@@ -6,7 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from midgrey.errors import MidgreyError
-from midgrey.votes.grid import ROW, Grid, NoVotesError, listed
+from midgrey.text import listed
+from midgrey.votes.grid import ROW, Grid, NoVotesError
 from midgrey.votes.header import find_table
 from midgrey.votes.marks import MarkReader, parse_mark
 from midgrey.votes.options import ReadOptions

@@ -9,8 +9,9 @@ from collections import Counter
 from typing import Any
 
 from midgrey.errors import MidgreyError
+from midgrey.text import listed
 from midgrey.votes import limits
-from midgrey.votes.grid import Grid, NoVotesError, from_rows, listed
+from midgrey.votes.grid import Grid, NoVotesError, from_rows
 from midgrey.votes.vocabulary import is_summary, key, roles_of, words
 
 

@@ -9,8 +9,9 @@ from midgrey.errors import MidgreyError
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import METHODS, Method, Scoring, find_method
 from midgrey.standards.scales import DIFFERENCE, Scale
+from midgrey.text import listed
 from midgrey.votes.draft import Draft
-from midgrey.votes.grid import NoVotesError, distinct, listed
+from midgrey.votes.grid import NoVotesError, distinct
 from midgrey.votes.labels import SCALE_CELL
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.scaling import fitted, infer_scale, span, with_ends

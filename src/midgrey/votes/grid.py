@@ -107,12 +107,3 @@ def respell(values: pl.Series, change: Callable[[str], str | None]) -> pl.Series
     """Apply `change` once to each distinct value."""
     changed = {old: new for old in values.drop_nulls().unique() if (new := change(old)) != old}
     return values.replace(changed) if changed else values
-
-
-def listed(items: Iterable[object], most: int = 12) -> str:
-    """
-    >>> listed("abcd", 2)
-    'a, b and 2 more'
-    """
-    names = [str(item) for item in items]
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -10,7 +10,8 @@ from typing import Self
 import polars as pl
 
 from midgrey.errors import MidgreyError, suggest
-from midgrey.votes.grid import ROW, Grid, NoVotesError, listed
+from midgrey.text import listed
+from midgrey.votes.grid import ROW, Grid, NoVotesError
 from midgrey.votes.marks import parse_mark
 from midgrey.votes.vocabulary import is_description, is_summary, key, names_observer, roles_of
 

@@ -7,7 +7,8 @@ import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.files import FORMULA_START
-from midgrey.votes.grid import listed, respell
+from midgrey.text import listed
+from midgrey.votes.grid import respell
 from midgrey.votes.header import Table
 from midgrey.votes.vocabulary import TREATMENTS, hints_treatment, is_description, key, words
 

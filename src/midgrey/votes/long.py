@@ -9,8 +9,9 @@ import polars as pl
 from midgrey.errors import MidgreyError
 from midgrey.standards.methods import Scoring
 from midgrey.standards.scales import CONTINUOUS_QUALITY
+from midgrey.text import listed
 from midgrey.votes.draft import Draft
-from midgrey.votes.grid import ROW, NoVotesError, listed
+from midgrey.votes.grid import ROW, NoVotesError
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
 from midgrey.votes.long_rows import without_bookkeeping, without_other_rows

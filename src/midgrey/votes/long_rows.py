@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import polars as pl
 
-from midgrey.votes.grid import ROW, distinct, listed, respell
+from midgrey.text import listed
+from midgrey.votes.grid import ROW, distinct, respell
 from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.vocabulary import is_summary, key, words

@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from midgrey.errors import MidgreyError
+from midgrey.text import listed
 from midgrey.votes.block import Block, numbers_in
-from midgrey.votes.grid import NoVotesError, listed
+from midgrey.votes.grid import NoVotesError
 from midgrey.votes.header import Table
 from midgrey.votes.marks import parse_mark
 from midgrey.votes.vocabulary import key, names_observer

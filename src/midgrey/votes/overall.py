@@ -5,7 +5,8 @@ from pathlib import Path
 import polars as pl
 
 from midgrey.errors import MidgreyError
-from midgrey.votes.grid import Grid, listed
+from midgrey.text import listed
+from midgrey.votes.grid import Grid
 from midgrey.votes.header import find_table
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.reading import open_file, read_votes

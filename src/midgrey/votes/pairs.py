@@ -7,7 +7,7 @@ from dataclasses import replace
 import polars as pl
 
 from midgrey.errors import MidgreyError
-from midgrey.votes.grid import listed
+from midgrey.text import listed
 from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.vocabulary import key, words

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from midgrey.errors import MidgreyError, suggest
-from midgrey.text import as_utf8
+from midgrey.text import as_utf8, listed
 from midgrey.votes import limits
 from midgrey.votes.containers import Sheets, database_tables, frame_grid, workbook_sheets
 from midgrey.votes.delimited import read_delimited
 from midgrey.votes.documents import json_grid, parse_json, parse_python
 from midgrey.votes.draft import Draft
 from midgrey.votes.finishing import finish, with_references
-from midgrey.votes.grid import Grid, NoVotesError, listed
+from midgrey.votes.grid import Grid, NoVotesError
 from midgrey.votes.header import Table, find_table
 from midgrey.votes.long import long_roles, read_long
 from midgrey.votes.marks import MarkReader

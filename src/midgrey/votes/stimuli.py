@@ -7,7 +7,8 @@ import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.standards.bt500 import REFERENCE
-from midgrey.votes.grid import listed, respell
+from midgrey.text import listed
+from midgrey.votes.grid import respell
 from midgrey.votes.header import Table
 from midgrey.votes.labels import file_name, label_frame
 from midgrey.votes.table import AS_WRITTEN

@@ -3,7 +3,8 @@
 from typing import Any
 
 from midgrey.errors import MidgreyError
-from midgrey.votes.grid import Grid, NoVotesError, as_text, from_rows, listed
+from midgrey.text import listed
+from midgrey.votes.grid import Grid, NoVotesError, as_text, from_rows
 from midgrey.votes.labels import file_name
 
 _COLUMNS = ("observer", "stimulus", "source", "condition", "score", "session")

@@ -8,6 +8,7 @@ import polars as pl
 
 from midgrey.standards.methods import Scoring
 from midgrey.standards.scales import CONTINUOUS_QUALITY
+from midgrey.text import listed
 from midgrey.votes.axes import column_names, is_transposed, label_column, numbered_rows
 from midgrey.votes.block import (
     Block,
@@ -19,7 +20,7 @@ from midgrey.votes.block import (
     without_summary_rows,
 )
 from midgrey.votes.draft import Draft
-from midgrey.votes.grid import ROW, NoVotesError, listed
+from midgrey.votes.grid import ROW, NoVotesError
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
 from midgrey.votes.lookalikes import refuse_square, refuse_unnamed_labels, tallied_grades

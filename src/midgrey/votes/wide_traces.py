@@ -6,8 +6,9 @@ from pathlib import PurePath
 import numpy as np
 import polars as pl
 
+from midgrey.text import listed
 from midgrey.votes.draft import Draft
-from midgrey.votes.grid import letter, letter_index, listed
+from midgrey.votes.grid import letter, letter_index
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
 from midgrey.votes.marks import MarkReader

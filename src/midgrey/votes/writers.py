@@ -8,8 +8,8 @@ import polars as pl
 from midgrey.errors import MidgreyError, known_word
 from midgrey.files import FORMULA_START, inert, whole_file, write_text
 from midgrey.progress import SILENT, Progress
+from midgrey.text import listed
 from midgrey.votes import limits
-from midgrey.votes.grid import listed
 from midgrey.votes.scaling import span
 from midgrey.votes.sureal import CARRIED, sureal_json
 from midgrey.votes.table import Votes
@@ -31,7 +31,7 @@ def write_votes(votes: Votes, path: Path, form: str | None = None, progress: Pro
     suffix = path.suffix.lower()
     if suffix not in _FORMS:
         raise MidgreyError(
-            path, "is no kind of file that votes are written to.", f"End it in {listed(_FORMS)}."
+            path, "is no kind of file that votes are written to.", f"End it in one of {listed(_FORMS)}."
         )
     form = known_word(form or _FORMS[suffix][0], _FORMS[suffix], "--as", f"form of {suffix} file")
     frame = votes.frame

@@ -29,7 +29,7 @@ from midgrey.analysis.traces.samples import Samples, members, moved_back, read_s
 from midgrey.analysis.traces.screening import WINDOW, screen_windows, windows
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
-from midgrey.votes.grid import listed
+from midgrey.text import listed
 from midgrey.votes.table import Votes
 
 _MANY_REJECTED = 0.2  # share of a panel

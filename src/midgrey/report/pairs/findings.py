@@ -7,7 +7,8 @@ from midgrey.analysis.pairs.results import ConditionValue, DesignPart
 from midgrey.report.blocks import Block, Finding, Paragraph
 from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, number, percent, span
 from midgrey.report.sections.playout import faulty_tests
-from midgrey.report.words import count, listed
+from midgrey.report.words import count
+from midgrey.text import listed
 
 _LEVEL = 0.05
 

@@ -9,7 +9,8 @@ from midgrey.report.blocks import Block, Chart, Finding, Paragraph, Table
 from midgrey.report.figures import differences as figures
 from midgrey.report.questions import MOST_COMPARED, compared, viewing_factors
 from midgrey.report.subject import Subject
-from midgrey.report.words import ABSENT, count, listed, probability
+from midgrey.report.words import ABSENT, count, probability
+from midgrey.text import listed
 
 MOST_FAMILIES = 24
 MOST_PAIRS = 66  # in a table: all those of twelve levels

@@ -9,8 +9,9 @@ from midgrey.report.questions import VIEWING, viewing_factors
 from midgrey.report.sections import differences, failure, savings
 from midgrey.report.sections.playout import faulty_tests
 from midgrey.report.subject import Subject
-from midgrey.report.words import count, listed
+from midgrey.report.words import count
 from midgrey.standards.bt500 import REFERENCE
+from midgrey.text import listed
 
 _SAME = 1e-9  # scores closer than this differ only by rounding
 

@@ -10,7 +10,8 @@ from midgrey.analysis.settings import Options
 from midgrey.report.blocks import Block, Finding, Paragraph, Table
 from midgrey.report.sections import observers
 from midgrey.report.subject import Subject
-from midgrey.report.words import ABSENT, count, listed
+from midgrey.report.words import ABSENT, count
+from midgrey.text import listed
 
 
 def blocks(subject: Subject) -> Iterator[Block]:

@@ -16,7 +16,8 @@ from midgrey.report.page import Sections
 from midgrey.report.sections import findings, observers, panel, setup
 from midgrey.report.traces import curves
 from midgrey.report.traces.subject import TraceSubject
-from midgrey.report.words import count, listed
+from midgrey.report.words import count
+from midgrey.text import listed
 
 _MOST_LISTED = 60  # observers; in a larger panel only those who fail screening are listed
 

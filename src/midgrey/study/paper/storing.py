@@ -11,7 +11,7 @@ from midgrey.study.paper.sheets import grades
 from midgrey.study.sessions import Session
 from midgrey.study.store import Store
 from midgrey.study.store.records import Headway
-from midgrey.votes.grid import listed
+from midgrey.text import listed
 
 REPLACE_REMEDY = "Correct the cell, or give --replace to let the typed value stand."
 _VOTE_ID = "paper"
