@@ -7,7 +7,7 @@ from support.commands import run
 from support.live_studies import tiny_study
 from support.paper import Paper
 
-from midgrey.report.sheets.canvas import fonts_for
+from midgrey.report.fonts import fonts_for
 
 MM = 25.4 / 72
 

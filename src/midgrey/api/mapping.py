@@ -40,7 +40,7 @@ def map_conditions(
         from midgrey.report.figures.mds import draw_map
         from midgrey.report.figures.style import save
 
-        save(draw_map(found), Path(output))
+        save(draw_map(found), Path(output), progress)
     return found
 
 

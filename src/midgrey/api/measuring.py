@@ -86,7 +86,7 @@ def measure(
         from midgrey.report.figures.sources import candidates_figure
         from midgrey.report.figures.style import save
 
-        save(candidates_figure(measured, result.suggested), Path(output))
+        save(candidates_figure(measured, result.suggested), Path(output), progress)
     return result
 
 

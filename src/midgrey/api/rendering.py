@@ -13,7 +13,7 @@ from midgrey.live.hosting import sole_server
 from midgrey.live.views import words_of
 from midgrey.media.reel import SUFFIXES, sound_path
 from midgrey.progress import SILENT, Progress
-from midgrey.report.sheets.canvas import fonts_for
+from midgrey.report.fonts import fonts_for, warn_of_boxes
 from midgrey.study.current import current_plan, open_study
 from midgrey.study.meaning import meaning_of
 from midgrey.study.model import Study
@@ -89,8 +89,7 @@ def render(
 
 def _lettering(phrases: Mapping[str, str], progress: Progress) -> Lettering:
     fonts, lacking = fonts_for("".join(phrases[key] for key in _CAPTIONS))
-    if lacking:
-        progress.warn(f"No font on this machine has {lacking}, so captions show boxes. Install one.")
+    warn_of_boxes(lacking, "the captions", progress)
     return Lettering(phrases, fonts)
 
 

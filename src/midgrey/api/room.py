@@ -52,7 +52,7 @@ def lay_out_room(
     for warning in layout.warnings():
         progress.warn(warning)
     if output is not None:
-        _draw(layout, Path(output))
+        _draw(layout, Path(output), progress)
     return layout
 
 
@@ -98,7 +98,7 @@ def _of_study(path: Path, name: str | None, progress: Progress) -> Layout:
     return study_layout(study, display)
 
 
-def _draw(layout: Layout, path: Path) -> None:
+def _draw(layout: Layout, path: Path, progress: Progress) -> None:
     from midgrey.report.figures.room import can_draw, draw_floor_plan
     from midgrey.report.figures.style import save
 
@@ -106,4 +106,4 @@ def _draw(layout: Layout, path: Path) -> None:
         lacking = "the viewing distance" if layout.diagonal_m else "the display's diagonal"
         remedy = "Give it in the study file, or with --distance or --diagonal."
         raise MidgreyError(path, f"a floor plan in metres needs {lacking}.", remedy)
-    save(draw_floor_plan(layout), path)
+    save(draw_floor_plan(layout), path, progress)

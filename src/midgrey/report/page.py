@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 from midgrey.progress import SILENT, Progress
 from midgrey.report.blocks import Block, Chart
 from midgrey.report.figures.style import save, to_svg
+from midgrey.report.fonts import warn_of_boxes
 from midgrey.report.questions import VIEWING
 from midgrey.report.sections import (
     charts,
@@ -72,13 +73,14 @@ def render(
             built[title] = blocks
         progress.advance()
     progress.begin("Drawing figures", sum(isinstance(b, Chart) for blocks in built.values() for b in blocks))
+    lacking: set[str] = set()
 
     def draw(chart: Chart, number: int) -> Markup:
         figure = chart.draw()
+        svg = to_svg(figure, f"figure-{number}")
         if figures is not None:
             for suffix in ("svg", "pdf"):
-                save(figure, figures / f"figure-{number:02}.{suffix}")
-        svg = to_svg(figure, f"figure-{number}")
+                lacking.update(save(figure, figures / f"figure-{number:02}.{suffix}"))
         progress.advance()
         return Markup(svg)  # matplotlib has escaped the text
 
@@ -91,7 +93,7 @@ def render(
     )
     environment.filters["kind"] = lambda block: type(block).__name__
     environment.filters["unbroken"] = _unbroken
-    return environment.get_template("report.html").render(
+    page = environment.get_template("report.html").render(
         title=subject.title,
         method=subject.votes.method,
         simulated=subject.analysis.simulated,
@@ -100,6 +102,8 @@ def render(
         sections=built,
         draw=draw,
     )
+    warn_of_boxes(lacking, "the PDF figures", progress)
+    return page
 
 
 def _unbroken(text: str) -> Markup:

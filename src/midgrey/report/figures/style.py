@@ -3,7 +3,6 @@
 import io
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,10 +12,13 @@ import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from midgrey.analysis.ratings import Floats
 from midgrey.analysis.results import Score
 from midgrey.files import whole_file
+from midgrey.progress import SILENT, Progress
+from midgrey.report.fonts import USUAL, fonts_for, lettering, warn_of_boxes
 from midgrey.report.words import Measure
 
 WIDTH = 7.0  # inches: the text width of the printed page
@@ -44,7 +46,6 @@ _STYLE: dict[str, Any] = {
     "lines.linewidth": 1.1,
     "lines.markersize": 4.5,
     "svg.fonttype": "none",  # the browser draws the text, with fonts for every script
-    "pdf.fonttype": 42,  # publishers refuse the default, Type 3
 }
 
 
@@ -129,20 +130,22 @@ def score_upwards(axes: Axes, limits: tuple[float, float]) -> None:
 def to_svg(figure: Figure, name: str) -> str:
     """An `<svg>` element whose ids do not clash with those of a figure with another name."""
     text = io.StringIO()
-    with _saving(name):
+    with lettering([USUAL], _STYLE | {"svg.hashsalt": name}):
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
     return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Write a figure in the format that the path's suffix names."""
-    with _saving(path.stem), whole_file(path) as partial:
+def save(figure: Figure, path: Path, progress: Progress = SILENT) -> str:
+    """Write a figure in the format that the path's suffix names. Return the characters left as boxes."""
+    fonts: Sequence[str] = [USUAL]
+    lacking = ""
+    if path.suffix.lower() != ".svg":  # whose text the viewer draws
+        texts = figure.findobj(Text)
+        fonts, lacking = fonts_for("".join(text.get_text() for text in texts))
+        for text in texts if fonts[1:] else ():
+            text.set_fontfamily(fonts)
+    with lettering(fonts, _STYLE | {"svg.hashsalt": path.stem}), whole_file(path) as partial:
         figure.savefig(partial)
-
-
-@contextmanager
-def _saving(name: str) -> Iterator[None]:
-    with matplotlib.style.context(["default", _STYLE, {"svg.hashsalt": name}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+    warn_of_boxes(lacking, path.name, progress)
+    return lacking

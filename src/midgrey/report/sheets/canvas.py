@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Literal
 
@@ -19,7 +19,6 @@ _MM_PER_INCH = 25.4
 _MM_PER_POINT = _MM_PER_INCH / 72
 _LEADING = 1.2
 _LEAST_POINTS = 5
-_FONT = "DejaVu Sans"  # comes with matplotlib
 
 Point = tuple[float, float]
 
@@ -90,19 +89,3 @@ def _fitted(text: str, points: float, box: Point, fonts: tuple[str, ...], bold: 
             return "\n".join(lines), points
         points -= 0.5
     return text, points
-
-
-def fonts_for(text: str) -> tuple[tuple[str, ...], str]:
-    """Installed fonts that together can print `text`, and the characters that none of them has."""
-    lacking = {ord(character) for character in text if character.isprintable() and not character.isspace()}
-    fonts = [_FONT]
-    usual = font_manager.findfont(font_manager.FontProperties(family=[_FONT]))
-    lacking -= font_manager.get_font(usual).get_charmap().keys()
-    for entry in sorted(font_manager.fontManager.ttflist, key=lambda e: ("Sans" not in e.name, e.name)):
-        # The last-resort font has a placeholder for every character.
-        if lacking and entry.style == "normal" and not entry.name.replace(" ", "").startswith("LastResort"):
-            with suppress(OSError, RuntimeError):  # uninstalled since matplotlib listed it, or damaged
-                if found := lacking & font_manager.get_font(entry.fname).get_charmap().keys():
-                    fonts.append(entry.name)
-                    lacking -= found
-    return tuple(fonts), "".join(map(chr, sorted(lacking)))

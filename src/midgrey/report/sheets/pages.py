@@ -1,16 +1,15 @@
 """The layout of a score sheet (cable draft §1.1.4). Lengths are in millimetres."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 
-import matplotlib.style
 from matplotlib.backends.backend_pdf import PdfPages
 
 from midgrey.files import whole_file
 from midgrey.progress import Progress
-from midgrey.report.sheets.canvas import BLACK, GREY, WIDTH, Canvas, Point, fonts_for, page_of
+from midgrey.report.fonts import fonts_for, lettering, warn_of_boxes
+from midgrey.report.sheets.canvas import BLACK, GREY, WIDTH, Canvas, Point, page_of
 from midgrey.study.model import Study
 from midgrey.study.paper.sheets import SCALE_MM, Number, Sheet, grades, numbers, scale_words
 
@@ -20,7 +19,6 @@ _WORDS_WIDTH = 40
 _PITCH = (_RIGHT - _LEFT - _WORDS_WIDTH) / COLUMNS
 _PAIR_PITCH = 10  # closer than trials are, so that two scales read as a pair
 _TICK, _BOX, _GRADE_PITCH = 1.5, 5, 7.5
-_STYLE = {"text.parse_math": False, "pdf.fonttype": 42}
 _MARK_A_LINE = "Draw one short line across each scale, in black, at any height."
 _MARK_A_BOX = "Put a cross in one box under each number, in black."
 
@@ -31,16 +29,13 @@ def write_sheets(
     """One PDF, in which each sheet starts a page. `phrases` are those that the stage shows."""
     layout = _Layout(study, phrases)
     fonts, lacking = fonts_for(layout.wording + "".join(sheet.code or "" for sheet in sheets))
-    if lacking:
-        progress.warn(f'No installed font has "{lacking[:20]}", so boxes stand there. Install one that does.')
+    warn_of_boxes(lacking, path.name, progress)
     progress.begin("Drawing score sheets", len(sheets))
     with (
-        matplotlib.style.context(["default", _STYLE]),
-        warnings.catch_warnings(),
+        lettering(fonts, {"text.parse_math": False}),
         whole_file(path) as partial,
         PdfPages(partial, metadata={"Title": "Score sheets", "CreationDate": None}) as pdf,
     ):
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         for sheet in sheets:
             trials = numbers(sheet.session)
             pages = layout.pages(trials)
