@@ -5,6 +5,7 @@ from support.live_studies import SOUND, Rig
 
 from midgrey.live.roster import RefusalError
 from midgrey.study.store import Store
+from midgrey.study.store.records import Observer
 
 
 @pytest.fixture
@@ -166,6 +167,28 @@ def test_votes_follow_the_observer_to_another_seat_and_an_empty_seat_is_not_wait
     assert [(v.place, v.seat, v.marks) for v in store.votes()] == [("o02", 1, (5,)), ("o01", 2, (1,))]
 
 
+def test_moving_seats_in_a_pause_neither_shows_the_trial_again_nor_hides_a_miss(store):
+    rig = started(store)
+    rig.trial(3)
+    rig.conductor.pause()
+    with pytest.raises(RefusalError, match="no place"):
+        rig.conductor.seat("o09", 1)
+    rig.conductor.seat("o01", 2)
+    rig.conductor.skip()
+    assert rig.standing() == [(0, "o01", (3,)), (0, "o02", ())]
+
+
+def test_place_added_later_does_not_begin_under_a_code_that_is_taken(store):
+    store.register(Observer("o01", "O03"))  # while the panel had two places
+    conductor = Rig(store).conductor
+    conductor.choose("2.1")
+    with pytest.raises(RefusalError, match="both o01 and o03"):
+        conductor.start()
+    conductor.register("o03", "K7")
+    conductor.start()
+    assert conductor.state == "running"
+
+
 @pytest.mark.parametrize("code", ["ab", " AB ", "o03", "x" * 41, "a\0"])
 def test_code_that_is_taken_or_unusable_is_refused(store, code):
     conductor = Rig(store).conductor
@@ -190,3 +213,14 @@ def test_store_that_cannot_be_written_stops_the_session_and_acknowledges_nothing
     store._database.execute("PRAGMA query_only = OFF")
     assert rig.vote(1, 3)
     assert rig.standing() == [(0, "o01", (3,))]
+
+
+@pytest.mark.parametrize("then", ["start", "end"])
+def test_showing_stopped_by_a_store_that_cannot_be_written_is_logged_once_it_can(store, then):
+    conductor = started(store).conductor
+    conductor.player_began(conductor.playing.id, 0)
+    store._database.execute("PRAGMA query_only = ON")
+    conductor.player_finished(conductor.playing.id, [SOUND, SOUND])
+    store._database.execute("PRAGMA query_only = OFF")
+    getattr(conductor, then)()
+    assert [showing.fault for showing in store.showings()] == ["cut short: The store could not be written."]

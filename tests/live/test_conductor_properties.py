@@ -114,6 +114,11 @@ class Sessions(RuleBasedStateMachine):
         assert {(v.session, v.trial, v.place): v.marks for v in votes if v.marks} == expected
 
     @invariant()
+    def a_ballot_is_for_one_whole_showing(self):
+        turns = [(showing.session, showing.turn) for showing in self.store.showings() if showing.pictures]
+        assert len(set(turns)) == len(turns)
+
+    @invariant()
     def no_trial_is_passed_over_unshown(self):
         shown = {(showing.session, showing.trial) for showing in self.store.showings() if showing.pictures}
         for name, headway in self.store.headways().items():

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support.live_studies import SOUND, Rig
 
+from midgrey.live.continuous import MAX_WAITING
 from midgrey.live.faults import judge
 from midgrey.live.protocol.continuous import Track
 from midgrey.live.roster import RefusalError
@@ -61,6 +62,26 @@ def test_track_kept_through_a_restart_lands_in_every_segment_that_it_spans(rig):
     rig.conductor.offer("page", 1, kept)
     rig.conductor.commit()
     assert stored(rig, "trial", "time", "mark") == [(0, 0.5, 30), (1, 0, 30), (1, 0.5, 60)]
+
+
+@pytest.mark.parametrize("mishap", [Rig.restart, lambda rig: rig.conductor.pause()])
+def test_every_take_that_is_cut_short_is_logged_with_its_number(rig, mishap):
+    rig.conductor.start()
+    show(rig, (1, 1.5))
+    show(rig, (2,), segment=1)  # a player may say this before it reports the first one's end
+    mishap(rig)
+    logged = [(showing.take, showing.fault[:9]) for showing in rig.store.showings()]
+    assert logged == [(1, "cut short"), (2, "cut short")]
+
+
+def test_one_seats_flood_of_tracks_does_not_crowd_out_anothers(rig):
+    rig.conductor.start()
+    for sender in range(2 * MAX_WAITING):
+        rig.conductor.offer(sender, 1, track(rig, ((0, 10),), 1.2))
+    rig.conductor.offer("page", 2, track(rig, ((0, 20),), 1.2, seat=2))
+    show(rig, (1, 1.5))
+    assert len(rig.conductor.commit()) == MAX_WAITING + 1
+    assert stored(rig, "seat", "mark") == [(1, 10), (2, 20)]
 
 
 def test_tracks_wait_for_their_picture_and_then_share_one_commit(rig):

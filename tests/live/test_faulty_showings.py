@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from support.commands import run
 from support.live_studies import SOUND, Rig, prepared_rig, tiny_study
 
-from midgrey.live.faults import judge, queue_after
+from midgrey.live.faults import judge
+from midgrey.live.order import queue_after
 from midgrey.live.protocol.continuous import Track
 from midgrey.study.current import stored_results
 from midgrey.study.faulty import Fate, counted_traces, counted_votes
@@ -75,6 +76,43 @@ def test_machine_that_never_keeps_time_still_ends_its_session(store, keys, shown
         watch(rig, JERKY, mark)
     assert rig.conductor.state == "finished"
     assert counted(store, rig.conductor.study.playout.faulty)[0] == [(0, marks, True)]
+
+
+def test_showing_for_a_newcomer_does_not_take_over_the_votes_on_the_one_before(store):
+    rig = Rig(store, "acr")
+    rig.conductor.seat("o02", None)
+    rig.conductor.start()
+    rig.play(SOUND)
+    rig.vote(1, 4)
+    rig.conductor.pause()
+    rig.conductor.seat("o02", 2)
+    rig.conductor.start()
+    watch(rig, JERKY, 1, 1)
+    assert counted(store, "repeat")[0] == [(0, (4,), False), (0, (), True)]
+
+
+def test_vote_that_comes_after_an_early_end_stays_with_its_faulty_showing(store):
+    rig = Rig(store, "acr", seats=1)
+    rig.conductor.start()
+    rig.play(JERKY)
+    key = rig.key(1)
+    rig.conductor.end()
+    rig.vote(1, 1, key=key)
+    rig.conductor.start()
+    rig.play(SOUND)
+    assert (rig.conductor.marks, counted(store, "repeat")[0]) == ({}, [(0, (), True)])
+
+
+def test_vote_on_a_showing_that_died_with_the_server_is_on_a_faulty_one(store):
+    rig = Rig(store, "dscqs", seats=1)
+    rig.conductor.start()
+    rig.conductor.player_began(rig.conductor.playing.id, 4)
+    rig.vote(1, 10, 20)
+    assert store.showings() == ()
+    for _ in range(2):
+        rig.restart()
+    assert [showing.fault for showing in store.showings()] == ["cut short: The server stopped."]
+    assert counted(store, "exclude")[0] == [(0, (), True)]
 
 
 def test_vote_follows_the_showing_that_it_was_cast_on():

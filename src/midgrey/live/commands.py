@@ -4,8 +4,8 @@ from typing import Annotated, cast
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from midgrey.live.conductor import timestamp
 from midgrey.live.continuous import ContinuousConductor
+from midgrey.live.ledger import timestamp
 from midgrey.live.page import Message, Page
 from midgrey.live.player import Desk
 from midgrey.live.protocol import common, console, continuous, handset, stage

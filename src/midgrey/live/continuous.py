@@ -5,14 +5,16 @@ A player watches `run`, and reports with `player_position`, `player_segment` and
 
 import math
 import secrets
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from midgrey.live import sampler
-from midgrey.live.conductor import PATIENCE_SECONDS, Conductor, timestamp
+from midgrey.live.conductor import PATIENCE_SECONDS, Conductor
 from midgrey.live.cue import Cue, make_cue
 from midgrey.live.faults import judge
+from midgrey.live.ledger import timestamp
 from midgrey.live.protocol.common import State
 from midgrey.live.protocol.continuous import Track
 from midgrey.live.roster import RefusalError
@@ -22,7 +24,7 @@ from midgrey.study.sessions import Session
 from midgrey.study.store.file import StoreWriteError
 from midgrey.study.store.records import Headway, PlayedPicture, Showing, Take
 
-MAX_WAITING = 20_000  # tracks; their pages send again what is not taken
+MAX_WAITING = 200  # tracks of one seat, or of console and stage; a page sends again what is not taken
 HELD_SECONDS = 4  # a slider's page sends a track every second
 
 
@@ -32,7 +34,7 @@ class Run:
     cues: tuple[Cue, ...]
     reported: float  # when the latest reported frame was shown
     done: int = 0  # segments played to their end
-    takes: dict[int, tuple[Take, str]] = field(default_factory=dict)  # by segment, with when each began
+    takes: dict[int, tuple[Take, Showing]] = field(default_factory=dict)  # by segment
 
 
 class ContinuousConductor(Conductor):
@@ -40,9 +42,13 @@ class ContinuousConductor(Conductor):
 
     def _open(self, session: Session, reason: str) -> None:
         super()._open(session, reason)
-        self.takes = self.store.takes(session.name)
-        self._waiting: dict[tuple[Hashable, str], tuple[int | None, Track]] = {}
+        # By seat, and then by sender and id.
+        self._waiting: defaultdict[int | None, dict[tuple[Hashable, str], Track]] = defaultdict(dict)
         self._heard: dict[str, float] = {}  # until when each slider's position is known, by key
+
+    def reread(self) -> None:
+        super().reread()
+        self.takes = self.store.takes(self.session.name)
 
     @property
     def phase(self) -> Phase | None:
@@ -79,8 +85,8 @@ class ContinuousConductor(Conductor):
         sampler.check(track, self.study.method.scale)
         if self._end(track) > self.now() + PATIENCE_SECONDS:
             raise RefusalError("That track lies in the future.")
-        if len(self._waiting) < MAX_WAITING:
-            self._waiting[sender, track.id] = seat, track
+        if len(self._waiting[seat]) < MAX_WAITING:
+            self._waiting[seat][sender, track.id] = track
         place = track.key.partition("/")[2]
         if place in self.seating and track.key == self.slider(place) and seat in (None, self.seating[place]):
             self._heard[track.key] = max(self._end(track), self._heard.get(track.key, -math.inf))
@@ -92,56 +98,65 @@ class ContinuousConductor(Conductor):
     def commit(self) -> list[tuple[Hashable, str]]:
         """Store, in one write, every track whose pictures are known. Gives their senders and ids."""
         known = self.run.reported if self.run else self.now()
-        due = {name: offer for name, offer in self._waiting.items() if self._end(offer[1]) <= known}
+        due = [
+            (seat, name, track)
+            for seat, tracks in self._waiting.items()
+            for name, track in tracks.items()
+            if self._end(track) <= known
+        ]
         if not due:
             return []
-        for name in due:
-            del self._waiting[name]
+        for seat, name, _ in due:
+            del self._waiting[seat][name]
         try:
             with self.store.transaction():
-                for seat, track in due.values():
+                for seat, _, track in due:
                     session, _, place = track.key.partition("/")
                     takes = self.takes if session == self.session.name else self.store.takes(session)
                     sampler.land(self.store, takes, place, seat, track)
         except StoreWriteError as error:
             self._give_up(error)
             raise RefusalError(str(error)) from error
-        return list(due)
+        return [name for _, name, _ in due]
 
     def player_position(self, run_id: str, segment: int, seconds: float, at: float) -> None:
         """The frame `seconds` into a segment was shown when `now()` was `at`."""
         run = self.run
         if not run or run.id != run_id or not run.done <= segment < len(run.cues) or at > self.now() + 1:
             return
-        cue, index = run.cues[segment], int(seconds * SAMPLES_A_SECOND + 1e-3)
+        index = int(seconds * SAMPLES_A_SECOND + 1e-3)
         with self._writing():
             if segment not in run.takes:
-                length = math.ceil(cue.stimuli[0].length.seconds * SAMPLES_A_SECOND - 1e-6)
-                take = self.store.begin_take(
-                    self.session.name, cue.trial, self.seating, self.clock_name, length
-                )
-                run.takes[segment] = take, timestamp()
-                self.takes.append(take)
+                run.takes[segment] = self._begin(run.cues[segment])
             take = run.takes[segment][0]
             if index < len(take.moments) and math.isnan(take.moments[index]):
                 take.moments[index] = max(run.reported, at - (seconds - index / SAMPLES_A_SECOND))
                 self.store.keep_take(take)
         run.reported, self._deadline = max(run.reported, at), self.now() + PATIENCE_SECONDS
 
+    def _begin(self, cue: Cue) -> tuple[Take, Showing]:
+        length = math.ceil(cue.stimuli[0].length.seconds * SAMPLES_A_SECOND - 1e-6)
+        with self.store.transaction():
+            take = self.store.begin_take(self.session.name, cue.trial, self.seating, self.clock_name, length)
+            showing = Showing(take.session, take.trial, timestamp(), (), None, self.headway.turn, take.number)
+            self.store.begin_showing(showing)
+        self.takes.append(take)
+        return take, showing
+
     def player_segment(self, run_id: str, segment: int, picture: PlayedPicture) -> None:
-        run, turn = self.run, self.headway.turn
+        run = self.run
         if not run or run.id != run_id or segment != run.done:
             return
         if segment not in run.takes:
             self.pause("The player did not report the picture's time.")
             return
-        take, began = run.takes[segment]
+        take, begun = run.takes[segment]
         fault = judge([picture], 1, self.study.playout)
         with self._writing():
             with self.store.transaction():
                 self.store.keep_take(take, whole=True)
                 self.store.log_showing(
-                    Showing(take.session, take.trial, began, (picture,), fault, turn, take.number)
+                    replace(begun, pictures=(picture,), fault=fault, turn=self.headway.turn)
                 )
                 headway = self._closed(fixed=len(run.cues) - run.done - 1)
                 self.store.keep_headway(self.session, headway)
@@ -175,14 +190,6 @@ class ContinuousConductor(Conductor):
         self.state, self.reason, self._deadline = "running", None, self.now() + PATIENCE_SECONDS
         self.run = Run(secrets.token_urlsafe(9), tuple(self.cues()), self.now())
 
-    def _give_up(self, error: StoreWriteError) -> None:
+    def _halt(self, state: State, reason: str | None) -> None:
         self.run = None
-        super()._give_up(error)
-
-    def _stop(self, state: State, reason: str | None = None) -> None:
-        run, self.run = self.run, None
-        super()._stop(state, reason)
-        if run and run.done in run.takes:
-            take, began = run.takes[run.done]
-            fault, turn = f"cut short: {reason}", self.headway.turn
-            self.store.log_showing(Showing(take.session, take.trial, began, (), fault, turn, take.number))
+        super()._halt(state, reason)

@@ -1,10 +1,9 @@
-"""Whether a showing was sound, and when a faulty one is shown again."""
+"""Whether a showing was sound."""
 
 from collections.abc import Sequence
 
 from midgrey.study.model import Playout
-from midgrey.study.sessions import Session
-from midgrey.study.store.records import PlayedPicture, Showing
+from midgrey.study.store.records import PlayedPicture
 
 # A picture may start and end a few screen refreshes off without anyone having seen a stutter.
 SLACK_SECONDS = 0.1
@@ -30,23 +29,3 @@ def judge(pictures: Sequence[PlayedPicture], expected: int, limits: Playout = _U
             pace = "slow" if taken > due else "fast"
             faults.append(f"picture {number} ran {pace} ({taken:.2f} s for {due:.2f} s)")
     return "; ".join(faults) or None
-
-
-def queue_after(
-    queue: tuple[int, ...], session: Session, showings: Sequence[Showing], policy: Playout, fixed: int = 0
-) -> tuple[int, ...]:
-    """What remains once the first trial is closed, with that trial put back if it is to be repeated.
-
-    It goes as late as it can without meeting its own source, and after the next `fixed` trials.
-    """
-    trial, rest, trials = queue[0], queue[1:], session.trials
-    whole = [s for s in showings if s.trial == trial and s.pictures]
-    unmended = 0 < len(whole) <= policy.repeats and all(showing.fault for showing in whole)
-    if policy.faulty != "repeat" or trials[trial].kind != "test" or not unmended or trial in rest:
-        return rest
-
-    def meetings(at: int) -> int:
-        return sum(trials[other].source == trials[trial].source for other in queue[at : at + 2])
-
-    at = min(range(len(rest), fixed - 1, -1), key=meetings)
-    return (*rest[:at], trial, *rest[at:])

@@ -78,8 +78,8 @@ class Roster:
             kept = session.seating
         return {place: seat for place, seat in kept.items() if place not in self.withdrawn}
 
-    def move(self, session: Session, place: str, seat: int | None) -> dict[str, int]:
-        """Swap an observer with whoever has `seat`, or mark them absent. Returns the new seating."""
+    def moved(self, session: Session, place: str, seat: int | None) -> dict[str, int]:
+        """The seating once an observer has swapped with whoever has `seat` or, for None, is absent."""
         if place not in session.observers:
             raise RefusalError(f'Session {session.name} has no place "{place}".')
         if seat is not None and seat not in self.seats:
@@ -87,6 +87,4 @@ class Roster:
         self._refuse_withdrawn(place)
         before = self.seating(session)
         moved = {p: before.get(place) if s == seat else s for p, s in before.items()} | {place: seat}
-        after = {p: s for p, s in moved.items() if s is not None}
-        self._store.keep_seating(session.name, after)
-        return after
+        return {p: s for p, s in moved.items() if s is not None}

@@ -46,7 +46,7 @@ def live_traces(store: Store, takes: list[Take], seating: dict[str, int], held: 
     for take in reversed(takes):
         if rows.shape[1] >= SPAN:
             break
-        shown = int(np.flatnonzero(~np.isnan(take.moments)).max(initial=-1)) + 1
+        shown = take.shown
         stored, block = store.traces(take), np.full((len(seating), shown), np.nan)
         for row, place in zip(block, seating, strict=True):
             if place in stored:

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from midgrey.errors import MidgreyError
 from midgrey.live.conductor import Conductor
-from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.roster import RefusalError
 from midgrey.study.store.backups import backup_path
 
@@ -23,7 +22,7 @@ class Upkeep:
         self.problem: str | None = None  # why the backup has not been made
 
     def _finished(self) -> set[str]:
-        return {name for name, each in self._conductor.headways.items() if each.ended or not each.queue}
+        return {name for name, each in self._conductor.headways.items() if each.over}
 
     def tick(self) -> bool:
         """Call often. True if the pages must be told."""
@@ -57,7 +56,4 @@ class Upkeep:
         except MidgreyError as error:
             raise RefusalError(str(error)) from error
         finally:  # the rows may be gone although the log could not be cleared
-            conductor.seating = conductor.roster.seating(conductor.session)
-            conductor.marks = conductor.store.marks(conductor.session.name, conductor.headway.turn)
-            if isinstance(conductor, ContinuousConductor):
-                conductor.takes = conductor.store.takes(conductor.session.name)
+            conductor.reread()

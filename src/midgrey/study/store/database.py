@@ -15,7 +15,7 @@ from midgrey.study.store.backups import write_backup
 from midgrey.study.store.erasure import erase
 from midgrey.study.store.file import STORE_FILE, connect, snapshot
 from midgrey.study.store.records import Headway, Observer
-from midgrey.study.store.showings import ShowingTables
+from midgrey.study.store.showings import UNDER_WAY, ShowingTables
 from midgrey.study.store.takes import TakeTables
 from midgrey.study.store.votes import VoteTables
 
@@ -77,6 +77,7 @@ class Store(ShowingTables, VoteTables, TakeTables):
                 raise MidgreyError(self.path, "holds votes, so its sessions cannot be planned again.")
             for table in ("vote", "ballot", "take", "showing", "session", "seating"):
                 self._write(f"DELETE FROM {table}")
+            self._write(f"DELETE FROM setting WHERE {UNDER_WAY}")
             self._write("UPDATE withdrawal SET place = NULL")
 
     # Observers
@@ -90,6 +91,21 @@ class Store(ShowingTables, VoteTables, TakeTables):
 
     def register(self, observer: Observer) -> None:
         self._write("REPLACE INTO observer VALUES (?, ?, ?, ?, ?)", *astuple(observer))
+
+    def _enrol(self, places: set[str]) -> None:
+        """A place that was added to the panel later may have a name that is already someone's code."""
+        for place in places:
+            self._write("INSERT OR IGNORE INTO observer (place, code) VALUES (?, ?)", place, place)
+        holders: dict[str, str] = {}
+        for observer in self.observers():
+            both = {observer.place, holders.setdefault(observer.code.casefold(), observer.place)}
+            if len(both) > 1 and both & places:
+                raise MidgreyError(
+                    self.path,
+                    f'"{observer.code}" is the code of both {" and ".join(sorted(both))}, '
+                    "who would be analysed as one observer.",
+                    "Give one of them another code.",
+                )
 
     def erase(self, place: str) -> None:
         """Withdraw an observer. Nothing of theirs stays in the file, its log or its backups."""
@@ -128,8 +144,7 @@ class Store(ShowingTables, VoteTables, TakeTables):
             else:
                 plan = json.dumps(asdict(session))
                 self._write("INSERT INTO session VALUES (?, ?, ?)", session.name, plan, state)
-                for place in set(session.observers).difference(self.withdrawals()):
-                    self._write("INSERT OR IGNORE INTO observer (place, code) VALUES (?, ?)", place, place)
+                self._enrol(set(session.observers).difference(self.withdrawals()))
             self._write("REPLACE INTO setting VALUES ('latest', ?)", session.name)
 
     def has_tested(self) -> bool:

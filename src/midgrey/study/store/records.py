@@ -87,9 +87,13 @@ class Headway:
 
     queue: tuple[int, ...]  # the trials still to show; the first is the current one
     reached: int = 0  # trials before this index have been closed at least once
-    turn: int = 0  # rises whenever fresh votes are called for
+    turn: int = 0  # rises whenever fresh votes are called for, so it has at most one whole showing
     shown: bool = False  # the current trial's pictures have played to the end
     ended: bool = False  # stopped early by the operator
+
+    @property
+    def over(self) -> bool:
+        return self.ended or not self.queue
 
 
 @dataclass(frozen=True)
@@ -114,3 +118,8 @@ class Take:
     seats: dict[str, int]  # of those who watched, by place
     clock: str  # the name of the server's clock at the time
     moments: NDArray[np.float64]  # when on that clock each sample's picture was shown; NaN if it was not
+
+    @property
+    def shown(self) -> int:
+        """How many samples into the segment it got."""
+        return int(np.flatnonzero(~np.isnan(self.moments)).max(initial=-1)) + 1
