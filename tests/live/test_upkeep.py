@@ -16,6 +16,7 @@ from midgrey.live.roster import RefusalError
 from midgrey.live.upkeep import Upkeep
 from midgrey.study.store import Store
 from midgrey.study.store.backups import KEPT, backups_of
+from midgrey.study.store.records import Observer
 
 CODE = "Zebedee-Quill"
 
@@ -172,6 +173,14 @@ def test_command_asks_first_and_the_report_says_only_that_someone_withdrew(tmp_p
     assert run("report", tmp_path, "-o", tmp_path / "report.html").status == 0
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "1, whose data were erased" in page and CODE not in page and ">o02<" not in page
+
+
+def test_name_that_could_mean_two_observers_erases_neither(tmp_path, store):
+    tiny_study(tmp_path)
+    assert "Nobody is registered" in run("withdraw", tmp_path, "o02", "--yes").err
+    for observer in (Observer("o01", "o02"), Observer("o02", CODE)):
+        store.register(observer)
+    assert (run("withdraw", tmp_path, "o02", "--yes").status, len(store.observers())) == (2, 2)
 
 
 def test_importing_the_sheets_again_does_not_bring_a_withdrawn_observer_back(tmp_path):

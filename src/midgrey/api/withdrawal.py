@@ -27,9 +27,14 @@ def withdraw(
         codes = {place: place for place in store.withdrawals() if place}
         codes |= {each.place: each.code for each in store.observers()}
         wanted = tidy_code(observer).casefold()
-        place = next((p for p, code in codes.items() if wanted in (p.casefold(), code.casefold())), None)
-        if place is None:
-            raise MidgreyError(folder, f'has no observer "{observer}".', suggest(observer, codes.values()))
+        found = [place for place, code in codes.items() if wanted in (place.casefold(), code.casefold())]
+        if not found:
+            remedy = suggest(observer, codes.values()) if codes else "Nobody is registered or has voted."
+            raise MidgreyError(folder, f'has no observer "{observer}".', remedy)
+        place, *others = found
+        if others:
+            both = " and ".join(f'"{codes[each]}" in place {each}' for each in found)
+            raise MidgreyError(folder, f"has both {both}.", "Give the other name of the one you mean.")
         if confirm and not confirm(f'Erase all data of "{codes[place]}" (place {place}) for good?'):
             return False
         store.erase(place)

@@ -18,7 +18,14 @@ _DELETIONS = (
 
 def erase(database: sqlite3.Connection, store: Path, place: str) -> None:
     """Backups come first: if one fails, the store still knows the observer, and this can be run again."""
-    remove_unfinished(store)
+    try:
+        remove_unfinished(store)
+    except OSError as error:
+        raise MidgreyError(
+            error.filename,
+            f"is an unfinished backup that cannot be deleted ({error.strerror}).",
+            "Delete it, or allow writing. Then withdraw the observer again.",
+        ) from error
     for path in backups_of(store):
         try:
             with closing(sqlite3.connect(path, timeout=2, isolation_level=None)) as backup:
