@@ -1,8 +1,9 @@
 """The store's SQLite file: its tables, and opening it without harm."""
 
+import re
 import sqlite3
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from midgrey.errors import MidgreyError
 from midgrey.study.store.backups import BACKUPS, backups_of
@@ -50,13 +51,23 @@ class StoreWriteError(MidgreyError):
         )
 
 
+def _uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, so that of a Windows share goes in the path.
+
+    >>> from pathlib import PureWindowsPath
+    >>> _uri(PureWindowsPath("//archive/tests/a b")), _uri(PureWindowsPath("C:/a"))
+    ('file:////archive/tests/a%20b', 'file:///C:/a')
+    """
+    return re.sub("^file://(?!/)", "file:////", path.as_uri())
+
+
 def snapshot(path: Path) -> sqlite3.Connection | None:
     """A checked, read-only copy in memory, or None if nothing was ever stored."""
     if not path.exists():
         return None
     # With no log beside it the file is whole and at rest; `immutable` keeps SQLite from making a log.
     at_rest = not any(path.with_name(path.name + suffix).exists() for suffix in ("-wal", "-journal"))
-    address = f"{path.absolute().as_uri()}?mode=ro{'&immutable=1' if at_rest else ''}"
+    address = f"{_uri(path.absolute())}?mode=ro{'&immutable=1' if at_rest else ''}"
     copy = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
     try:
         with closing(sqlite3.connect(address, uri=True)) as original:
