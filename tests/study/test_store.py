@@ -2,9 +2,10 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from support.live_studies import SOUND, made_up
+from support.live_studies import SOUND, made_up, tiny_study
 
 from midgrey.errors import MidgreyError
+from midgrey.study.current import open_study, settle
 from midgrey.study.store import Store
 from midgrey.study.store.file import STORE_FILE, StoreWriteError
 from midgrey.study.store.records import Headway, Observer, Showing
@@ -86,6 +87,16 @@ def test_plan_is_forgotten_only_while_there_are_no_votes(tmp_path):
         with pytest.raises(MidgreyError, match="holds votes"):
             store.forget_plan()
         assert store.begun_sessions() == (SESSION,)
+
+
+def test_moved_seats_outlive_a_restart_before_the_first_session_but_not_a_change_of_group(tmp_path):
+    with Store.open(tiny_study(tmp_path)) as store:
+        settle(open_study(tmp_path), store)
+        store.keep_seating("1.1", {"o01": 2, "o02": 1})
+        settle(open_study(tmp_path), store)
+        assert store.seating("1.1") == {"o01": 2, "o02": 1}
+        settle(open_study(tiny_study(tmp_path, seats=3)), store)
+        assert store.seating("1.1") is None
 
 
 def test_failed_transaction_keeps_none_of_its_writes(tmp_path):

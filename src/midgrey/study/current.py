@@ -66,6 +66,7 @@ def settle(study: Study, store: Store) -> Plan:
     if not kept and not store.has_votes():
         store.forget_plan()
     plan = _plan_around(study, kept)
+    store.carry_seating(_kept_plan(store), plan)
     store.keep_meaning({**meaning_of(study), _PLAN_KEY: _PLAN.dump_json(plan).decode()})
     return plan
 

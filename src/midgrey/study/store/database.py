@@ -10,7 +10,7 @@ from typing import Self
 from pydantic import TypeAdapter
 
 from midgrey.errors import MidgreyError
-from midgrey.study.sessions import Session
+from midgrey.study.sessions import Plan, Session
 from midgrey.study.store.backups import write_backup
 from midgrey.study.store.erasure import erase
 from midgrey.study.store.file import STORE_FILE, connect, snapshot
@@ -75,7 +75,7 @@ class Store(ShowingTables, VoteTables, TakeTables):
         with self.transaction():
             if self.has_votes():
                 raise MidgreyError(self.path, "holds votes, so its sessions cannot be planned again.")
-            for table in ("vote", "ballot", "take", "showing", "session", "seating"):
+            for table in ("vote", "ballot", "take", "showing", "session"):
                 self._write(f"DELETE FROM {table}")
             self._write(f"DELETE FROM setting WHERE {UNDER_WAY}")
             self._write("UPDATE withdrawal SET place = NULL")
@@ -122,6 +122,14 @@ class Store(ShowingTables, VoteTables, TakeTables):
 
     def keep_seating(self, session: str, seats: Mapping[str, int]) -> None:
         self._write("REPLACE INTO seating VALUES (?, ?)", session, json.dumps(dict(seats)))
+
+    def carry_seating(self, before: Plan, after: Plan) -> None:
+        """Keep the operator's moves, except in sessions that now have other observers or seats."""
+        planned = {session.name: session.seating for session in after.sessions}
+        with self.transaction():
+            for session in before.sessions:
+                if session.seating != planned.get(session.name):
+                    self._write("DELETE FROM seating WHERE session = ?", session.name)
 
     # Sessions
 
