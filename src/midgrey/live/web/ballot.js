@@ -1,6 +1,7 @@
 /** The form that an observer votes on, built from a scale's record. Used by the handset and the stage. */
 
-import { element } from "./dom.js";
+import { element, isShortcut } from "./dom.js";
+import { markAt, Travel } from "./travel.js";
 
 /** @import { ScaleView } from "./protocol.js" */
 
@@ -20,14 +21,14 @@ import { element } from "./dom.js";
 
 /** A continuous mark is kept to this many steps of its scale: finer than a finger, as a ruler on paper is. */
 const STEPS = 100;
-/** @type {Record<string, number | undefined>} */
-const KEY_STEPS = { ArrowUp: 1, ArrowDown: -1, PageUp: 10, PageDown: -10, Home: -STEPS, End: STEPS };
 
 /** One trial's ballot. Make a new one for each trial, so that nothing carries over, and keep it between updates. */
 export class Ballot {
   #options;
   /** @type {Control[]} */
   #controls;
+  /** Whether the last key pressed was the minus sign. */
+  #minus = false;
 
   /** @param {BallotOptions} options */
   constructor(options) {
@@ -55,16 +56,19 @@ export class Ballot {
   }
 
   /**
-   * Takes a key pressed anywhere on the page: a digit chooses that grade, and Enter sends continuous marks.
+   * Takes a key pressed anywhere on the page: a digit, after a minus sign if need be, chooses that grade, and Enter
+   * sends continuous marks.
    * @param {KeyboardEvent} event
    */
   press(event) {
     const { scale } = this.#options;
-    if (event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.repeat || isShortcut(event) || event.key === "Shift") return;
+    const grade = this.#minus && scale.low < 0 ? 0 - Number(event.key) : Number(event.key);
+    this.#minus = event.key === "-";
     if (scale.continuous) {
       if (event.key === "Enter" && !(event.target instanceof HTMLButtonElement)) this.vote();
-    } else if (scale.numbered && /^\d$/.test(event.key) && scale.low <= Number(event.key) && Number(event.key) <= scale.high) {
-      this.#choose(Number(event.key));
+    } else if (scale.numbered && /^\d$/.test(event.key) && scale.grades.includes(grade)) {
+      this.#choose(grade);
     }
   }
 
@@ -116,69 +120,23 @@ export class Ballot {
   }
 
   /**
-   * A native slider always has a position, which would anchor the observer, so this one is drawn by hand.
    * @param {string} label
    * @param {number} index
    * @returns {Control}
    */
   #scale(label, index) {
     const { scale, question, unmarked, onMark } = this.#options;
-    const { low, high, words } = scale;
-    const bar = element("div", { class: "scale-mark" });
-    const lengths = words.map(() => element("div", { class: "scale-length" }));
-    const rule = element("div", { class: "scale-rule" }, ...lengths, bar);
-    const node = element("div", { class: "scale", role: "slider", tabindex: "0" }, rule);
-    Object.assign(node, {
-      ariaLabel: label || question,
-      ariaOrientation: "vertical",
-      ariaValueMin: String(low),
-      ariaValueMax: String(high),
-    });
-
-    /** How far up the scale the mark lies, from 0 to 1. */
-    const height = () => {
-      const mark = this.marks[index];
-      return mark === null ? null : (mark - low) / (high - low);
-    };
-    /** @param {number} fraction */
-    const place = (fraction) => {
-      const step = Math.round(Math.min(1, Math.max(0, fraction)) * STEPS);
-      this.marks[index] = low + (step * (high - low)) / STEPS;
+    const travel = new Travel("scale", scale, label || question, (height) => {
+      this.marks[index] = markAt(scale, height, STEPS);
       this.#draw();
       onMark?.([...this.marks]);
-    };
-    /** @param {PointerEvent} event */
-    const follow = (event) => {
-      const box = rule.getBoundingClientRect();
-      if (box.height) place((box.bottom - event.clientY) / box.height);
-    };
-
-    node.addEventListener("pointerdown", (event) => {
-      if (event.button !== 0) return;
-      node.setPointerCapture(event.pointerId);
-      follow(event);
     });
-    node.addEventListener("pointermove", (event) => {
-      if (node.hasPointerCapture(event.pointerId)) follow(event);
-    });
-    node.addEventListener("keydown", (event) => {
-      const steps = KEY_STEPS[event.key];
-      if (steps === undefined) return;
-      event.preventDefault();
-      place((height() ?? 0.5) + steps / STEPS);
-    });
-
+    travel.node.ariaValueText = unmarked;
+    travel.node.addEventListener("keydown", (event) => travel.press(event, 1 / STEPS));
     const draw = () => {
-      const fraction = height();
-      bar.hidden = fraction === null;
-      if (fraction === null) {
-        node.ariaValueText = unmarked;
-        return;
-      }
-      bar.style.bottom = `${fraction * 100}%`;
-      node.ariaValueNow = String(this.marks[index]);
-      node.ariaValueText = words[Math.min(words.length - 1, Math.floor((1 - fraction) * words.length))];
+      const mark = this.marks[index];
+      if (mark !== null) travel.show(mark);
     };
-    return { node, draw };
+    return { node: travel.node, draw };
   }
 }

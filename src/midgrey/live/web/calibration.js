@@ -1,7 +1,7 @@
 /** Sets the slider's travel to 10 cm: the observer matches an outline to a bank card or a ruler. */
 
 import { byId, element, setText } from "./dom.js";
-import { Kept } from "./socket.js";
+import { Stored } from "./stored.js";
 import { phrase } from "./words.js";
 
 /** The long side of an ID-1 card (ISO/IEC 7810). */
@@ -15,11 +15,11 @@ const DENSITY = { min: "2", max: "8", step: "0.01", value: "5.5" };
  * @returns {HTMLElement} a button that opens the dialog, and says how the slider is set
  */
 export function calibration(words) {
-  const kept = new Kept("pixels a millimetre", "this screen");
+  const stored = new Stored("pixels a millimetre", "this screen");
   const card = element("div", { class: "card" });
   const size = element("input", { type: "range", ...DENSITY, "aria-label": phrase(words, "calibrate") });
   /** Null until the observer has set it. @type {number | null} */
-  let density = kept.read();
+  let density = stored.read();
 
   /** @type {(key: string, act: () => void) => HTMLElement} */
   const button = (key, act) => {
@@ -43,7 +43,7 @@ export function calibration(words) {
   const open = button("calibrate", () => dialog.showModal());
   const done = button("continue", () => {
     density = size.valueAsNumber;
-    kept.write(density);
+    stored.write(density);
     dialog.close();
     apply();
   });

@@ -1,7 +1,6 @@
 /** The panel in which each observer's expertise and eyesight are entered, and from which they can be withdrawn. */
 
-import { button, row, section, table } from "./console-parts.js";
-import { withdrawalDialog } from "./console-withdrawal.js";
+import { button, confirmation, row, section, table } from "./console-parts.js";
 import { element, keyedList, setText } from "./dom.js";
 
 /** @import { ObserverRow } from "./protocol.js" */
@@ -12,15 +11,19 @@ const CHECKS = /** @type {const} */ ([
   { key: "acuity", title: "Acuity", answers: VERDICTS },
   { key: "colour_vision", title: "Colour vision", answers: VERDICTS },
 ]);
+const WITHDRAWAL = [
+  "Their votes in every session, their code and their eyesight are erased, from the backups too. This cannot be undone.",
+  "If they only have to leave, set their seat to Absent instead.",
+];
 
 /** @type {import("./console-parts.js").Panel} */
 export function checksPanel(send) {
-  const withdrawal = withdrawalDialog(send);
+  const withdrawal = confirmation("Withdraw an observer", WITHDRAWAL, ["Keep their data", "Erase for good"]);
 
   /** @param {ObserverRow} latest */
   function observerRow(latest) {
     const { place } = latest;
-    const withdraw = button("Withdraw…", () => withdrawal.ask(latest));
+    const withdraw = button("Withdraw…", () => withdrawal.ask(`Withdraw ${latest.code}?`, () => send({ type: "withdraw", place })));
     withdraw.ariaLabel = `Withdraw ${place}`;
     const code = element("span");
     const fields = CHECKS.map(({ key, title, answers }) => {

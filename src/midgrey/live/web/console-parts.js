@@ -28,6 +28,28 @@ export function button(label, act) {
   return node;
 }
 
+/**
+ * A dialog that asks first. Declining comes first, so that it has the focus.
+ * @param {string} label its accessible name
+ * @param {string[]} paragraphs
+ * @param {[decline: string, accept: string]} answers
+ */
+export function confirmation(label, paragraphs, [decline, accept]) {
+  let accepted = () => {};
+  const title = element("h3");
+  const answers = [button(decline, () => node.close()), button(accept, () => (node.close(), accepted()))];
+  const text = paragraphs.map((paragraph) => element("p", { class: "muted" }, paragraph));
+  const node = element("dialog", { "aria-label": label }, title, ...text, element("div", { class: "actions" }, ...answers));
+  node.addEventListener("close", () => node.open || title.replaceChildren()); // it may hold a code that is now erased
+  /** @type {(question: string, act: () => void) => void} */
+  const ask = (question, act) => {
+    accepted = act;
+    setText(title, question);
+    node.showModal();
+  };
+  return { node, ask };
+}
+
 /** @param {string} label */
 export function newTabLink(label) {
   return element("a", { class: "button", target: "_blank", rel: "noopener" }, label);

@@ -1,29 +1,13 @@
 /** The panel that runs the chosen session. */
 
 import { advice, nextSession, obstacle, sliderWarnings, trialName } from "./console-advice.js";
-import { button, counted, newTabLink, section, textList } from "./console-parts.js";
+import { button, confirmation, counted, newTabLink, section, textList } from "./console-parts.js";
 import { element, setText } from "./dom.js";
 
 /** @import { ConsoleView } from "./protocol.js" */
 
 const GO = { ready: "Start", hold: "Begin the test", paused: "Resume", finished: "Resume", running: "Pause" };
-
-/** @param {() => void} end */
-function endDialog(end) {
-  const stay = button("Keep going", () => node.close());
-  const confirm = button("End now", () => {
-    node.close();
-    end();
-  });
-  const node = element(
-    "dialog",
-    { "aria-label": "End the session" },
-    element("h3", {}, "End the session early?"),
-    element("p", { class: "muted" }, "The votes so far are kept, and the session can be resumed later."),
-    element("div", { class: "actions" }, stay, confirm),
-  );
-  return node;
-}
+const ENDING = "The votes so far are kept, and the session can be resumed later.";
 
 /** @param {ConsoleView} view */
 function progressText(view) {
@@ -62,7 +46,7 @@ export function runPanel(send) {
   const notes = textList("warning");
   const bar = element("progress", { "aria-label": "Trials done" });
   const progress = element("p", { class: "muted" });
-  const dialog = endDialog(() => send({ type: "end" }));
+  const dialog = confirmation("End the session", [ENDING], ["Keep going", "End now"]);
 
   const stage = newTabLink("Open the stage");
   const next = button("", () => send({ type: "choose", session: nextSession(view)?.name ?? view.session }));
@@ -71,7 +55,7 @@ export function runPanel(send) {
   const skip = button("Go on without the missing votes", () => send({ type: "skip" }));
   const again = button("Show this trial again", () => view.trial !== null && send({ type: "repeat", trial: view.trial }));
   const mend = button("", () => send({ type: "repeat", trial: faultyTrials(view)[0].index }));
-  const end = button("End session…", () => dialog.showModal());
+  const end = button("End session…", () => dialog.ask("End the session early?", () => send({ type: "end" })));
   end.classList.add("apart");
 
   const node = section(
@@ -80,7 +64,7 @@ export function runPanel(send) {
     element("div", { class: "actions" }, stage, next, go, again, skip, mend, end),
     notes.node,
     element("div", { class: "progress" }, bar, progress),
-    dialog,
+    dialog.node,
   );
   node.id = "run";
 

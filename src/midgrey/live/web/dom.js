@@ -30,6 +30,11 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+/** @param {KeyboardEvent} event @returns {boolean} whether it is meant for the browser or the desktop */
+export function isShortcut({ ctrlKey, metaKey, altKey }) {
+  return ctrlKey || metaKey || altKey;
+}
+
 /**
  * A list whose rows outlive updates, so that focus, typing and a click under way are not disturbed.
  * @template Item

@@ -3,13 +3,13 @@
 import { Clock } from "./clock.js";
 import { Controls } from "./controls.js";
 import { Recorder } from "./recorder.js";
-import { Kept } from "./socket.js";
+import { Stored } from "./stored.js";
+import { markAt } from "./travel.js";
 
 /** @import { ConsoleView } from "./protocol.js" */
 /** @import { Link } from "./socket.js" */
 /** @typedef {{id: string, name: string, bottom: number, top: number}} Fader a control, and its levels at the two ends */
 
-const STEPS = 1000;
 /** In shares of a control's range. */
 const LEAST_TRAVEL = 0.25;
 const NEAR_END = 0.03;
@@ -37,9 +37,9 @@ function recognise(moves) {
 }
 
 export class Faders {
-  #kept = new Kept("faders");
+  #stored = new Stored("faders");
   /** By seat. @type {Map<number, Fader>} */
-  assigned = new Map(this.#kept.read() ?? []);
+  assigned = new Map(this.#stored.read() ?? []);
   controls = new Controls((id) => this.#moved(id));
   /** The seat being given a fader. @type {{seat: number, moves: Parameters<typeof recognise>[0]} | null} */
   learning = null;
@@ -82,8 +82,7 @@ export class Faders {
     const [fader, scale] = [this.assigned.get(seat), this.#view?.slider];
     const reading = fader && this.controls.readings.get(fader.id);
     if (!reading || !scale) return null;
-    const height = Math.min(1, Math.max(0, (reading.level - fader.bottom) / (fader.top - fader.bottom)));
-    return scale.low + (Math.round(height * STEPS) * (scale.high - scale.low)) / STEPS;
+    return markAt(scale, (reading.level - fader.bottom) / (fader.top - fader.bottom));
   }
 
   /** @param {number} seat takes the free control that is moved from now until `settle` */
@@ -122,7 +121,7 @@ export class Faders {
   }
 
   #announce() {
-    this.#kept.write([...this.assigned]);
+    this.#stored.write([...this.assigned]);
     this.#link.send({ type: "faders", seats: [...this.assigned.keys()] });
     this.#record();
   }

@@ -1,7 +1,7 @@
 /** Shows a set-up pattern on the stage, by the same path as the study's pictures. */
 
 import { nextRefresh } from "./display.js";
-import { Clip } from "./player.js";
+import { Clip, failure } from "./player.js";
 
 /** @import { Command, PatternView } from "./protocol.js" */
 
@@ -57,7 +57,7 @@ export class PatternPlayer {
         await clip.cue(signal);
       }
     } catch (error) {
-      if (!signal.aborted) this.#report({ type: "failed", showing: id, reason: error instanceof Error ? error.message : String(error) });
+      if (!signal.aborted) this.#report(failure(id, error));
     }
   }
 }

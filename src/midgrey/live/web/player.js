@@ -3,7 +3,7 @@
 import { display, nextRefresh, place, SOUND_BLOCKED, soundAllowed } from "./display.js";
 import { element } from "./dom.js";
 
-/** @import { Measured, Media } from "./protocol.js" */
+/** @import { Command, Measured, Media } from "./protocol.js" */
 
 /**
  * @typedef {object} Frame
@@ -16,8 +16,6 @@ import { element } from "./dom.js";
 const STALE_MS = 8000;
 const LOAD_MS = 20_000;
 const STALL_MS = 3000;
-/** A loop holds its last frame while it rewinds. Any longer than this counts as running slow. */
-const REWIND_MS = 250;
 /**
  * How far into a refresh a clip's clock is started. The browser chooses frames two refreshes ahead, so a clock
  * started at once cuts the first frame short and, where each frame has one refresh, skips the second.
@@ -224,6 +222,16 @@ export class Clip {
 }
 
 /**
+ * The report of what stopped a showing, a run or a pattern.
+ * @param {string} id
+ * @param {unknown} error
+ * @returns {Command}
+ */
+export function failure(id, error) {
+  return { type: "failed", showing: id, reason: error instanceof Error ? error.message : String(error) };
+}
+
+/**
  * Shows a cued clip from the refresh `now` to its end.
  * @param {Clip} clip
  * @param {number} seconds how long a still is held
@@ -241,48 +249,4 @@ export async function play(clip, seconds, now, signal) {
     clip.hide();
   }
   return { measured: clip.stop(now, seconds), now };
-}
-
-/**
- * Loops two cued clips in step until the observer has decided. Both run throughout, so a switch is instant.
- * Each pass counts as the worse of the two played it, unless neither was on the screen.
- * @param {Clip[]} clips
- * @param {{side: () => number | null, decided: () => boolean}} observer a null side shows neither picture
- * @param {AbortSignal} signal
- * @returns {Promise<{measured: Measured, now: number}>}
- */
-export async function loop(clips, observer, signal) {
-  const total = { frames_expected: 0, frames_presented: 0, seconds_expected: 0, seconds_taken: 0 };
-  let now = 0;
-  try {
-    do {
-      await Promise.all(clips.map((clip) => clip.cue(signal)));
-      const began = await nextRefresh(signal);
-      const held = now ? Math.max(0, began - now - REWIND_MS) / 1000 : 0;
-      let seen = false;
-      now = began;
-      for (const clip of clips) clip.start(now);
-      do {
-        clips.forEach((clip, side) => {
-          clip.show(side === observer.side());
-          clip.hear(side === observer.side());
-        });
-        seen ||= observer.side() !== null;
-        now = await nextRefresh(signal);
-      } while (!observer.decided() && clips.map((clip) => clip.isOver(now, Infinity)).includes(false));
-      const passes = clips.map((clip) => clip.stop(now, (now - began) / 1000, true));
-      if (!seen) continue;
-      const frames = Math.max(...passes.map((pass) => pass.frames_expected));
-      const lost = Math.max(...passes.map((pass) => pass.frames_expected - pass.frames_presented));
-      const seconds = Math.max(...passes.map((pass) => pass.seconds_expected));
-      const late = Math.max(...passes.map((pass) => pass.seconds_taken - pass.seconds_expected));
-      total.frames_expected += frames;
-      total.frames_presented += frames - lost;
-      total.seconds_expected += seconds;
-      total.seconds_taken += seconds + late + held;
-    } while (!observer.decided());
-  } finally {
-    for (const clip of clips) clip.hide();
-  }
-  return { measured: total, now };
 }

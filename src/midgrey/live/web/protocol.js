@@ -165,7 +165,7 @@
  *   | {type: "position", run: string, segment: number, seconds: number, at: number}
  *   | {type: "segment", run: string, segment: number, picture: Measured}
  *   | {type: "switch", side: number}
- *   | {type: "start" | "resume" | "pause" | "skip" | "end" | "preflight"}
+ *   | {type: "start" | "pause" | "skip" | "end" | "preflight"}
  *   | {type: "screen"} & ScreenView
  *   | {type: "phase", showing: string, index: number}
  *   | {type: "played", showing: string, pictures: Measured[]}

@@ -7,6 +7,9 @@ import { Slider } from "./slider.js";
 /** @import { ObserverView } from "./protocol.js" */
 /** @import { Link } from "./socket.js" */
 
+/** The share of the travel that an arrow key moves. */
+const ARROW = 0.02;
+
 export class Rater {
   #box;
   #makeRecorder;
@@ -17,7 +20,7 @@ export class Rater {
   #open = null;
 
   /**
-   * @param {HTMLElement} box holds the slider while there is one. It may be hidden: the arrow keys and `place` still work
+   * @param {HTMLElement} box holds the slider while there is one. It may be hidden: the arrow keys and `follow` still work
    * @param {Link<any>} link
    * @param {Clock} clock
    * @param {() => void} onChange `status` may have changed
@@ -26,7 +29,7 @@ export class Rater {
     this.#box = box;
     this.#onChange = onChange;
     this.#makeRecorder = () => new Recorder(link, clock, () => this.#changed());
-    addEventListener("keydown", (event) => this.#open?.slider.press(event));
+    addEventListener("keydown", (event) => this.#open?.slider.press(event, ARROW));
     document.addEventListener("visibilitychange", () => this.#recorder?.suspend());
   }
 
@@ -37,9 +40,9 @@ export class Rater {
     return this.#recorder?.behind ? "sending" : null;
   }
 
-  /** @param {number} height from 0 at the bottom to 1, for a page that lets the mouse move the slider from anywhere */
-  place(height) {
-    this.#open?.slider.place(height);
+  /** @param {PointerEvent} event for a page that lets the mouse move the slider from anywhere */
+  follow(event) {
+    this.#open?.slider.follow(event);
   }
 
   /** @param {ObserverView} view */

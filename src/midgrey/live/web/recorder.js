@@ -4,7 +4,8 @@
  */
 
 import { localTime } from "./clock.js";
-import { Kept, randomId } from "./socket.js";
+import { randomId } from "./socket.js";
+import { Stored } from "./stored.js";
 
 /** @import { Clock } from "./clock.js" */
 /** @import { Track } from "./protocol.js" */
@@ -28,17 +29,17 @@ export class Recorder {
   #link;
   #clock;
   #onChange;
-  #kept = new Kept("tracks");
+  #stored = new Stored("tracks");
   /** Those still being written, by slider. @type {Map<string, Track>} */
   #open = new Map();
   /** Finished and unanswered, oldest first. @type {Track[]} */
-  #waiting = this.#kept.read()?.filter((/** @type {Track} */ track) => Object.keys(track.clocks).length) ?? [];
+  #waiting = this.#stored.read()?.filter((/** @type {Track} */ track) => Object.keys(track.clocks).length) ?? [];
   /** Those timed on the page's clock as it now runs, which can still learn their offsets. @type {Set<Track>} */
   #recent = new Set();
   /** When each was last sent, by id. @type {Map<string, number>} */
   #sent = new Map();
   /** The ids that this page has written to storage, where a second tab may have its own. */
-  #mine = new Set(this.#kept.read()?.map((/** @type {Track} */ { id }) => id) ?? []);
+  #mine = new Set(this.#stored.read()?.map((/** @type {Track} */ { id }) => id) ?? []);
   #awake = { local: localTime(), wall: Date.now() };
   /** Whether the server has refused a track. */
   refused = false;
@@ -179,8 +180,8 @@ export class Recorder {
   #save() {
     const tracks = [...this.#waiting, ...this.#open.values()];
     if (!tracks.length && !this.#mine.size) return;
-    const others = (this.#kept.read() ?? []).filter((/** @type {Track} */ { id }) => !this.#mine.has(id));
+    const others = (this.#stored.read() ?? []).filter((/** @type {Track} */ { id }) => !this.#mine.has(id));
     this.#mine = new Set(tracks.map(({ id }) => id));
-    this.#kept.write([...others, ...tracks]);
+    this.#stored.write([...others, ...tracks]);
   }
 }

@@ -1,8 +1,9 @@
 /** Runs the phases of one showing against the display's clock. */
 
 import { display, nextRefresh } from "./display.js";
+import { loop } from "./loop.js";
 import { playPair } from "./pair.js";
-import { Clip, loop, play } from "./player.js";
+import { Clip, play } from "./player.js";
 
 /** @import { Media, PhaseView } from "./protocol.js" */
 

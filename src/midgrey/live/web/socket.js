@@ -1,13 +1,12 @@
-/** A page's link to the server, and the outbox that sees a vote through to the disk. */
+/** A page's link to the server. */
 
-/** @import { Ack, Command, Refused, Rejected, Time, Traces, TrackKept, Vote } from "./protocol.js" */
+/** @import { Ack, Command, Refused, Rejected, Time, Traces, TrackKept } from "./protocol.js" */
 /** @typedef {{open: undefined, time: Time, kept: TrackKept, traces: Traces}} Asides what goes to `on`, not `onMessage` */
 
 const REPLACED = 4001;
 const ASIDES = ["ping", "time", "kept", "traces"];
 const SILENCE_MS = 6000;
 const RETRY_MS = 1000;
-const RESEND_MS = 1500;
 
 /**
  * @template View
@@ -107,97 +106,7 @@ export class Link {
   }
 }
 
-/** A value that outlives a reload of this page. Where the browser refuses storage, nothing is kept. */
-export class Kept {
-  #name;
-
-  /**
-   * @param {string} name
-   * @param {string} owner by default, this page's link
-   */
-  constructor(name, owner = location.pathname + location.search) {
-    this.#name = `midgrey ${name} ${owner}`;
-  }
-
-  /** @returns {any} null if there is none */
-  read() {
-    try {
-      return JSON.parse(localStorage.getItem(this.#name) ?? "null");
-    } catch {
-      return null;
-    }
-  }
-
-  /** @param {unknown} value */
-  write(value) {
-    try {
-      localStorage.setItem(this.#name, JSON.stringify(value));
-    } catch {
-      // Private browsing or a full quota: the page goes on with what it holds in memory.
-    }
-  }
-}
-
-/** crypto.randomUUID needs a secure context, which a phone on plain HTTP is not. */
+/** For a command that may be sent twice. crypto.randomUUID needs a secure context, which a phone on plain HTTP is not. */
 export function randomId() {
   return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join("");
-}
-
-/**
- * Keeps each vote, across a reload too, until the server has stored or rejected it.
- * Votes go one at a time, so that a changed vote cannot be overtaken by the one it replaces.
- */
-export class Outbox {
-  #kept = new Kept("outbox");
-  /** @type {Vote[]} */
-  #waiting = this.#kept.read() ?? [];
-  #send;
-
-  /** @param {(vote: Vote) => unknown} send */
-  constructor(send) {
-    this.#send = send;
-    setInterval(() => this.flush(), RESEND_MS);
-  }
-
-  /** @returns {readonly Vote[]} the votes that have no answer yet, oldest first */
-  get waiting() {
-    return this.#waiting;
-  }
-
-  /**
-   * @param {string} key the ballot's
-   * @param {number[]} marks
-   */
-  cast(key, marks) {
-    /** @type {Vote} */
-    const vote = { type: "vote", id: randomId(), key, marks };
-    this.#change((votes) => [...votes, vote]);
-    if (this.#waiting.length === 1) this.flush();
-  }
-
-  /** Sends the oldest unanswered vote. Call it when the link opens. */
-  flush() {
-    if (this.#waiting.length) this.#send(this.#waiting[0]);
-  }
-
-  /**
-   * @param {Ack | Rejected} answer
-   * @returns {Vote | undefined} the vote answered, unless it had been answered before
-   */
-  settle(answer) {
-    const vote = this.#waiting.find(({ id }) => id === answer.id);
-    if (!vote) return undefined;
-    this.#change((votes) => votes.filter(({ id }) => id !== answer.id));
-    this.flush();
-    return vote;
-  }
-
-  /**
-   * The stored list is read afresh, since a second tab on the same seat may have votes of its own in it.
-   * @param {(votes: Vote[]) => Vote[]} edit
-   */
-  #change(edit) {
-    this.#waiting = edit(this.#waiting);
-    this.#kept.write(edit(this.#kept.read() ?? []));
-  }
 }

@@ -28,10 +28,7 @@ export class StageSlider {
     this.#rater = new Rater(box, link, clock, onChange);
     // Only with the button held: a mouse that strays across the stage must not overrule a handset.
     /** @param {PointerEvent} event */
-    const drag = ({ buttons, clientY }) => {
-      const rule = this.#running && buttons & 1 && box.querySelector(".slider-rule")?.getBoundingClientRect();
-      if (rule) this.#rater.place((rule.bottom - clientY) / rule.height);
-    };
+    const drag = (event) => this.#running && event.buttons & 1 && this.#rater.follow(event);
     addEventListener("pointerdown", drag);
     addEventListener("pointermove", drag);
     new MutationObserver(() => {

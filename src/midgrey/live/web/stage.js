@@ -4,6 +4,7 @@ import { Clock } from "./clock.js";
 import { display, measureRefresh, warnings, watchDisplay } from "./display.js";
 import { byId, element, keyedList, setText } from "./dom.js";
 import { PatternPlayer } from "./pattern.js";
+import { failure } from "./player.js";
 import { playRun } from "./run.js";
 import { runShowing, Shelf } from "./showing.js";
 import { Link } from "./socket.js";
@@ -102,7 +103,7 @@ async function presentRun({ id, segments }) {
     await playRun(segments, byId("pictures"), stage, mine.stop.signal);
   } catch (error) {
     if (running !== mine) return;
-    link.send({ type: "failed", showing: id, reason: error instanceof Error ? error.message : String(error) });
+    link.send(failure(id, error));
   }
   if (running === mine) running = null;
   draw();
@@ -131,7 +132,7 @@ async function present(showing) {
     shelf.hold(view?.preload ?? []);
   } catch (error) {
     if (playing !== run) return;
-    link.send({ type: "failed", showing: id, reason: error instanceof Error ? error.message : String(error) });
+    link.send(failure(id, error));
     abandon();
   }
   draw();

@@ -1,7 +1,7 @@
 /** An observer at the stage switching between two looping pictures, and calling up the scales in their place. */
 
 import { display } from "./display.js";
-import { byId, setText } from "./dom.js";
+import { byId, isShortcut, setText } from "./dom.js";
 
 /** @import { StageView } from "./protocol.js" */
 
@@ -37,7 +37,7 @@ export class Switcher {
     };
     /** @param {KeyboardEvent} event */
     const press = (event) => {
-      if (!this.#view || event.repeat || event.ctrlKey || event.metaKey || event.altKey) return;
+      if (!this.#view || event.repeat || isShortcut(event)) return;
       const side = SIDE_KEYS[event.key.toLowerCase()];
       if (side !== undefined) turnTo(event, side);
       else if (event.key === "Enter" && !this.marking) turnTo(event, null);

@@ -1,7 +1,8 @@
 /** One observer's voting: the ballot on view, its marks, and how far their vote has got. */
 
 import { Ballot } from "./ballot.js";
-import { Kept, Outbox } from "./socket.js";
+import { Outbox } from "./outbox.js";
+import { Stored } from "./stored.js";
 import { phrase } from "./words.js";
 
 /** @import { Ack, ObserverView, Rejected, Vote } from "./protocol.js" */
@@ -16,9 +17,9 @@ export class Voter {
   #box;
   #onChange;
   #outbox;
-  #keptDraft = new Kept("draft");
+  #storedDraft = new Stored("draft");
   /** @type {{key: string, marks: (number | null)[]} | null} continuous marks made and not yet sent */
-  #draft = this.#keptDraft.read();
+  #draft = this.#storedDraft.read();
   /** @type {{key: string, ballot: Ballot, stored: number[] | null} | null} */
   #open = null;
   /** @type {"saved" | "not_saved" | null} what became of the latest vote */
@@ -106,7 +107,7 @@ export class Voter {
       onMark: (marks) => {
         if (!this.#open) return;
         this.#draft = { key, marks };
-        this.#keptDraft.write(this.#draft);
+        this.#storedDraft.write(this.#draft);
         clearTimeout(this.#resting);
         if (this.#open.stored ?? this.#lastWaiting(key)) this.#resting = setTimeout(() => this.#castUnsent(), REST_MS);
         this.#onChange();
@@ -131,7 +132,7 @@ export class Voter {
     this.#outcome = null;
     this.#outbox.cast(key, marks);
     this.#draft = null;
-    this.#keptDraft.write(null);
+    this.#storedDraft.write(null);
     this.#onChange();
   }
 }
