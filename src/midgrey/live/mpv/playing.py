@@ -55,10 +55,8 @@ class Playback:
                 self._began(playing, index)
                 due += phase.seconds or 0
                 continue
-            if not pictures:
-                await self._window.write(caption(self._desk, self._label(phase)))
-            else:
-                await self._window.write(self._label(phase))
+            label = self._label(phase)
+            await self._window.write(label if pictures else caption(self._desk, label))
             sides = [[self._piece(playing.cue.stimuli[side], phase.seconds)] for side in _SIDES[phase.show]]
             if phase.show == "switch":
                 sides = [side[0].looped() for side in sides]
