@@ -4,7 +4,6 @@ from pathlib import Path
 
 from midgrey.conformance.check import check
 from midgrey.conformance.findings import WORST_FIRST
-from midgrey.errors import MidgreyError
 from midgrey.live.conductor import Conductor
 from midgrey.live.protocol.console import ConformanceView
 from midgrey.study.load import load_study
@@ -38,7 +37,7 @@ class Findings:
         self._read, self._problem, self._checked = stamp, None, None
         try:
             edited = load_study(running.path)
-        except MidgreyError as error:
+        except Exception as error:  # a half-saved file must not take the server down
             self._problem = str(error)
         else:
             self._study = running.model_copy(update={"displays": edited.displays, "room": edited.room})
