@@ -1,4 +1,4 @@
-"""Every route in the app's own table, asked on a real server by those who do not belong."""
+"""Every route in the app's own table, and every limit on a socket, tried on one real server."""
 
 import http.client
 import json
@@ -49,12 +49,13 @@ def routes(tmp_path_factory):
 def doors(server, routes):
     """(method, path, who may enter) for every route. One that is not listed here fails the tests."""
     picture = urlsplit(server.client(server.stage).until(bool)["preload"][0]["url"]).path
+    codes = [urlsplit(seat["qr"]).path for seat in server.client(server.console).until(bool)["seats"]]
     listed = {
         "/": {"/": None},
         "/favicon.ico": {"/favicon.ico": ANYONE},
         "/static/{name}": {"/static/socket.js": ANYONE},
         "/media/{key}": {picture: "stage"},
-        "/console/qr/{seat}": {"/console/qr/1": "console", "/console/qr/2": "console"},
+        "/console/qr/{seat}": dict.fromkeys(codes, "console"),
         "/{role}": {f"/{role}": role for role in ROLES},
         "/{role}/socket": {f"/{role}/socket": role for role in ROLES},
     }
@@ -72,7 +73,9 @@ def ask(server, method, path, **headers):
         method, headers = "GET", UPGRADE | headers
     with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=30)) as connection:
         connection.request(method, path, headers=headers)
-        return connection.getresponse()
+        answer = connection.getresponse()
+        answer.body = answer.read()
+        return answer
 
 
 def admitted(server, method, path, **headers):
@@ -122,19 +125,36 @@ def test_each_answer_carries_the_content_security_policy(server, doors, tokens):
             assert headers["referrer-policy"] == "no-referrer"  # the address holds the token
 
 
+def test_only_the_pages_assets_are_served(server):
+    assert ask(server, "GET", "/static/socket.js").headers["content-type"].startswith("text/javascript")
+    for path in ("/static/..%2Fhub.py", "/static/console.html", "/votes.sqlite", "/docs", "/openapi.json"):
+        assert ask(server, "GET", path).status == 404
+
+
+def test_media_headers_do_not_identify_a_file(server):
+    path = server.client(server.stage).until(bool)["preload"][0]["url"]
+    part = ask(server, "GET", path, range="bytes=0-9")
+    assert (part.status, part.body) == (206, ask(server, "GET", path).body[:10])
+    assert part.headers["etag"].strip('"') in path
+    assert "1970" in part.headers["last-modified"]
+    assert "content-disposition" not in part.headers
+
+
 @pytest.mark.parametrize(
     ("host", "alone", "on_lan"),
     [
         ("localhost:8710", True, True),
         ("Phones.Test.:8710", True, True),
         ("192.0.2.7:8710", False, True),
+        ("lab:8710", False, True),
         ("other.phones.test", False, False),
         ("phones.test@elsewhere.test", False, False),
         ("localhost:1; script-src *", False, False),
         ("", False, False),
     ],
 )
-def test_lan_admits_addresses_but_no_name_that_was_not_given(host, alone, on_lan):
+def test_lan_admits_addresses_but_no_name_that_was_not_given(monkeypatch, host, alone, on_lan):
+    monkeypatch.setattr("socket.gethostname", lambda: "Lab.local")
     assert [is_own_host(host, lan=lan, given="phones.test") for lan in (False, True)] == [alone, on_lan]
 
 
@@ -148,6 +168,32 @@ def test_each_role_may_send_a_message_of_the_stated_size_and_no_larger(server, t
     with pytest.raises(ConnectionClosed) as closed:
         page.answer()
     assert closed.value.rcvd.code == 1009
+
+
+def test_too_many_messages_close_the_socket(server):
+    handset = server.client(server.handsets[1])
+    with pytest.raises(ConnectionClosed) as closed:
+        for _ in range(5 * protocol.MAX_MESSAGES_A_SECOND):
+            handset.socket.send("{}")
+            handset.answer()
+    assert closed.value.rcvd.code == 1008
+
+
+def test_handset_cannot_give_the_operators_commands_and_survives_nonsense(server):
+    handset = server.client(server.handsets[0])
+    for text in ('{"type": "end"}', '{"type": "start"}', "[", b"\0", '{"type": "vote", "marks": [NaN]}'):
+        handset.socket.send(text)
+        assert handset.answer()["type"] == "refused"
+    assert handset.vote("no such ballot", 3)["type"] == "rejected"
+
+
+def test_second_stage_takes_over_from_the_first(server):
+    first = server.client(server.stage)
+    first.until(bool)
+    server.client(server.stage).until(bool)
+    with pytest.raises(ConnectionClosed) as closed:
+        first.answer()
+    assert closed.value.rcvd.code == protocol.REPLACED
 
 
 def test_one_token_holds_few_sockets_and_the_oldest_gives_way(server):
