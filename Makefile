@@ -4,7 +4,7 @@ AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 # Each program that the tests need, as command:Debian package. The ffmpeg command is only a peer to compare with.
 TOOLS := chromium:chromium npm:npm mpv:mpv Xvfb:xvfb ffmpeg:ffmpeg openssl:openssl
 
-.PHONY: demo test lint tools
+.PHONY: demo test lint lint-python lint-pages tools
 
 demo: .venv/.product
 	$(BIN)/midgrey demo $(ARGS)
@@ -13,11 +13,17 @@ test: lint
 	$(BIN)/pytest -q -n 2 --dist loadfile -m "not realtime"
 	$(BIN)/pytest -q -m realtime
 
-lint: .venv/.development node_modules/.installed
+# Side by side, since each half first installs its own tools.
+lint:
+	@$(MAKE) --no-print-directory -j2 lint-python lint-pages
+
+lint-python: .venv/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-pages: node_modules/.installed
 	node_modules/.bin/tsc
 
 tools:
@@ -37,7 +43,7 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/.development: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install -q -c constraints.txt -e ".[dev]"
+	$(BIN)/pip install -q --no-compile -c constraints.txt -e ".[dev]"
 	@touch $@ .venv/.product
 
 node_modules/.installed: package.json | tools
