@@ -1,20 +1,14 @@
 """What a new user meets first: help, completion, slips and progress."""
 
 import os
-import re
-import shlex
 import subprocess
 import sys
 
 import pytest
-import typer
-from support.commands import run
+from support.commands import COMMANDS, GROUP, example, run
 
 from midgrey.cli import output
-from midgrey.cli.app import app
 
-GROUP = typer.main.get_command(app)
-COMMANDS = [name for name, command in GROUP.commands.items() if not command.hidden]
 # Not pydantic, which typer itself loads to read a value.
 HEAVY = {"av", "fastapi", "jinja2", "matplotlib", "numba", "numpy", "PIL", "polars", "scipy"}
 
@@ -23,10 +17,6 @@ def python(*arguments, **environment):
     return subprocess.run(
         [sys.executable, *arguments], capture_output=True, encoding="utf-8", env=os.environ | environment
     )
-
-
-def example(name):
-    return shlex.split(re.search(r"Example: `(.+)`", GROUP.commands[name].help)[1])
 
 
 def test_help_imports_no_heavy_package():

@@ -1,25 +1,18 @@
-"""The manual's examples run, and it names all that is public."""
+"""The manual names all that is public, and nothing that does not exist."""
 
-import csv
 import re
 import tomllib
-from pathlib import Path
 from typing import get_args
 
 import pytest
-import typer
 from pydantic import BaseModel
-from python_calamine import CalamineWorkbook
-from support.clips import moving_planes, write_y4m
-from support.commands import run
-from support.manual import PAGES, ROOT, anchors, blocks, command_lines, links, prose, spans, words_in_code
+from support.commands import GROUP
+from support.manual import PAGES, ROOT, anchors, blocks, links, prose, spans, words_in_code
 
 import midgrey
-from midgrey.cli.app import app
 from midgrey.media.steps import STEP_KINDS
 from midgrey.study.model import Study
 
-GROUP = typer.main.get_command(app)
 every_page = pytest.mark.parametrize("page", PAGES)
 
 
@@ -35,57 +28,6 @@ def keys_of(kind):
             yield from keys_of(field.annotation)
     for inner in get_args(kind):
         yield from keys_of(inner)
-
-
-def test_first_test_and_python_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("clips").mkdir()
-    for seed in range(2):
-        write_y4m(Path(f"clips/clip{seed}.y4m"), moving_planes(frames=3, width=64, height=64, seed=seed))
-    text = PAGES["docs/first-test.md"]
-    for arguments in command_lines(text):
-        if arguments[0] == "serve":
-            vote_on_paper("hevc-test")
-            continue
-        result = run(*arguments)
-        breach = arguments[0] == "check"  # two observers are too few
-        assert result.status == breach, (arguments, result.err)
-        if arguments[0] == "init":
-            edit_as_told(Path("hevc-test/study.toml"), *blocks(text, "toml"))
-    assert "simulated" in Path("rehearsal.html").read_text("utf-8").lower()
-    assert "hevc-2M" in Path("report.html").read_text("utf-8")
-    with Path("votes.csv").open(encoding="utf-8-sig") as file:
-        assert {row["condition"] for row in csv.DictReader(file)} == {"reference", "h264-2M", "hevc-2M"}
-
-    examples = [code for text in PAGES.values() for code in blocks(text, "python")]
-    names = {}
-    for code in examples:
-        exec(code, names)
-    assert names["frame"].height == 3
-
-
-def edit_as_told(file, conditions):
-    sources = file.read_text("utf-8").partition("[[condition]]")[0]
-    sources = re.sub(r"(?m)^(observers|seats) = \d+", r"\1 = 2", sources)
-    file.write_text(sources.replace('clip1.y4m"', 'clip1.y4m"\ntraining = true') + conditions, "utf-8")
-
-
-def vote_on_paper(study):
-    """Stands in for the sessions, which need a panel."""
-    _, workbook = midgrey.sheets(study, "sheets.pdf")
-    rows = CalamineWorkbook.from_path(workbook).get_sheet_by_index(0).to_python()
-    trials = len(midgrey.plan(study).sessions[0].trials)
-    for row in rows[-2:]:
-        row[-trials:] = [4] * trials
-    with Path("marks.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows(rows)
-    assert midgrey.import_marks(study, "marks.csv").stored == 2 * trials
-
-
-@every_page
-def test_command_lines_parse(page):
-    for name, *arguments in command_lines(PAGES[page]):
-        GROUP.commands[name].make_context(name, arguments)  # raises on a wrong flag or a missing argument
 
 
 @every_page

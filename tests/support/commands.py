@@ -1,11 +1,18 @@
 """Running the command line in this process."""
 
 import io
+import re
+import shlex
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 from unittest.mock import patch
 
-from midgrey.cli.app import main
+import typer
+
+from midgrey.cli.app import app, main
+
+GROUP = typer.main.get_command(app)
+COMMANDS = [name for name, command in GROUP.commands.items() if not command.hidden]
 
 
 class Result(NamedTuple):
@@ -22,3 +29,8 @@ def run(*arguments):
         except SystemExit as stop:
             status = stop.code or 0
     return Result(status, out.getvalue(), err.getvalue())
+
+
+def example(name):
+    """The words of the example in a command's help."""
+    return shlex.split(re.search(r"Example: `(.+)`", GROUP.commands[name].help)[1])
