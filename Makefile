@@ -3,6 +3,8 @@ BIN := .venv/bin
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 # Each program that the tests need, as command:Debian package. The ffmpeg command is only a peer to compare with.
 TOOLS := chromium:chromium npm:npm mpv:mpv Xvfb:xvfb ffmpeg:ffmpeg openssl:openssl
+# The tests start many processes, and each would compile all that it imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint lint-python lint-pages tools
 
