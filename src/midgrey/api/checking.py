@@ -31,7 +31,7 @@ def check(
     manifest = read_manifest(loaded.folder)
     lengths, plan = _lengths_and_plan(loaded, manifest, progress)
     observers: tuple[Observer, ...] = ()
-    voters: list[Voter] = []
+    voters = None
     if store := Store.read(loaded.folder):
         with store:
             observers = store.observers()
@@ -52,9 +52,9 @@ def _lengths_and_plan(
     return lengths, current_plan(study, lengths) if len(lengths) == len(study.sources) else stored_plan(study)
 
 
-def _voters(study: Study, store: Store, plan: Plan) -> list[Voter]:
-    """Nobody while sessions remain."""
+def _voters(study: Study, store: Store, plan: Plan) -> list[Voter] | None:
+    """None while sessions remain."""
     over = {name for name, headway in store.headways().items() if headway.ended or not headway.queue}
     if not plan.sessions or any(session.name not in over for session in plan.sessions):
-        return []
+        return None
     return voters_in(counted_results(study, store)[0])

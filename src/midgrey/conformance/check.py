@@ -69,7 +69,7 @@ def check(
     profile: Profile | None = None,
     *,
     lengths: Mapping[str, Length] | None = None,
-    voters: Sequence[Voter] = (),
+    voters: Sequence[Voter] | None = None,
 ) -> Conformance:
     """Judge each requirement of `profile`, by default the study's. Reads no file.
 
@@ -77,7 +77,7 @@ def check(
     once the test is over.
     """
     study = record.study
-    profile = profile or (find_profile(study.profile) if study.profile else GENERAL)
+    profile = profile or find_profile(study.profile)
     levels = [
         level for d in study.displays if d.grey_scale for level in compare_grey_scale(d.grey_scale, d.name)
     ]
@@ -90,7 +90,7 @@ def check(
 
 
 def _findings(
-    record: StudyRecord, profile: Profile, lengths: Mapping[str, Length], voters: Sequence[Voter]
+    record: StudyRecord, profile: Profile, lengths: Mapping[str, Length], voters: Sequence[Voter] | None
 ) -> Iterator[Finding]:
     study = record.study
     facts = (
@@ -104,7 +104,7 @@ def _findings(
         "purpose": purpose_of(study),
         "codec_class": codec_class_of(study),
         "problem": study.assessment.problem,
-        "sessions": "one" if {session.part for session in record.plan.sessions} == {1} else None,  # a group
+        "sittings": "one" if {session.part for session in record.plan.sessions} == {1} else None,
     }
     venues = [
         (

@@ -13,8 +13,8 @@ from midgrey.standards.profiles import Profile
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import places
 from midgrey.study.record import StudyRecord
+from midgrey.study.seating import distance_name
 from midgrey.study.store.records import Observer
-from midgrey.study.venue import Display
 from midgrey.votes.table import Votes
 
 
@@ -26,35 +26,35 @@ class Voter(NamedTuple):
     distance: str | None = None
 
 
-def voters_in(votes: Votes, analysis: Analysis | None = None) -> list[Voter]:
+def voters_in(votes: Votes, analysis: Analysis | None = None) -> list[Voter] | None:
     """Those whose votes count, after any screening in `analysis`. Simulated observers are no panel."""
     if votes.simulated:
-        return []
+        return None
     screened = analysis is not None and any(observer.rejected for observer in analysis.observers)
     frame = counted_votes(votes, analysis) if analysis and screened else votes.frame.drop_nulls("score")
     columns = [pl.col(name).cast(pl.String) for name in Voter._fields if name in frame]
     return [Voter(**row) for row in frame.select(columns).unique(maintain_order=True).iter_rows(named=True)]
 
 
-def panel_facts(record: StudyRecord, profile: Profile, voters: Sequence[Voter]) -> dict[str, list[Reading]]:
-    """Of `voters`, once the test is over. Until then there are none, and the planned panel stands."""
-    if voters:
+def panel_facts(
+    record: StudyRecord, profile: Profile, voters: Sequence[Voter] | None
+) -> dict[str, list[Reading]]:
+    """Of `voters`, once the test is over. Until then they are None, and the planned panel stands."""
+    if voters is not None:
         by_code = {observer.code: observer for observer in record.observers}
         codes = dict.fromkeys(voter.observer for voter in voters)
         panel = [by_code.get(code, Observer(code, code)) for code in codes]
+        numbers, standing = _numbers(record.study, profile, voters) or {"": 0}, "counted"
     else:
         by_place = {observer.place: observer for observer in record.observers}
         panel = [by_place.get(place, Observer(place, place)) for place in places(record.study)]
+        numbers, standing = _numbers(record.study, profile, _planned(record, profile)), "planned"
 
     def each(read: Callable[[Observer], bool | None]) -> list[Reading]:
         return [Reading(read(observer), observer.code) for observer in panel]
 
-    numbers = _numbers(record.study, profile, voters or _planned(record, profile))
     return {
-        "observers": [
-            Reading(number, where, f"{number} {'counted' if voters else 'planned'}")
-            for where, number in numbers.items()
-        ],
+        "observers": [Reading(number, where, f"{number} {standing}") for where, number in numbers.items()],
         "expert": each(lambda observer: observer.expert),
         "acuity": each(lambda observer: _passed(observer.acuity)),
         "colour_vision": each(lambda observer: _passed(observer.colour_vision)),
@@ -65,25 +65,16 @@ def _passed(verdict: str | None) -> bool | None:
     return None if verdict is None else verdict == "pass"
 
 
-def _distance(study: Study, display: Display, seat: int) -> str | None:
-    distance = study.distance_of(seat)
-    heights = distance and distance.heights(display.height)
-    return f"{round(heights, 1):g}H" if heights else str(distance) if distance else None
-
-
 def _planned(record: StudyRecord, profile: Profile) -> list[Voter]:
     """Empty if it matters who sits where, and there is no plan to say."""
     study = record.study
     if len(study.displays) == 1:
         seats = range(1, study.seats + 1)
-        distances = {profile.distance_apart(_distance(study, study.displays[0], seat)) for seat in seats}
+        distances = {profile.distance_apart(distance_name(study, None, seat)) for seat in seats}
         if len(distances) == 1:
             return [Voter(place) for place in places(study)]
-    displays = {display.name: display for display in study.displays}
     return [
-        Voter(
-            place, session.display, _distance(study, displays.get(session.display, study.displays[0]), seat)
-        )
+        Voter(place, session.display, distance_name(study, session.display, seat))
         for session in record.plan.sessions
         for place, seat in session.seating.items()
     ]
@@ -94,6 +85,7 @@ def _numbers(study: Study, profile: Profile, voters: Sequence[Voter]) -> dict[st
     panels: defaultdict[str, set[str]] = defaultdict(set)
     for observer, display, distance in voters:
         panels[" ".join(filter(None, [display, profile.distance_apart(distance)]))].add(observer)
-    seen = {voter.display for voter in voters}
-    unseen = [display.name or "" for display in study.displays if any(seen) and display.name not in seen]
+    # Votes from elsewhere may name the displays in their own way, and then do not show that one was left out.
+    listed, seen = [display.name or "" for display in study.displays], {voter.display for voter in voters}
+    unseen = [name for name in listed if name not in seen] if seen.intersection(listed) else []
     return {where: len(panel) for where, panel in panels.items()} | dict.fromkeys(unseen, 0)

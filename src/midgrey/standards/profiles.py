@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 
 from midgrey.errors import MidgreyError, suggest
 from midgrey.standards import bt500, bt710, bt1129, bt2022, cable, uhdtv
@@ -41,7 +42,7 @@ _GENERAL = (
             Requirement("first_dummies", at_least(4, "about 5"), "BT.500", "recommended", basis="secondary"),
             Requirement(
                 "later_dummies", at_least(2, "about 3"), "BT.500", "recommended", basis="secondary"
-            ).but_not(sessions=("one",)),
+            ).but_not(sittings=("one",)),
         ),
         method=cable.CONTINUOUS,
     ),
@@ -115,12 +116,15 @@ PROFILES = (
 PROFILE_NAMES = tuple(profile.name for profile in PROFILES)
 
 
-def find_profile(name: str) -> Profile:
-    """The record for a profile's name, whatever its case and punctuation.
+@cache
+def find_profile(name: str | None) -> Profile:
+    """The record for a profile's name, whatever its case and punctuation. With no name, the general rules.
 
     >>> find_profile("BT.1129 lab").apart
     'distance'
     """
+    if name is None:
+        return GENERAL
     for profile in PROFILES:
         if re.sub(r"[\W_]", "", name).casefold() == profile.name.replace("-", ""):
             return profile

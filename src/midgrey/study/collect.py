@@ -8,6 +8,7 @@ from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Pairing, Scoring
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
+from midgrey.study.seating import distance_name
 from midgrey.study.sessions import Session, Trial, stimulus_name
 from midgrey.study.store.records import Vote
 from midgrey.study.systems import with_error_columns
@@ -99,16 +100,11 @@ def _shown(study: Study, trial: Trial) -> dict[str, object]:
 
 
 def _seated(study: Study, session: Session, seat: int) -> dict[str, object]:
-    """Where a vote was cast. Distances are in picture heights if those are known, so like ones match."""
-    display = next((d for d in study.displays if d.name == session.display), study.displays[0])
-    distance = study.distance_of(seat)
-    heights = distance and distance.heights(display.height)
+    """Where a vote was cast."""
     return {
         "seat": seat,
         "position": study.positions[seat - 1].name if seat <= len(study.positions) else None,
-        "distance": f"{round(heights, 2 if heights < 1 else 1):g}H"
-        if heights
-        else distance and str(distance),
+        "distance": distance_name(study, session.display, seat),
         "display": session.display,
     }
 

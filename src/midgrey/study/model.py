@@ -217,6 +217,10 @@ class Study(Table):
     def seats(self) -> int:
         return len(self.positions) or self.panel.seats
 
+    def display_named(self, name: str | None) -> Display:
+        """The display of a session. Sessions name none where the study has only one."""
+        return next((each for each in self.displays if each.name == name), self.displays[0])
+
     def distance_of(self, seat: int) -> Distance | None:
         """A seat's viewing distance, if the study states it. Seats count from 1."""
         own = self.positions[seat - 1].distance if seat <= len(self.positions) else None

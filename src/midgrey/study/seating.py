@@ -4,9 +4,26 @@ from midgrey.room.layout import Layout, Screen, lay_out
 from midgrey.room.lengths import Distance
 from midgrey.room.rules import rules_of
 from midgrey.room.seats import Seat, SeatPlace, place_seats
+from midgrey.standards.profiles import Profile, find_profile
 from midgrey.study.model import Study
 from midgrey.study.positions import Position
 from midgrey.study.venue import Display
+
+
+def sized(display: Display, profile: Profile) -> Display:
+    """Without its diagonal, where that gives no picture height because the shape may be 4:3 or 16:9."""
+    if profile.either_shape and not display.has_shape:
+        return display.model_copy(update={"diagonal": None})
+    return display
+
+
+def distance_name(study: Study, display: str | None, seat: int) -> str | None:
+    """A seat's distance as votes carry it: in picture heights if those are known, so that like ones match."""
+    distance = study.distance_of(seat)
+    if distance is None:
+        return None
+    heights = distance.heights(sized(study.display_named(display), find_profile(study.profile)).height)
+    return f"{round(heights, 2 if heights < 1 else 1):g}H" if heights else str(distance)
 
 
 def seat_places(study: Study, display: Display) -> list[SeatPlace]:
@@ -16,6 +33,7 @@ def seat_places(study: Study, display: Display) -> list[SeatPlace]:
 
 def study_layout(study: Study, display: Display) -> Layout:
     """As `seat_places`, but a seat with no distance is put at the profile's, or at the design distance."""
+    display = sized(display, find_profile(study.profile))
     screen = Screen(display.resolution, display.shape, display.diagonal)
     return lay_out(screen, rules_of(study.profile), _seats(study, display), study.room.background_gap)
 

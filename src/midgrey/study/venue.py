@@ -97,6 +97,11 @@ class Display(Table):
         return float(self.aspect or (picture_aspect(self.resolution) if self.resolution else Fraction(16, 9)))
 
     @property
+    def has_shape(self) -> bool:
+        """Whether `shape` rests on anything that the study states."""
+        return bool(self.aspect or self.resolution)
+
+    @property
     def height(self) -> float | None:
         """Of the picture, in metres."""
         return self.diagonal and picture_height(self.diagonal, self.shape)

@@ -89,8 +89,7 @@ class Material:
         format, study = self.format, self.study
         paired = any(phase.show == "both" for phase in study.method.timeline)
         width = 2 * (format.width + format.width % 2) if paired else format.width
-        display = next((each for each in study.displays if each.name == session.display), study.displays[0])
-        size = display.resolution or (width + GAP * paired, format.height)
+        size = study.display_named(session.display).resolution or (width + GAP * paired, format.height)
         if size[0] < width or size[1] < format.height:
             raise MidgreyError(
                 study.path,
