@@ -8,15 +8,13 @@ import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.text import listed
-from midgrey.votes.block import (
-    Block,
-    numbers_in,
-)
+from midgrey.votes.block import Block
 from midgrey.votes.grid import ROW, letter_index
 from midgrey.votes.header import Table
 from midgrey.votes.labels import is_repetition_label, unescaped
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.vocabulary import names_observer, names_stimulus, roles_of
+from midgrey.votes.wide_cells import numbers_in
 
 
 def column_names(table: Table, block: Block, exported: bool) -> tuple[list[str], list[bool]]:

@@ -1,4 +1,4 @@
-"""Which cells of a wide table are votes, among the labels, summaries and footers around them."""
+"""Which columns of a wide table are votes, among the labels and summaries around them."""
 
 import re
 from collections import Counter
@@ -11,7 +11,7 @@ import polars as pl
 from midgrey.text import listed
 from midgrey.votes.grid import ROW
 from midgrey.votes.header import Table
-from midgrey.votes.marks import MarkReader, is_grade
+from midgrey.votes.marks import is_grade
 from midgrey.votes.vocabulary import (
     REFERENCE_NAMES,
     hints_treatment,
@@ -22,11 +22,8 @@ from midgrey.votes.vocabulary import (
     names_file,
     names_stimulus,
 )
-
-_CELLS_AT_ONCE = 2_000_000
-_FACTS = frozenset(("age", "gender", "sex", "seat", "date", "session", "lab", "group", "glasses", "rejected"))
-_MARK = pl.col("mark")
-_FRACTION = (_MARK.floor() != _MARK).mean()
+from midgrey.votes.wide_cells import FRACTION, MARK, numbers_in
+from midgrey.votes.wide_rows import without_footers, without_summary_rows
 
 
 @dataclass(frozen=True)
@@ -39,62 +36,15 @@ class Block:
     numbered: bool  # whether the votes' columns are named in a series, such as s1, s2, ..., or not at all
 
 
-def filled_cells(table: Table, reader: MarkReader) -> pl.DataFrame:
-    """`row`, `column`, `text` and `mark` of each filled cell, so that cost follows the votes."""
-    columns = list(table.names)
-    step = max(1, _CELLS_AT_ONCE // table.body.height)
-    cells = pl.concat(
-        table.body.select(ROW, *columns[start : start + step])
-        .unpivot(index=ROW, variable_name="column", value_name="text")
-        .drop_nulls("text")
-        for start in range(0, len(columns), step)
-    )
-    return cells.with_columns(mark=reader.lenient(cells["text"]))
-
-
-def numbers_in(cells: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
-    return cells.filter(pl.col("column").is_in(columns) & _MARK.is_not_nan())
-
-
-def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
-    """Drop repeated headers, and rows labelled as a summary or as a fact about the observers."""
-    texts = cells.filter(_MARK.is_null())
-    again = texts.filter(pl.col("text") == pl.col("column").replace_strict(table.names))
-    counts = again.group_by(ROW).len().join(texts.group_by(ROW).len(), on=ROW)
-    repeated = counts.filter(pl.col("len") * 2 > pl.col("len_right"))[ROW]
-    table = table.without(table.body[ROW].is_in(repeated.implode()), "the header again")
-    subtotal = r"(?i)^(average|mean|mos|subtotal)[ :]|[ :](average|mean|mos)$"
-    subtotals = texts.filter(pl.col("text").str.contains(subtotal))[ROW]
-    if 0 < len(subtotals) <= len(table.body) / 2:
-        fractional = cells.filter(pl.col(ROW).is_in(subtotals.implode()) & (_MARK.floor() != _MARK))[ROW]
-        table = table.without(table.body[ROW].is_in(fractional.implode()), "a summary")
-    found = [text for text in texts["text"].unique() if is_summary(text) or key(text) in _FACTS]
-    if not found:
-        return table
-    # "SD" is also a picture size, and "Max" a person: on their own they need the numbers to agree.
-    doubtful = [text for text in found if key(text) in ("sd", "max", "min", "media", "lab", "group")]
-    text = pl.col("text")
-    rows = texts.group_by(ROW).agg(
-        sure=(text.is_in(found) & ~text.is_in(doubtful)).any(),
-        first=text.first().is_in(found),
-        only=text.is_in(found).all(),
-    )
-    sure = rows.filter(pl.col("sure") & (pl.col("first") | (pl.col("sure").mean() < 0.5)))[ROW]
-    maybe = rows.filter(pl.col("only") & ~pl.col("sure"))[ROW]
-    beside = [row for row in maybe if ((sure.cast(pl.Int64) - row).abs() <= len(maybe)).any()]
-    beside = [row for row in beside if row > sure.min()]
-    return table.without(table.body[ROW].is_in([*sure, *beside]), "a summary or a note")
-
-
 def find_block(table: Table, cells: pl.DataFrame, given: set[str]) -> Block:
     """Sort the columns into votes, labels and summaries. Those in `given` are labels."""
     profile = cells.group_by("column").agg(
-        numeric=_MARK.is_not_null().mean(),
-        low=_MARK.fill_nan(None).min(),
-        high=_MARK.fill_nan(None).max(),
-        middle=_MARK.fill_nan(None).median(),
-        fraction=(_MARK.fill_nan(None) != _MARK.floor()).mean(),
-        counts=(_MARK.diff() == 1).all() & (pl.len() > 5),
+        numeric=MARK.is_not_null().mean(),
+        low=MARK.fill_nan(None).min(),
+        high=MARK.fill_nan(None).max(),
+        middle=MARK.fill_nan(None).median(),
+        fraction=(MARK.fill_nan(None) != MARK.floor()).mean(),
+        counts=(MARK.diff() == 1).all() & (pl.len() > 5),
     )
     stats = {row["column"]: row for row in profile.iter_rows(named=True)}
     summaries, candidates = [], []
@@ -226,9 +176,9 @@ def _computed(
 
 def _sums_up(table: Table, cells: pl.DataFrame, column: str, others: list[str]) -> bool:
     sample = cells.filter(pl.col(ROW).is_in(table.body[ROW].head(100).implode()))
-    rows = numbers_in(sample, others).group_by(ROW).agg(mean=_MARK.mean(), sum=_MARK.sum(), sd=_MARK.std())
+    rows = numbers_in(sample, others).group_by(ROW).agg(mean=MARK.mean(), sum=MARK.sum(), sd=MARK.std())
     rows = rows.join(numbers_in(sample, [column]), on=ROW).filter(pl.col("sd") > 0)
-    close = rows.select(((pl.col("mean", "sum", "sd") - _MARK).abs() < 0.051).mean())
+    close = rows.select(((pl.col("mean", "sum", "sd") - MARK).abs() < 0.051).mean())
     return len(rows) > 2 and bool(max(close.row(0)) > 0.9)
 
 
@@ -237,58 +187,10 @@ def _is_person(table: Table, cells: pl.DataFrame, column: str, votes: list[str],
     name = key(table.names[column])
     if numbered or name not in ("max", "min", "sd", "se", "ci", "mw", "n"):
         return False
-    rows = numbers_in(cells, votes).group_by(ROW).agg(max=_MARK.max(), min=_MARK.min(), n=pl.len())
+    rows = numbers_in(cells, votes).group_by(ROW).agg(max=MARK.max(), min=MARK.min(), n=pl.len())
     rows = rows.join(numbers_in(cells, [column]), on=ROW)
     if rows.is_empty():
         return False
     if name in rows.columns:
-        return bool(rows.select((pl.col(name) != _MARK).mean() > 0.1).item())
-    return bool(rows.select((_FRACTION == 0) & (_MARK.min() >= pl.col("min").min())).item())
-
-
-def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels: list[str]) -> Table:
-    """Drop the rows that are plainly not votes, although no label says what they are."""
-    found = (
-        numbers_in(cells, votes)
-        .group_by(ROW)
-        .agg(
-            n=pl.len(),
-            fraction=_FRACTION,
-            finer=((_MARK * 2).floor() != _MARK * 2).mean(),
-            low=_MARK.min(),
-            high=_MARK.max(),
-        )
-    )
-    written = cells.filter(pl.col("column").is_in(votes) & _MARK.is_nan())[ROW].implode()
-    named = pl.any_horizontal(pl.col(labels).is_not_null()) if labels else pl.lit(True)
-    label = pl.concat_str(labels, ignore_nulls=True) if labels else pl.lit("")
-    rows = table.body.select(ROW, named=named, label=label).join(
-        found, on=ROW, how="left", maintain_order="left"
-    )
-    blank = pl.col("n").is_null() & ~pl.col(ROW).is_in(written)
-    whole = (pl.col("fraction") == 0).mean() > 0.6
-    computed = (whole & (pl.col("finer") > 0.2) & (pl.col("n") > 1)).fill_null(False)
-    thin = (pl.col("n") * 2 < pl.col("n").median()).fill_null(False)  # as the rows of a second table are
-    other = blank | computed | thin | ~pl.col("named")
-    trailing = other.cast(pl.Int8).cum_min(reverse=True) == 1
-    gap = (trailing & ((pl.col(ROW).diff() > 1) | computed)).fill_null(False).cast(pl.Int8).cum_max() == 1
-    voted_label = pl.col("label").filter(pl.col("n").is_not_null())
-    spaces = pl.col("label").str.count_matches(r"[\s:#*]")
-    prose = spaces > voted_label.str.count_matches(r"[\s:#*]").max()
-    some_labels = pl.lit(not labels) | pl.lit(len(labels) > 1) & pl.lit(
-        table.body.select(pl.sum_horizontal(pl.col(labels).is_not_null()) == 1).to_series()
-        if labels
-        else False
-    )
-    unlike = (
-        (pl.col("fraction") > 0)
-        | (pl.col("low") == pl.col("high"))
-        | (pl.col("low") > pl.col("high").median())
-    )
-    footer = (
-        gap
-        | pl.col("label").str.contains("^[-=:_]{3,}$")
-        | (blank & (prose | some_labels | ~pl.col("named")))
-        | (~pl.col("named") & (computed | pl.col("n").is_null() | (trailing & unlike)))
-    )
-    return table.without(rows.select(footer).to_series(), "not votes")
+        return bool(rows.select((pl.col(name) != MARK).mean() > 0.1).item())
+    return bool(rows.select((FRACTION == 0) & (MARK.min() >= pl.col("min").min())).item())

@@ -8,11 +8,12 @@ import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.text import listed
-from midgrey.votes.block import Block, numbers_in
+from midgrey.votes.block import Block
 from midgrey.votes.grid import NoVotesError
 from midgrey.votes.header import Table
 from midgrey.votes.marks import parse_mark
 from midgrey.votes.vocabulary import key, names_observer
+from midgrey.votes.wide_cells import numbers_in
 
 _MOST_GRADES = 11
 _MOST_IN_A_CELL = 10_000

@@ -17,7 +17,8 @@ from midgrey.votes.draft import Draft
 from midgrey.votes.finishing import finish, with_references
 from midgrey.votes.grid import Grid, NoVotesError
 from midgrey.votes.header import Table, find_table
-from midgrey.votes.long import long_roles, read_long
+from midgrey.votes.long import read_long
+from midgrey.votes.long_roles import long_roles
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.pairs import with_sides

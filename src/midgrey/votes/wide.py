@@ -10,15 +10,7 @@ from midgrey.standards.methods import Scoring
 from midgrey.standards.scales import CONTINUOUS_QUALITY
 from midgrey.text import listed
 from midgrey.votes.axes import column_names, is_transposed, label_column, numbered_rows
-from midgrey.votes.block import (
-    Block,
-    exported_block,
-    filled_cells,
-    find_block,
-    numbers_in,
-    without_footers,
-    without_summary_rows,
-)
+from midgrey.votes.block import Block, exported_block, find_block
 from midgrey.votes.draft import Draft
 from midgrey.votes.grid import ROW, NoVotesError
 from midgrey.votes.header import Table, check_row_lengths
@@ -28,6 +20,8 @@ from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.scaling import fitted
 from midgrey.votes.vocabulary import key, names_observer, names_stimulus
+from midgrey.votes.wide_cells import filled_cells, numbers_in
+from midgrey.votes.wide_rows import without_footers, without_summary_rows
 
 _OF_A_STIMULUS = ("stimulus", "source", "condition", "repetition", "codec", "bitrate")
 

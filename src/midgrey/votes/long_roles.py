@@ -1,0 +1,117 @@
+"""Whether a table holds one vote a row, and what each of its columns is."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from midgrey.errors import MidgreyError
+from midgrey.text import listed
+from midgrey.votes.grid import NoVotesError
+from midgrey.votes.header import Table
+from midgrey.votes.labels import is_export
+from midgrey.votes.marks import MarkReader
+from midgrey.votes.options import ReadOptions
+from midgrey.votes.vocabulary import (
+    SURE_SCORE_RANK,
+    TREATMENTS,
+    is_description,
+    key,
+    names_file,
+    roles_of,
+    words,
+)
+
+
+def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[str, str] | None:
+    """The role of each column that has one, or None if the table does not hold one vote a row."""
+    roles = table.roles(options.columns)
+    numeric = [c for c in table.names if _is_numeric(table, c, reader)] if len(table.names) < 200 else []
+
+    def drop(*names: str) -> None:
+        for name in names:
+            roles.pop(name, None)
+
+    sided = all(roles.get(role) in numeric for role in ("mark_a", "mark_b")) and "reference_side" in roles
+    if sided and "score" not in roles:
+        drop("first", "second", "reference_mark", "test_mark")
+    else:
+        drop("mark_a", "mark_b", "reference_side")
+        if not all(roles.get(role) in numeric for role in ("reference_mark", "test_mark")):
+            drop("reference_mark", "test_mark")
+    paired = {"first", "second"} <= roles.keys() and bool({"winner", "score"} & roles.keys())
+    if not paired:
+        drop("first", "second", "winner")
+    elif "winner" not in roles and "score" not in options.columns and roles["score"] not in numeric:
+        roles["winner"] = roles.pop("score")  # an answer such as "left"
+    marked = bool({"reference_mark", "mark_a", "winner"} & roles.keys())
+    if "score" not in options.columns:
+        _choose_score(table, roles, numeric, marked)
+    spare = [c for c in numeric if c not in roles.values() and not is_description(table.title(c))]
+    if "observer" not in roles and len(set(map(table.title, numeric))) < len(numeric):
+        return None  # the same marks again for each observer
+    if not paired and {"observer", "score"} <= roles.keys() and not {"stimulus", "condition"} & roles.keys():
+        roles |= _column_of_clips(table, roles)
+    shown = paired or bool({"stimulus", "source", "condition"} & roles.keys())
+    if shown and "observer" in roles and not marked and "score" not in roles:
+        likely = [c for c in spare if {"score", "rating", "vote"} & set(words(table.title(c)))]
+        likely = likely or [c for c in spare if not _is_no_score(table.title(c))]
+        roles |= {"score": likely[0]} if len(likely) == 1 else {}
+    if shown and "observer" not in roles and "score" in roles and len(spare) < 2 and _repeats(table, roles):
+        named = [c for c, name in table.names.items() if key(name) in ("name", "initials", "email", "nom")]
+        roles |= {"observer": named[0]} if named and named[0] not in roles.values() else {}
+    scored = marked or "score" in roles
+    if scored and shown and "observer" in roles and ("score" in roles or paired or len(spare) < 2):
+        return roles
+    insisted = options.layout == "long" or "score" in options.columns
+    labelled = shown and "observer" in roles and _repeats(table, roles)
+    if not (insisted or paired or (numeric and scored and len(spare) < 2) or labelled):
+        return None
+    # With no column left that could name the observers, the votes are anonymous.
+    if paired or (scored and shown and set(table.names) <= set(roles.values()) and _repeats(table, roles)):
+        return roles
+    lacking = "score" if not scored else "stimulus" if not shown else "observer"
+    raise NoVotesError(
+        table.grid.place,
+        f"seems to hold one vote a row, but no column is known to be the {lacking}.",
+        f"Give --column {lacking}=NAME, or --layout wide. "
+        f"The columns: {listed(map(table.title, table.names), 30)}.",
+    )
+
+
+def _column_of_clips(table: Table, roles: Mapping[str, str]) -> dict[str, str]:
+    """The stimulus, where no column is named so: the one that lists the most files."""
+    others = [table.body[column] for column in table.names if column not in roles.values()]
+    clips = [texts for texts in others if all(names_file(text or "") for text in texts.head(20))]
+    return {"stimulus": max(clips, key=pl.Series.n_unique).name} if clips else {}
+
+
+def _is_no_score(name: str) -> bool:
+    return "winner" in roles_of(name) or not TREATMENTS.isdisjoint(words(name))
+
+
+def _is_numeric(table: Table, column: str, reader: MarkReader) -> bool:
+    marks = [reader.mark(text) for text in table.body[column].drop_nulls().head(200)]
+    return sum(mark is not None for mark in marks) > len(marks) * 0.5
+
+
+def _repeats(table: Table, roles: Mapping[str, str]) -> bool:
+    labels = [roles[role] for role in ("stimulus", "source", "condition") if role in roles]
+    return table.body.select(labels).n_unique() < table.body.height
+
+
+def _choose_score(table: Table, roles: dict[str, str], numeric: list[str], marked: bool) -> None:
+    """Prefer a column that holds numbers, and refuse to choose between two that are plainly scores."""
+    ranks = {c: roles_of(name)["score"] for c, name in table.names.items() if "score" in roles_of(name)}
+    found = sorted((c for c in ranks if c in numeric), key=ranks.__getitem__)
+    sure = [column for column in found if ranks[column][0] < SURE_SCORE_RANK]
+    rivals = [c for c in (sure or found)[1:] if not table.body[c].equals(table.body[found[0]])]
+    if rivals and not marked and not is_export(table):
+        raise MidgreyError(
+            table.grid.place,
+            f"has several columns that could be the votes: {listed(map(table.title, [found[0], *rivals]))}.",
+            f"Choose one, as in --column score={table.title(found[0])}.",
+        )
+    if found:
+        roles["score"] = found[0]
+    if marked and not is_export(table):
+        roles.pop("score", None)

@@ -1,0 +1,91 @@
+"""The rows of a wide table that are not votes."""
+
+import polars as pl
+
+from midgrey.votes.grid import ROW
+from midgrey.votes.header import Table
+from midgrey.votes.vocabulary import (
+    is_summary,
+    key,
+)
+from midgrey.votes.wide_cells import FRACTION, MARK, numbers_in
+
+_FACTS = frozenset(("age", "gender", "sex", "seat", "date", "session", "lab", "group", "glasses", "rejected"))
+
+
+def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
+    """Drop repeated headers, and rows labelled as a summary or as a fact about the observers."""
+    texts = cells.filter(MARK.is_null())
+    again = texts.filter(pl.col("text") == pl.col("column").replace_strict(table.names))
+    counts = again.group_by(ROW).len().join(texts.group_by(ROW).len(), on=ROW)
+    repeated = counts.filter(pl.col("len") * 2 > pl.col("len_right"))[ROW]
+    table = table.without(table.body[ROW].is_in(repeated.implode()), "the header again")
+    subtotal = r"(?i)^(average|mean|mos|subtotal)[ :]|[ :](average|mean|mos)$"
+    subtotals = texts.filter(pl.col("text").str.contains(subtotal))[ROW]
+    if 0 < len(subtotals) <= len(table.body) / 2:
+        fractional = cells.filter(pl.col(ROW).is_in(subtotals.implode()) & (MARK.floor() != MARK))[ROW]
+        table = table.without(table.body[ROW].is_in(fractional.implode()), "a summary")
+    found = [text for text in texts["text"].unique() if is_summary(text) or key(text) in _FACTS]
+    if not found:
+        return table
+    # "SD" is also a picture size, and "Max" a person: on their own they need the numbers to agree.
+    doubtful = [text for text in found if key(text) in ("sd", "max", "min", "media", "lab", "group")]
+    text = pl.col("text")
+    rows = texts.group_by(ROW).agg(
+        sure=(text.is_in(found) & ~text.is_in(doubtful)).any(),
+        first=text.first().is_in(found),
+        only=text.is_in(found).all(),
+    )
+    sure = rows.filter(pl.col("sure") & (pl.col("first") | (pl.col("sure").mean() < 0.5)))[ROW]
+    maybe = rows.filter(pl.col("only") & ~pl.col("sure"))[ROW]
+    beside = [row for row in maybe if ((sure.cast(pl.Int64) - row).abs() <= len(maybe)).any()]
+    beside = [row for row in beside if row > sure.min()]
+    return table.without(table.body[ROW].is_in([*sure, *beside]), "a summary or a note")
+
+
+def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels: list[str]) -> Table:
+    """Drop the rows that are plainly not votes, although no label says what they are."""
+    found = (
+        numbers_in(cells, votes)
+        .group_by(ROW)
+        .agg(
+            n=pl.len(),
+            fraction=FRACTION,
+            finer=((MARK * 2).floor() != MARK * 2).mean(),
+            low=MARK.min(),
+            high=MARK.max(),
+        )
+    )
+    written = cells.filter(pl.col("column").is_in(votes) & MARK.is_nan())[ROW].implode()
+    named = pl.any_horizontal(pl.col(labels).is_not_null()) if labels else pl.lit(True)
+    label = pl.concat_str(labels, ignore_nulls=True) if labels else pl.lit("")
+    rows = table.body.select(ROW, named=named, label=label).join(
+        found, on=ROW, how="left", maintain_order="left"
+    )
+    blank = pl.col("n").is_null() & ~pl.col(ROW).is_in(written)
+    whole = (pl.col("fraction") == 0).mean() > 0.6
+    computed = (whole & (pl.col("finer") > 0.2) & (pl.col("n") > 1)).fill_null(False)
+    thin = (pl.col("n") * 2 < pl.col("n").median()).fill_null(False)  # as the rows of a second table are
+    other = blank | computed | thin | ~pl.col("named")
+    trailing = other.cast(pl.Int8).cum_min(reverse=True) == 1
+    gap = (trailing & ((pl.col(ROW).diff() > 1) | computed)).fill_null(False).cast(pl.Int8).cum_max() == 1
+    voted_label = pl.col("label").filter(pl.col("n").is_not_null())
+    spaces = pl.col("label").str.count_matches(r"[\s:#*]")
+    prose = spaces > voted_label.str.count_matches(r"[\s:#*]").max()
+    some_labels = pl.lit(not labels) | pl.lit(len(labels) > 1) & pl.lit(
+        table.body.select(pl.sum_horizontal(pl.col(labels).is_not_null()) == 1).to_series()
+        if labels
+        else False
+    )
+    unlike = (
+        (pl.col("fraction") > 0)
+        | (pl.col("low") == pl.col("high"))
+        | (pl.col("low") > pl.col("high").median())
+    )
+    footer = (
+        gap
+        | pl.col("label").str.contains("^[-=:_]{3,}$")
+        | (blank & (prose | some_labels | ~pl.col("named")))
+        | (~pl.col("named") & (computed | pl.col("n").is_null() | (trailing & unlike)))
+    )
+    return table.without(rows.select(footer).to_series(), "not votes")
