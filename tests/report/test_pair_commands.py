@@ -98,7 +98,7 @@ def test_dissimilarities_are_read_long_or_square(tmp_path, text, options):
     [
         ("first,second,dissimilarity\na,b,1\na,c,-1\nb,c,2\n", "cell C3: -1 is outside"),
         (",a,b,c\na,9,3,4\nb,3,9,5\nc,4,5,9\n", "seems to hold similarities"),
-        (",a,b,c\na,0,3,4\nb,3,0,5\ncc,4,5,0\n", "rows and columns differ: c, cc"),
+        (",a,b,c\na,0,3,4\nb,3,0,5\ncc,4,5,0\n", "rows and columns differ: c and cc"),
         ("first,second,dissimilarity\na,b,1\n", "has 2 things to place"),
     ],
 )
