@@ -35,6 +35,11 @@ def test_one_segment_and_one_parameter_repeat_to_half_an_hour():
     assert [trial.repetition for trial in session.trials] == [1, 2, 3, 4, 5, 6]
 
 
+def test_six_segments_of_five_minutes_at_29_97_frames_a_second_need_no_repeat():
+    plan = make_plan(*design(SSCQE, (8991 * 1001 / 30000,) * 6, 1, panel={"observers": 1}))
+    assert [(session.minutes, len(session.trials)) for session in plan.sessions] == [(30, 6)]
+
+
 def test_a_short_test_runs_without_gaps_and_is_called_short():
     plan = make_plan(*design(SSCQE, (10, 20), 3, panel={"observers": 1}))
     assert [session.minutes for session in plan.sessions] == [1.5]

@@ -122,6 +122,11 @@ def timed_phases(study: Study, length: Length) -> tuple[Phase, ...]:
     return tuple(Phase(phase.show, phase.voting, seconds(phase)) for phase in timeline)
 
 
+def in_minutes(seconds: float) -> float:
+    """A session's length, as the plan gives it and as it is judged."""
+    return round(seconds / 60, 2)
+
+
 def title_seconds(study: Study) -> float:
     """Segments of a continuous session run on, and have none."""
     return 0 if study.method.continuous else TITLE_SECONDS

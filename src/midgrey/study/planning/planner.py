@@ -8,7 +8,7 @@ from midgrey.study.model import Study
 from midgrey.study.planning.programmes import ProgrammeDesign
 from midgrey.study.planning.rotation import passes
 from midgrey.study.planning.trials import TrialDesign
-from midgrey.study.sessions import Length, Plan, Session, session_seconds, trial_seconds
+from midgrey.study.sessions import Length, Plan, Session, in_minutes, session_seconds, trial_seconds
 
 
 def make_plan(study: Study, lengths: Mapping[str, Length], kept: Sequence[Session] = ()) -> Plan:
@@ -24,7 +24,7 @@ def make_plan(study: Study, lengths: Mapping[str, Length], kept: Sequence[Sessio
             seated = sorted(((index + shift) % study.seats + 1, o) for index, o in enumerate(observers))
             seats, order = zip(*seated, strict=True)
             for trials in design.sessions(number, random):
-                minutes = round(session_seconds(trials, seconds) / 60, 2)
+                minutes = in_minutes(session_seconds(trials, seconds))
                 drawn.append(Session(group, len(drawn) + 1, order, minutes, trials, seats, display))
         sessions += [session for session in kept if session.group == group] or drawn
     return Plan(tuple(sessions), (*_warnings(study, sessions), *design.review()))

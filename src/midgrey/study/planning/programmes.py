@@ -10,7 +10,7 @@ from midgrey.standards.bt500 import SEGMENT_SECONDS
 from midgrey.study.model import Study
 from midgrey.study.planning.ordering import apart, lead_in
 from midgrey.study.planning.splitting import split
-from midgrey.study.sessions import Trial, session_seconds
+from midgrey.study.sessions import Trial, in_minutes, session_seconds
 
 Segments = list[tuple[str, str]]  # each a source under a condition
 
@@ -44,7 +44,9 @@ class ProgrammeDesign:
             segments = list(chain(*units[start:end]))
             for unit in cycle(units[end:] + units[:end]) if self._fills else ():
                 taken = self._length(segments) + (0 if start else opening)
-                if taken >= 60 * self._study.method.session_minutes[0] or taken + self._length(unit) > limit:
+                # As the plan gives it: at 29.97 frames/s, six segments of five minutes are 2 ms short.
+                enough = in_minutes(taken) >= self._study.method.session_minutes[0]
+                if enough or taken + self._length(unit) > limit:
                     break
                 segments += unit
                 self._remarks["Pairings are repeated, to make each session long enough."] = None

@@ -20,6 +20,5 @@ def balanced_order(count: int, row: int) -> list[int]:
     [[0, 1, 3, 2], [1, 2, 0, 3]]
     """
     order = [(row + ((step + 1) // 2 if step % 2 else -step // 2)) % count for step in range(count)]
-    return (
-        order[::-1] if count % 2 and row // count % 2 else order
-    )  # an odd count needs the mirror images too
+    mirrored = count % 2 and row // count % 2  # an odd count needs the mirror images too
+    return order[::-1] if mirrored else order
