@@ -12,6 +12,7 @@ from midgrey.report.sections import conformance, panel, setup
 from midgrey.standards.profiles import PROFILE_NAMES
 from midgrey.study.current import settle
 from midgrey.study.load import load_study
+from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.recipes import recipes
 from midgrey.study.store import Store
 from midgrey.study.store.records import Headway, Observer
@@ -113,10 +114,40 @@ def test_the_store_gives_eyesight_and_once_sessions_are_over_the_number_who_vote
         first, *rest = settle(load_study(tmp_path), store).sessions
         store.keep_headway(first, Headway(()))
         store.register(Observer("o01", "AB", acuity="fail"))
-        store.issue_ballot(first.name, 0, 0, "o01", 1)
-        store.cast(store.ballots(first.name, 0)[0].key, "vote", (3,), "2025-01-01T00:00:00+00:00")
+
+        def vote(trial):
+            store.issue_ballot(first.name, trial, trial, "o01", 1)
+            store.cast(store.ballots(first.name, trial)[0].key, "vote", (3,), "2025-01-01T00:00:00+00:00")
+
+        vote(0)  # a dummy trial
         during = statuses(checked(tmp_path, "--format", "json"))
         for session in rest:
             store.keep_headway(session, Headway((0,), ended=True))
+        assert "Observers: 0 counted" in checked(tmp_path, "--format", "csv").out
+        vote(len(first.trials) - 1)
     assert (during["Observers"], during["Normal visual acuity"]) == ("met", "breached")
     assert "Observers: 1 counted" in checked(tmp_path, "--format", "csv").out
+    (tmp_path / "a.y4m").unlink()  # the clips are archived
+    assert "Observers: 1 counted" in checked(tmp_path, "--format", "csv").out
+
+
+@pytest.mark.parametrize(
+    ("deinterlacer", "step", "display", "status"),
+    [
+        ("none", "", "deinterlacing = false", "met"),
+        ("none", "", "deinterlacing = true", "interim"),
+        ("none", "", "", "unknown"),
+        ("none", "{ slow_motion = 2 }", "deinterlacing = false", "interim"),
+        ("bwdif", "", "deinterlacing = false", "interim"),
+    ],
+)
+def test_fields_meet_bt2022_only_if_nothing_de_interlaces_them(tmp_path, deinterlacer, step, display, status):
+    write_y4m(tmp_path / "a.y4m", moving_planes(4), "F25:1 It A1:1 C420mpeg2")
+    condition = f"name = 'slow'\nsteps = [{step}]" if step else "name = 'reference'"
+    (tmp_path / "study.toml").write_text(
+        f"method = 'acr'\nprofile = 'bt2022-lab'\n[picture]\ndeinterlacer = '{deinterlacer}'\n"
+        f"[display]\n{display}\n[[source]]\nname = 'a'\nfile = 'a.y4m'\n[[condition]]\n{condition}\n",
+        "utf-8",
+    )
+    prepare(load_study(tmp_path), rendition="native", jobs=1)
+    assert statuses(run("check", tmp_path, "--format", "json"))["Sources de-interlaced"] == status

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from support.conformance import record_of
+from support.conformance import ENCODE, record_of
 
 from midgrey.conformance.check import check
 from midgrey.standards.items import ITEMS
@@ -54,7 +54,9 @@ def seats(*rows):
 
 
 def errors(*series):
-    return top("chains", *({str(ratio): [{"bit_errors": ratio}] for ratio in ratios} for ratios in series))
+    return top(
+        "chains", *({str(ratio): [ENCODE, {"bit_errors": ratio}] for ratio in ratios} for ratios in series)
+    )
 
 
 LEFT, CENTRE, RIGHT = ({"faces": third} for third in ("left", "centre", "right"))
@@ -127,14 +129,14 @@ CASES = {
     ("service", "method"): top("method", "dscqs", "pair"),
     ("failure", "method"): top("method", "dsis", "dscqs"),
     ("ranking", "method"): top("method", "pair", "dscqs"),
-    ("J.svq1", "method"): top("method", "sscqe", "dscqs", source={"seconds": 60}),
+    ("J.svq1", "method"): top("method", "sscqe", "dscqs"),
     "variant": top("variant", 2, 1),
-    ("quality", "reference"): top("reference", None, "high"),
+    ("quality", "reference"): top("reference", "reference", "high"),
     ("failure", "reference"): top(
-        "reference", "clean", "lossy", chains={"clean": [], "lossy": [{"packet_loss": 0.1}]}
+        "reference", "clean", "lossy", chains={"clean": [ENCODE], "lossy": [ENCODE, {"packet_loss": 0.1}]}
     ),
     ("downstream", "reference"): top(
-        "reference", None, "coded", chains={"slow": [SLOW], "coded": [{}, SLOW]}
+        "reference", "reference", "coded", chains={"slow": [SLOW], "coded": [ENCODE, SLOW]}
     ),
     "error_ratios": errors([1e-7, 1e-6, 1e-5, 1e-4, 1e-3], [0, 1e-6, 1e-5, 1e-4, 1e-3]),
     "error_spacing": errors([1e-5, 2e-5, 5e-5, 1e-4, 2e-4], [1e-4, 2e-4, 3e-4, 4e-4, 5e-4]),
@@ -144,7 +146,7 @@ CASES = {
     ("J.svq1", "session_minutes"): top("session", {"minutes": 60}, {"minutes": 29}, source={"seconds": 300}),
     "session_complete": top("session", {}, {"trials": ()}, source={"seconds": 300}),
     "first_dummies": vary("plan", "dummies", 5, 2),
-    "later_dummies": vary("plan", "later_dummies", 3, 0),
+    "later_dummies": tuple({**case, "sources": 20} for case in vary("plan", "later_dummies", 3, 0)),
     **{(clause, "sources"): top("sources", 6, 5) for clause in ("BT.1129-2 §3.1", "J.svq1")},
     **{(clause, "sources"): top("sources", 3, 2) for clause in ("BT.1129-2 §3.2", "BT.1129-2 §3.3")},
     "training_sources": top("training", 1, 0),

@@ -2,11 +2,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
-from support.conformance import found, record_of
+from support.conformance import ENCODE, found, record_of
 
 from midgrey.conformance.check import check
 from midgrey.conformance.grey_scale import compare_grey_scale
 from midgrey.study.light import parse_chromaticity
+from midgrey.study.sessions import Length
 from midgrey.study.venue import Display, Room
 
 
@@ -23,19 +24,59 @@ def test_the_display_at_fault_is_named_and_outranks_an_unknown_one():
     assert (finding.status, finding.value) == ("breached", "400 cd/m² (b)")
 
 
-def test_one_observer_without_a_result_keeps_the_panel_unknown():
-    finding = found("Normal visual acuity", observer={"acuity": None})
-    assert (finding.status, finding.value) == ("unknown", "not known (O15)")
+def test_a_value_is_never_rounded_onto_the_other_side_of_its_limit():
+    def peak(value):
+        finding = found("Peak luminance", profile="bt710", display={"peak_luminance": value})
+        return finding.status, finding.value
+
+    assert (peak(250.04), peak(249.96)) == (("breached", "250.04 cd/m²"), ("met", "250 cd/m²"))
 
 
-def test_observers_who_counted_replace_those_planned():
-    statuses = {each.item: each.status for each in check(record_of(), voters=14).findings}
-    assert statuses["Observers"] == "breached"
+def test_each_system_needs_its_own_five_error_ratios():
+    def swept(**ratios):
+        chains = {codec: [ENCODE | {"encode": codec}, {"bit_errors": own}] for codec, own in ratios.items()}
+        return {"profile": "bt1129-lab", "method": "dsis", "chains": chains}
+
+    five = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3]
+    finding = found("Error ratios", **swept(h264=five, mpeg2=five[:3]))
+    assert (finding.status, finding.value) == ("breached", "3 (mpeg2 under bit errors)")
+    # Taken together, these two even sweeps would have steps of 1.1 and 9.1 times.
+    staggered = swept(h264=five, mpeg2=[1.1 * ratio for ratio in five])
+    assert found("Spacing of the ratios on a log scale", **staggered).status == "met"
 
 
-def test_a_panel_shared_between_displays_is_counted_for_each():
-    keys = {"display": [{"name": "a"}, {"name": "b"}], "panel": {"observers": 20, "displays": "one"}}
-    assert found("Observers", **keys).value == "10 planned"
+def test_basic_quality_is_not_judged_against_a_processed_reference():
+    keys = {"chains": {"coded": [ENCODE, {"zoom": 2}]}, "assessment": {"purpose": "quality"}}
+    finding = found("Kind of reference", profile="bt1129-lab", **keys)
+    assert (finding.status, finding.value) == ("breached", "post-processed source")
+
+
+def test_where_a_display_may_have_either_shape_its_diagonal_gives_no_height():
+    # A 4:3 picture of 50 cm is 30 cm high. At 16:9 it would be 24.5 cm, and the seat at 7.3 H.
+    keys = {"profile": "bt1129-lab", "room": {"distance": "1.8 m"}}
+    finding = found("Viewing distance", display={"diagonal": "50 cm"}, **keys)
+    assert (finding.status, finding.remedy) == ("unknown", "Give `aspect` under [[display]].")
+    assert found("Display size", display={"diagonal": "50 cm"}, **keys).status == "met"
+    assert found("Viewing distance", display={"diagonal": "50 cm", "aspect": "4:3"}, **keys).value == "6 H"
+
+
+@pytest.mark.parametrize(("frames", "status"), [(8991, "met"), (8988, "breached")])
+def test_five_minutes_at_29_97_frames_a_second_are_five_minutes(frames, status):
+    record = record_of(method="sscqe")
+    lengths = {source.name: Length(frames * 1001 / 30000) for source in record.study.sources}
+    (finding,) = (f for f in check(record, lengths=lengths).findings if f.item == "Length of the sources")
+    assert finding.status == status
+
+
+def test_a_training_source_that_is_never_shown_trains_nobody():
+    finding = found("Training sources", profile="bt1129-lab", plan={"training": 0})
+    assert (finding.status, finding.value) == ("breached", "0 shown")
+
+
+def test_later_sessions_need_dummy_trials_only_where_there_are_such_sessions():
+    item, plan = "Dummy trials, later sessions", {"later_dummies": 0}
+    assert found(item, plan=plan) is None
+    assert found(item, plan=plan, panel={"seats": 3, "rotate": True}).status == "breached"
 
 
 def test_a_purpose_left_unstated_does_not_make_a_recommended_method_a_breach():

@@ -7,10 +7,11 @@ import pytest
 from support.commands import run
 from support.live_studies import made_up, tiny_study
 
-from midgrey import lay_out_room
+from midgrey import MidgreyError, lay_out_room
 from midgrey.report.blocks import Chart, Table
 from midgrey.report.sections.room import blocks
-from midgrey.study.seating import seat_places
+from midgrey.room.words import facts
+from midgrey.study.seating import seat_places, study_layout
 
 HD = ("--resolution", "1920x1080")
 DISPLAY = {"diagonal": "55in", "resolution": "1920x1080"}
@@ -57,6 +58,21 @@ def test_a_studys_display_is_chosen_by_name_and_a_gap_enlarges_the_background(tm
     layout = lay_out_room(tmp_path, display="55")
     assert layout.distance_h == pytest.approx(2 / HEIGHT)
     assert layout.backgrounds[0].width_m == pytest.approx(6 * math.tan(math.radians(83 / 2)))
+
+
+def test_bt1129_takes_no_shape_for_granted_and_seats_at_its_design_distance(tmp_path):
+    file = tiny_study(tmp_path, more="[display]\ndiagonal = '50 cm'") / "study.toml"
+    file.write_text("profile = 'bt1129-lab'\n" + file.read_text("utf-8"), "utf-8")
+    with pytest.raises(MidgreyError, match="shape"):
+        lay_out_room(tmp_path)
+
+    def layout(**keys):
+        study = made_up(profile="bt1129-lab", display={"diagonal": "50 cm", **keys})[0]
+        return study_layout(study, study.displays[0])
+
+    assert (layout().distance_h, layout().distance_m) == (6, None)
+    assert dict(facts(layout()))["Nearest seats"] == "6.00 H"
+    assert layout(aspect="4:3").distance_m == pytest.approx(6 * 0.3)
 
 
 def test_the_floor_plan_is_written_with_its_sizes(tmp_path):

@@ -72,6 +72,21 @@ def test_bt1129_results_at_4h_and_6h_are_never_pooled(tmp_path, by, groups):
     assert {row.group for row in midgrey.analyse(votes, by=by).stimuli} == groups
 
 
+@pytest.mark.parametrize(
+    ("distances", "groups"),
+    [
+        (("5.7H", "6.3H"), {None}),
+        (("4H", "5.7H", "6.3H"), {"4H", "6H"}),
+        (("1.2 m", "1.8 m"), {"1.2 m", "1.8 m"}),  # 4 H and 6 H if it is 4:3, which the study does not say
+    ],
+)
+def test_bt1129_results_are_given_at_the_distances_that_are_known(tmp_path, distances, groups):
+    positions = [{"name": each, "distance": each} for each in distances]
+    keys = {"profile": "bt1129-lab", "position": positions, "display": {"diagonal": "50 cm"}}
+    votes = voted(tmp_path / "v.csv", lambda *_: 0, sources=2, conditions=1, **keys)
+    assert {row.group for row in midgrey.analyse(votes).stimuli} == groups
+
+
 def test_displays_are_compared_on_the_same_observers(tmp_path):
     displays = [{"name": "oled"}, {"name": "lcd"}]
     votes = voted(tmp_path / "v.csv", lambda session, *_: 0.4 * (session.display == "lcd"), display=displays)

@@ -3,9 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from midgrey.conformance.check import check
-from midgrey.media.downstream import SlowMotion
 from midgrey.media.measures.results import Measures, MeasureSettings
-from midgrey.media.steps import Step
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
 from midgrey.study.planning.planner import make_plan, places
@@ -13,15 +11,7 @@ from midgrey.study.record import StudyRecord
 from midgrey.study.sessions import Length
 from midgrey.study.store.records import Observer
 
-
-class DescribedStep(Step):
-    """A step of which only the keys matter."""
-
-    bit_errors: float | None = None
-    packet_loss: float | None = None
-
-    def apply(self, clip, bench):
-        return clip
+ENCODE = {"encode": "h264", "bitrate": "2M"}
 
 
 @dataclass(frozen=True)
@@ -38,12 +28,11 @@ def record_of(
     source=(),
     first=(),
     chains=None,
-    reference=None,
     observer=None,
     made=None,
     **keys,
 ):
-    """`source` edits every source and `first` the first; `chains` maps each condition to its steps' keys.
+    """`source` edits every source and `first` the first; `chains` maps each condition to its steps.
 
     `observer` edits the last of a sound panel; without it nobody is entered.
     `made` is each stimulus's processing.
@@ -54,25 +43,11 @@ def record_of(
     ]
     tables[0] |= dict(first)
     measured = [table.pop("measured_criticality", None) for table in tables]
-    conditions = [{"name": name, "files": "{source}.mp4"} for name in chains or ("low", "high")]
+    conditions = [{"name": name, "files": "{source}.mp4"} for name in ("low", "high")]
+    if chains:
+        conditions = [{"name": name, "steps": steps} for name, steps in chains.items()]
     defaults = {"method": "dscqs", "panel": {"observers": 15, "seats": 3}}
     study = Study.model_validate({**defaults, "source": tables, "condition": conditions, **keys})
-    update = {
-        "reference": reference or "reference",
-    }
-    if chains:
-        update["conditions"] = tuple(
-            each.model_copy(
-                update={
-                    "files": None,
-                    "steps": tuple(
-                        (SlowMotion if "slow_motion" in s else DescribedStep)(**s) for s in chains[each.name]
-                    ),
-                }
-            )
-            for each in study.conditions
-        )
-    study = study.model_copy(update=update)
     panel = []
     if observer is not None:
         panel = [Observer(place, place.upper(), False, "pass", "pass") for place in places(study)]
@@ -91,6 +66,7 @@ def record_of(
     return MeasuredRecord(study, plan, manifest, tuple(panel), measures=measures)
 
 
-def found(item, **keys):
-    """The first finding with this title."""
-    return next(each for each in check(record_of(**keys)).findings if each.item == item)
+def found(item, voters=None, **keys):
+    """The first finding with this title, or None if no such requirement applies."""
+    findings = check(record_of(**keys), voters=voters).findings
+    return next((each for each in findings if each.item == item), None)

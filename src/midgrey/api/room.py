@@ -11,6 +11,7 @@ from midgrey.room.layout import Layout, Screen, lay_out, propose_seats
 from midgrey.room.lengths import parse_distance, parse_metres
 from midgrey.room.rules import rules_of
 from midgrey.standards.distances import SD_RASTERS
+from midgrey.standards.profiles import find_profile
 from midgrey.units import parse_ratio, parse_size
 
 _MOST_SEATS = 1000
@@ -93,6 +94,9 @@ def _of_study(path: Path, name: str | None, progress: Progress) -> Layout:
     if not display.resolution and not display.diagonal:
         remedy = 'Under [[display]], give resolution = "1920x1080" and diagonal = "55in", or the like.'
         raise MidgreyError(study.path, "does not describe its display.", remedy)
+    if find_profile(study.profile).either_shape and not display.has_shape:
+        remedy = 'Under [[display]], give aspect = "4:3" or "16:9".'
+        raise MidgreyError(study.path, "does not give its display's shape, which H depends on.", remedy)
     if not all(study.distance_of(seat) for seat in range(1, study.seats + 1)):
         progress.note("The study gives no distance for some seats. Record it as `distance` under [room].")
     return study_layout(study, display)

@@ -1,7 +1,7 @@
 """Facts of the method and the sessions."""
 
 from midgrey.conformance.chains import purpose_of
-from midgrey.conformance.readings import Reading
+from midgrey.conformance.readings import Reading, any_of
 from midgrey.study.record import StudyRecord
 from midgrey.study.sessions import Session
 
@@ -35,6 +35,8 @@ def _deinterlaced(record: StudyRecord, source: str) -> bool | None:
     """By midgrey, or by a display that is sent the fields. Not known until the stimuli are made."""
     stimuli = [each for each in (record.manifest.stimuli if record.manifest else ()) if each.source == source]
     notes = [note for stimulus in stimuli for note in stimulus.processing]
-    if any(display.deinterlacing for display in record.study.displays) and _FIELDS in notes:
+    if any(note.startswith(_DEINTERLACED) for note in notes):
         return True
-    return any(note.startswith(_DEINTERLACED) for note in notes) if stimuli else None
+    if _FIELDS in notes:
+        return any_of(display.deinterlacing for display in record.study.displays)
+    return False if stimuli else None

@@ -89,7 +89,12 @@ def _value(readings: Sequence[Reading], unit: str, *, whole: bool) -> str | None
     numbers = [float(v) for v in values if isinstance(v, int | float) and not isinstance(v, bool)]
     if whole and len(numbers) == len(readings):
         return f"{figure(min(numbers))} to {figure(max(numbers), unit)}"
-    return _named([f"{text or 'not known'} ({_named(where)})" for text, where in places.items()], "; ")
+    return _named([_at(text or "not known", where) for text, where in places.items()], "; ")
+
+
+def _at(text: str, places: Sequence[str]) -> str:
+    named = _named(list(filter(None, places)))
+    return f"{text} ({named})" if named else text
 
 
 def _aim(requirement: Requirement, readings: Sequence[Reading]) -> str:
@@ -111,7 +116,7 @@ def _keys_to_give(item: Item, study: Study) -> str:
     known = {  # by another key
         "distance": all(study.distance_of(seat + 1) for seat in range(study.seats)),
         "peak_luminance": all(display.peak for display in study.displays),
-        "aspect": all(display.aspect or display.resolution for display in study.displays),
+        "aspect": all(display.has_shape for display in study.displays),
     }
     missing = defaultdict(list)
     for table, _, key in (name.partition(".") for name in item.keys.split()):

@@ -54,7 +54,11 @@ def panel_facts(
         return [Reading(read(observer), observer.code) for observer in panel]
 
     return {
-        "observers": [Reading(number, where, f"{number} {standing}") for where, number in numbers.items()],
+        "observers": [
+            # The place is always named, or two panels of 8 would read as one.
+            Reading(number, text=f"{number} {standing}" + (f" ({where})" if where else ""))
+            for where, number in numbers.items()
+        ],
         "expert": each(lambda observer: observer.expert),
         "acuity": each(lambda observer: _passed(observer.acuity)),
         "colour_vision": each(lambda observer: _passed(observer.colour_vision)),

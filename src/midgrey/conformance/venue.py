@@ -12,7 +12,7 @@ from midgrey.standards import uhdtv
 from midgrey.standards.profiles import Profile
 from midgrey.standards.requirements import Value, figure, nominal
 from midgrey.study.model import Panel, Study
-from midgrey.study.seating import seat_places
+from midgrey.study.seating import seat_places, sized
 from midgrey.study.venue import Display, Room
 
 _SD_LINES, _HD_LINES = 625, 1200  # the most of each
@@ -20,16 +20,14 @@ _SD_LINES, _HD_LINES = 625, 1200  # the most of each
 
 def display_kind(display: Display) -> dict[str, str | None]:
     """What decides whether a requirement applies to this display."""
-    known = display.aspect or display.resolution
-    shape = ("4:3" if display.shape < 14 / 9 else "16:9") if known else None
+    shape = ("4:3" if display.shape < 14 / 9 else "16:9") if display.has_shape else None
     return {"technology": display.technology, "grade": display.grade, "shape": shape}
 
 
 def venue_facts(study: Study, display: Display, profile: Profile) -> dict[str, list[Reading]]:
     """Everything that is known of one display in the room."""
     room, stated = study.room, dict(_stated(display, study.room))
-    if profile.either_shape and not display_kind(display)["shape"]:
-        display = display.model_copy(update={"diagonal": None})  # or its height would be that of 16:9
+    display = sized(display, profile)
     seats = seat_places(study, display)
     if study.method.one_observer and not study.positions:  # the other seats stay empty
         seats = seat_places(study.model_copy(update={"panel": Panel()}), display)
@@ -68,7 +66,7 @@ def _stated(display: Display, room: Room) -> Iterator[tuple[str, Value | None]]:
     inches, lines = ratio(display.diagonal, INCH), display.resolution and display.resolution[1]
     yield "diagonal", inches
     for fact in ("diagonal_4_3", "diagonal_16_9"):
-        yield fact, inches if display_kind(display)["shape"] else None
+        yield fact, inches if display.has_shape else None
     yield "lines", lines or None
     by_lines = (
         ("sdtv" if lines <= _SD_LINES else "hdtv" if lines <= _HD_LINES else "uhdtv") if lines else None

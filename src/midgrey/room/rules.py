@@ -21,9 +21,7 @@ class Backdrop:
 @dataclass(frozen=True)
 class Rules:
     profile: str | None
-    distances: tuple[
-        float, ...
-    ]  # in picture heights, the usual one first; none where the design distance serves
+    distances: tuple[float, ...]  # in picture heights, the usual first; none if the design distance serves
     thirds: bool  # three observers each face a third of the screen, so no angle applies
     angle: float  # to either side of the screen's normal
     angle_clause: str

@@ -56,7 +56,8 @@ def facts(layout: Layout) -> Iterator[tuple[str, str]]:
         )
         yield "Preferred distance", f"{heights} H, {metres} m"
     if layout.distance_h or layout.distance_m:
-        view = f"; the picture is {layout.field_of_view_deg:.0f}° wide there" if layout.distance_h else ""
+        wide = layout.field_of_view_deg if layout.resolution or height else None  # its shape is given above
+        view = f"; the picture is {wide:.0f}° wide there" if wide else ""
         yield "Nearest seats", _length(layout.distance_h, layout.distance_m) + view
     if layout.seats_that_fit:
         within = f"within ±{layout.allowed_angle_deg:g}° ({layout.allowed_angle_clause})"

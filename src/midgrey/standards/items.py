@@ -16,7 +16,6 @@ _PEAK = "display.peak_luminance"
 _PLACED = "room.distance display.diagonal display.aspect"
 _CONSOLE = "Enter it for each observer at the console."
 _CLIPS = "Put the clips in place, or give each source its `seconds`."
-_RATIOS = "Make the conditions with steps that add bit errors or packet loss."
 _RESIZE = "Use a display of that size."
 _SHADE = "Keep light off the screen, or raise the peak luminance."
 
@@ -56,7 +55,7 @@ ITEMS = {
         "",
         'Show the fields through mpv with `deinterlacer = "none"`, on a display that does not de-interlace '
         "them. Or accept it: the report says so.",
-        ask="Run `midgrey prepare`.",
+        ask="Run `midgrey prepare`, and say whether the display is `deinterlacing` under [[display]].",
     ),
     "motion_artefacts": Item(
         "Motion artefacts of the display",
@@ -104,13 +103,16 @@ ITEMS = {
         ask="Make the post-processing a step of the conditions, so that it can be compared.",
     ),
     "error_ratios": Item(
-        "Error ratios", "", "Give each system more, from imperceptible to very annoying.", ask=_RATIOS
+        "Error ratios",
+        "",
+        "Give each system more, from imperceptible to very annoying.",
+        ask="Make the conditions with steps that add bit errors or packet loss.",
     ),
     "error_spacing": Item(
         "Spacing of the ratios on a log scale",
         "",
         "Multiply each ratio by about the same factor.",
-        ask=_RATIOS,
+        ask="Give each system three or more ratios of bit errors or packet loss.",
     ),
     "session_minutes": Item("Session length", "", "Change `session_minutes` under [plan].", "min", _CLIPS),
     "session_complete": Item(
