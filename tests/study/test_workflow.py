@@ -10,6 +10,7 @@ from statistics import mean
 import pytest
 from support.commands import run
 
+from midgrey.api import demo
 from midgrey.media.synthetic import write_scene
 
 
@@ -67,7 +68,10 @@ def test_simulated_votes_are_marked_and_analyse_to_their_own_means(study, tmp_pa
     assert "no votes yet" in run("analyse", study).err
 
 
-def test_demo_writes_a_report_marked_as_simulated(tmp_path):
+def test_demo_writes_a_report_marked_as_simulated(tmp_path, monkeypatch):
+    text = demo._study_text()
+    assert "seconds = 2\n" in text
+    monkeypatch.setattr(demo, "_study_text", lambda: text.replace("seconds = 2\n", "seconds = 0.1\n"))
     assert run("demo", tmp_path, "--no-serve").status == 0
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "simulated" in page.lower()
