@@ -6,10 +6,9 @@ from typing import Unpack
 
 from midgrey.analysis.failure.pipeline import Inputs, failure_characteristics
 from midgrey.analysis.failure.results import Failure
-from midgrey.analysis.results import Analysis
 from midgrey.api.keywords import VoteKeywords, understood
 from midgrey.api.loading import VoteSource, load
-from midgrey.api.results import analysed
+from midgrey.api.results import rated
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
 
@@ -44,10 +43,7 @@ def failure(
     elif survey is not None:
         cause = "comes without its study, so the criticality of its sources cannot be measured."
         raise MidgreyError(cast.origin, cause, "Run midgrey failure STUDY --votes FILE --survey FILE.")
-    cast, analysis = analysed(cast, chosen, progress)
-    if not isinstance(analysis, Analysis):
-        cause = "does not hold one rating of each stimulus, which a failure characteristic needs."
-        raise MidgreyError(cast.origin, cause, 'Use "midgrey analyse".')
+    cast, analysis = rated(cast, chosen, progress)
     found = failure_characteristics(cast, analysis, inputs, progress)
     for warning in found.warnings[len(analysis.warnings) :]:
         progress.warn(warning)

@@ -11,8 +11,7 @@ from midgrey.analysis.results import Analysis
 from midgrey.analysis.savings.pipeline import Savings, bitrate_savings
 from midgrey.api.keywords import VoteKeywords, understood
 from midgrey.api.loading import VoteSource, load
-from midgrey.api.results import analysed
-from midgrey.errors import MidgreyError
+from midgrey.api.results import rated
 from midgrey.progress import SILENT, Progress
 from midgrey.votes.table import Votes
 
@@ -66,11 +65,7 @@ def observers(
 
 def _screened(source: VoteSource, options: VoteKeywords, progress: Progress) -> tuple[Votes, Analysis]:
     reading, chosen = understood(options, VoteKeywords)
-    votes, analysis = analysed(load(source, reading).votes, chosen, progress)
-    if not isinstance(analysis, Analysis):
-        cause = "does not hold one rating of each stimulus, which this question needs."
-        raise MidgreyError(votes.origin, cause, 'Use "midgrey analyse".')
-    return votes, analysis
+    return rated(load(source, reading).votes, chosen, progress)
 
 
 def _told(result: R, progress: Progress) -> R:

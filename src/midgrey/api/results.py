@@ -9,6 +9,7 @@ import polars as pl
 
 from midgrey.analysis.groups import find_column
 from midgrey.analysis.outcome import SIMULATED, Result
+from midgrey.analysis.results import Analysis
 from midgrey.analysis.settings import Options, TraceOptions
 from midgrey.api.keywords import AnalysisKeywords, understood
 from midgrey.api.kinds import TRACES, AnyAnalysis, kind_of
@@ -85,6 +86,15 @@ def analysed(votes: Votes, options: Options, progress: Progress) -> tuple[Votes,
     result = kind.analyse(votes, options, progress)
     _tell(result, progress)
     return kind.rated(result, votes), result
+
+
+def rated(votes: Votes, options: Options, progress: Progress) -> tuple[Votes, Analysis]:
+    """As `analysed`, for the questions that cannot be asked of paired comparisons."""
+    votes, analysis = analysed(votes, options, progress)
+    if not isinstance(analysis, Analysis):
+        cause = "does not hold one rating of each stimulus, which this command needs."
+        raise MidgreyError(votes.origin, cause, 'Use "midgrey analyse".')
+    return votes, analysis
 
 
 def _tell(result: Result, progress: Progress) -> None:
