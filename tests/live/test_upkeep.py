@@ -3,6 +3,7 @@
 import io
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 
 import pytest
@@ -15,7 +16,7 @@ from midgrey.live.protocol.continuous import Track
 from midgrey.live.roster import RefusalError
 from midgrey.live.upkeep import Upkeep
 from midgrey.study.store import Store
-from midgrey.study.store.backups import KEPT, backups_of
+from midgrey.study.store.backups import KEPT, backup_path, backups_of
 from midgrey.study.store.records import Observer
 
 CODE = "Zebedee-Quill"
@@ -101,6 +102,23 @@ def test_full_disk_pauses_the_session_which_goes_on_once_there_is_room(store):
     assert (rig.standing(), rig.conductor.trial) == ([(0, "o01", (5,)), (0, "o02", (4,))], 1)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="an open file cannot be moved there")
+@pytest.mark.parametrize("name", ["votes.sqlite", "votes.sqlite-wal"])
+def test_no_vote_is_acknowledged_while_a_file_of_the_store_is_gone(tmp_path, name):
+    with Store.open(tmp_path) as store:
+        rig = Rig(store, "acr")
+        rig.conductor.start()
+        rig.play()
+        assert rig.vote(1, 2)
+        (tmp_path / name).rename(tmp_path / "bin")
+        assert not rig.vote(2, 3)
+        assert rig.conductor.state == "paused" and f"{name} was moved or deleted" in rig.conductor.reason
+        (tmp_path / "bin").rename(tmp_path / name)
+        assert rig.vote(2, 4)
+    with Store.read(tmp_path) as store:
+        assert [vote.marks for vote in store.history()] == [(2,), (4,)]
+
+
 def test_withdrawn_observer_is_in_no_byte_of_the_store_its_log_or_its_backups(tmp_path, store):
     rig = Rig(store, "dscqs")
     conductor, upkeep = rig.conductor, Upkeep(rig.conductor)
@@ -181,6 +199,17 @@ def test_name_that_could_mean_two_observers_erases_neither(tmp_path, store):
     for observer in (Observer("o01", "o02"), Observer("o02", CODE)):
         store.register(observer)
     assert (run("withdraw", tmp_path, "o02", "--yes").status, len(store.observers())) == (2, 2)
+
+
+def test_withdrawing_does_not_deny_the_backups_of_a_store_that_is_gone(tmp_path):
+    with Store.open(tiny_study(tmp_path)) as store:
+        store.register(Observer("o02", CODE))
+        store.back_up(backup_path(store.path, "1.1"))
+    store.path.unlink()
+    (backup,) = backups_of(store.path)
+    assert backup.name in run("withdraw", tmp_path, CODE, "--yes").err
+    shutil.copy(backup, store.path)
+    assert run("withdraw", tmp_path, CODE, "--yes").status == 0 and not holding(tmp_path, CODE.encode())
 
 
 def test_importing_the_sheets_again_does_not_bring_a_withdrawn_observer_back(tmp_path):

@@ -8,6 +8,7 @@ from midgrey.errors import MidgreyError, suggest
 from midgrey.live.hosting import sole_server
 from midgrey.study.load import load_study
 from midgrey.study.store import Store
+from midgrey.study.store.backups import BACKUPS, backups_of
 from midgrey.study.store.file import STORE_FILE
 from midgrey.study.store.records import tidy_code
 
@@ -22,6 +23,12 @@ def withdraw(
     """
     folder = load_study(Path(study)).folder  # no edit to the study may stand in the way of this
     if not (folder / STORE_FILE).exists():
+        if backups := backups_of(folder / STORE_FILE):
+            raise MidgreyError(
+                folder,
+                f"has no {STORE_FILE}, but its backups may hold the observer.",
+                f"Copy {BACKUPS}/{backups[0].name} to {STORE_FILE} and try again, or delete the backups.",
+            )
         raise MidgreyError(folder, "has no observers yet.", "There is nothing to erase.")
     with sole_server(folder), Store.open(folder) as store:
         codes = {place: place for place in store.withdrawals() if place}

@@ -1,5 +1,6 @@
 """The store's SQLite file: its tables, and opening it without harm."""
 
+import os
 import re
 import sqlite3
 from contextlib import closing
@@ -38,17 +39,16 @@ _TABLES = {
         marks BLOB NOT NULL, PRIMARY KEY (take, place)""",
     "withdrawal": "place TEXT",  # NULL if the place is free for someone else
 }
+_MAKE_WRITABLE = (
+    "Check that the disk has room, the folder allows writing, and no other program holds the file."
+)
 
 
 class StoreWriteError(MidgreyError):
     """Nothing of the failed write was kept."""
 
-    def __init__(self, path: Path, error: Exception) -> None:
-        super().__init__(
-            path,
-            f"cannot be written ({error}).",
-            "Check that the disk has room, the folder allows writing, and no other program holds the file.",
-        )
+    def __init__(self, path: Path, detail: object, remedy: str = _MAKE_WRITABLE) -> None:
+        super().__init__(path, f"cannot be written ({detail}).", remedy)
 
 
 def _uri(path: PurePath) -> str:
@@ -61,12 +61,18 @@ def _uri(path: PurePath) -> str:
     return re.sub("^file://(?!/)", "file:////", path.as_uri())
 
 
+def files_of(path: Path) -> list[Path]:
+    """The store's file and its logs, as far as they exist."""
+    files = (path.with_name(path.name + suffix) for suffix in ("", "-wal", "-journal"))
+    return [file for file in files if os.path.exists(file)]  # noqa: PTH110 - never raises
+
+
 def snapshot(path: Path) -> sqlite3.Connection | None:
     """A checked, read-only copy in memory, or None if nothing was ever stored."""
     if not path.exists():
         return None
     # With no log beside it the file is whole and at rest; `immutable` keeps SQLite from making a log.
-    at_rest = not any(path.with_name(path.name + suffix).exists() for suffix in ("-wal", "-journal"))
+    at_rest = files_of(path) == [path]
     address = f"{_uri(path.absolute())}?mode=ro{'&immutable=1' if at_rest else ''}"
     copy = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
     try:

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from midgrey.study.store.file import StoreWriteError
+from midgrey.study.store.file import StoreWriteError, files_of
 
 
 class Tables:
@@ -14,7 +14,7 @@ class Tables:
 
     def __init__(self, database: sqlite3.Connection, path: Path) -> None:
         self._database = database
-        self.path = path
+        self.path, self._files = path, files_of(path)
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -25,12 +25,23 @@ class Tables:
         try:
             self._database.execute("BEGIN IMMEDIATE")
             yield
+            self._require_files()
             self._database.execute("COMMIT")
         except sqlite3.Error as error:
             raise StoreWriteError(self.path, error) from error
         finally:
             with suppress(sqlite3.Error):
                 self._database.rollback()
+
+    def _require_files(self) -> None:
+        """SQLite goes on committing to a deleted file, and all of that is lost when it is closed."""
+        present = files_of(self.path)
+        if gone := [file.name for file in self._files if file not in present]:
+            raise StoreWriteError(
+                self.path,
+                f"{gone[0]} was moved or deleted while in use",
+                "Move it back, or stop the server with Ctrl-C and serve the study again.",
+            )
 
     def _write(self, statement: str, *values: object) -> None:
         with self.transaction():
