@@ -1,5 +1,6 @@
 """The real `midgrey serve` process: its claim on a study and a port, its death and its return."""
 
+import asyncio
 import signal
 import socket
 import sys
@@ -16,6 +17,15 @@ from midgrey.study.store import Store
 def test_busy_port_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as busy, pytest.raises(MidgreyError, match="is in use"):
         serve(tiny_study(tmp_path), port=busy.getsockname()[1])
+
+
+def test_serving_from_a_notebooks_event_loop_is_refused_before_any_work(tmp_path):
+    async def cell():
+        serve(tiny_study(tmp_path), port=0)
+
+    with pytest.raises(MidgreyError, match="event loop"):
+        asyncio.run(cell())
+    assert not (tmp_path / "prepared").exists()
 
 
 def test_sole_server_that_is_killed_loses_no_acknowledged_vote_and_goes_on(tmp_path):
@@ -47,8 +57,18 @@ def test_sole_server_that_is_killed_loses_no_acknowledged_vote_and_goes_on(tmp_p
         assert "stage" in view["reason"]
 
         if sys.platform != "win32":  # which cannot send Ctrl-C to one process
+            stage = server.client(server.stage)
+            console.until(lambda view: "resume" in view["actions"])
+            console.send("resume")
+            stage.send("phase", showing=stage.until(lambda view: view["showing"])["showing"]["id"], index=0)
+            console.until(lambda view: view["phase"] == "first")
             server.process.send_signal(signal.SIGINT)
             assert server.process.wait(30) == 0
             assert "Traceback" not in server.errors()
+            with Store.read(tmp_path) as store:
+                assert [showing.fault for showing in store.showings()] == [
+                    None,
+                    "cut short: The server stopped.",
+                ]
     with Store.read(tmp_path) as store:
         assert [(v.trial, v.seat, v.marks) for v in store.history()] == [(0, 1, (4,)), (0, 2, (2,))]

@@ -55,6 +55,7 @@ def serve(
     With `player` "mpv" the pictures fill `screen`, counted from 0, and there is no stage page.
     With "cues" another machine plays a file from `render`, and the handsets follow its cue sheet.
     """
+    hosting.require_free_thread()
     opened = open_study(Path(study))
     words_of(opened)  # a mistake in the wording is named before the long work, as is a busy port
     name = None if hostname is None else hosting.host_name(hostname)

@@ -30,6 +30,7 @@ from midgrey.study.store.records import Ballot, Headway, PlayedPicture, Showing
 
 LOOK_UP_SECONDS = 1.5  # after the last vote, for eyes to go from the handset back to the screen
 PATIENCE_SECONDS = 60.0  # how long a player may be silent beyond what its phase should take
+SERVER_STOPPED = "The server stopped."
 _UNWRITTEN = "The store could not be written."  # why a showing was stopped and not logged at once
 
 
@@ -50,7 +51,7 @@ class Conductor(Ledger):
         self.overdue = False  # the time to vote is up, and a vote is missing
         self._deadline = math.inf  # of the player's next report, or of the closing grey
         self.guard, self.preflight = Guard(study.folder, manifest), Preflight(self)
-        store.log_cut_short("The server stopped.")
+        store.log_cut_short(SERVER_STOPPED)
         self._open(self.session, "The server was restarted.")
 
     def _open(self, session: Session, reason: str) -> None:

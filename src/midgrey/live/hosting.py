@@ -18,6 +18,7 @@ import psutil  # type: ignore[import-untyped, unused-ignore]
 import uvicorn
 
 from midgrey.errors import MidgreyError
+from midgrey.live.conductor import SERVER_STOPPED
 from midgrey.live.hub import Hub
 from midgrey.live.protocol import MAX_MESSAGE_BYTES
 from midgrey.live.server import make_app
@@ -37,6 +38,19 @@ _VIRTUAL_INTERFACES = (
     "utun",
     "tun",
 )
+
+
+def require_free_thread() -> None:
+    """The server needs an event loop of its own, and a notebook's thread already runs one."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return
+    raise MidgreyError(
+        "serve",
+        "cannot run inside an event loop, such as a notebook's.",
+        "Run `midgrey serve` in a terminal, or call it from a script.",
+    )
 
 
 @contextmanager
@@ -163,11 +177,16 @@ def run(hub: Hub, listener: socket.socket, tls: Tls | None = None) -> None:
         timeout_graceful_shutdown=2,
     )
 
+    class Server(uvicorn.Server):
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            hub.conductor.pause(SERVER_STOPPED)  # before the sockets close, or the stage would get the blame
+            await super().shutdown(sockets)
+
     async def serve_and_keep_time() -> None:
         async with asyncio.TaskGroup() as tasks:
             clock = tasks.create_task(hub.keep_time())
             player = tasks.create_task(hub.play())
-            await uvicorn.Server(config).serve([listener])
+            await Server(config).serve([listener])
             clock.cancel()
             player.cancel()
 
