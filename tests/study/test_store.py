@@ -1,5 +1,8 @@
 import sqlite3
+import sys
 from contextlib import closing
+from pathlib import Path
+from urllib.parse import quote
 
 import pytest
 from support.live_studies import SOUND, made_up, tiny_study
@@ -51,6 +54,16 @@ def test_everything_comes_back_as_it_was_stored(tmp_path):
         assert store.showings() == (showing,)
         assert store.meaning() == {"method": "dsis"}
         assert [(v.place, v.seat, v.marks, v.time) for v in store.votes()] == [("o01", 1, (12.5, 80), "t")]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it would take the first folder for a real host")
+def test_store_on_a_windows_share_is_read(tmp_path, monkeypatch):
+    """Its address is file://host/share/... Here the first folder stands in for the host."""
+    with Store.open(tmp_path) as store:
+        store.cast(ballot(store), "a", (4,), "t")
+    monkeypatch.setattr(Path, "as_uri", lambda path: f"file:/{quote(str(path))}")
+    with Store.read(tmp_path) as store:
+        assert [vote.marks for vote in store.votes()] == [(4,)]
 
 
 def test_a_reader_sees_one_moment_of_a_running_session(tmp_path):
