@@ -111,6 +111,13 @@ def test_names_stay_text_and_the_page_loads_nothing(browser, rehearsal):
     assert len(ids) == len(set(ids))
 
 
+def test_figures_keep_legible_lettering_on_a_phone_without_widening_the_page(browser, rehearsal):
+    page = browser.new_page(viewport={"width": 360, "height": 740})
+    page.set_content(rehearsal)
+    assert page.locator("svg text", has_text="Mean opinion score").first.bounding_box()["height"] >= 10
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
 def test_simulated_votes_are_marked_on_every_figure_and_a4_page(browser, rehearsal):
     page = browser.new_page()
     page.set_content(rehearsal)

@@ -90,6 +90,15 @@ def test_seat_has_a_section_and_is_a_finding_only_where_the_tests_support_it(los
     assert [len(block.rows) for block in blocks if isinstance(block, Table)] == [1, 2][: 1 + loss]
 
 
+@pytest.mark.parametrize(("positions", "seats_too"), [("abc", False), ("aab", True)])
+def test_seats_that_only_restate_the_positions_get_no_section_of_their_own(positions, seats_too):
+    votes = table({"a/x": [4, 5, 3] * 2, "a/y": [3, 3, 2] * 2})
+    seated = [votes.with_columns(seat=seat, position=pl.lit(name)) for seat, name in enumerate(positions, 1)]
+    subject = subject_of(votes_of(pl.concat(seated)))
+    assert ("of position" in said(subject), "of seat" in said(subject)) == (True, seats_too)
+    assert bool(list(SECTIONS["Seats"](subject))) == seats_too
+
+
 def test_figures_are_saved_under_their_numbers(tmp_path):
     render(
         replace(study_subject(simulated=True), record=None),

@@ -43,7 +43,7 @@ def lettering(fonts: Sequence[str], settings: dict[str, Any]) -> Iterator[None]:
         # Publishers refuse Type 3, but matplotlib writes a malformed Type 42 from PostScript outlines.
         embedding = {"pdf.fonttype": 3 if any(map(_has_postscript_outlines, fonts)) else 42}
         with matplotlib.style.context(["default", settings, embedding]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # `warn_of_boxes` says it once
             yield
     finally:
         log.setLevel(level)

@@ -19,6 +19,7 @@ VIEWING = {
     "Displays": "display",
     "Laboratories": "lab(oratory)?",
 }
+_SEAT = VIEWING["Seats"]
 
 
 def compared(votes: Votes, analysis: Analysis, factor: str, *within: str) -> Differences | None:
@@ -30,10 +31,21 @@ def compared(votes: Votes, analysis: Analysis, factor: str, *within: str) -> Dif
 
 
 def viewing_factors(votes: Votes, pattern: str) -> list[str]:
-    """Columns of few levels with the word in their name, less any that only restates an earlier one."""
+    """Columns of few levels with the word in their name, less any that only restates an earlier one.
+
+    A seat's number gives way to its position, distance or display, which say more.
+    """
+    found = _splits(votes, pattern)
+    others = [word for word in VIEWING.values() if word != _SEAT] if pattern == _SEAT else []
+    told = {split for word in others for split in _splits(votes, word)}
+    return [column for split, column in found.items() if split not in told]
+
+
+def _splits(votes: Votes, pattern: str) -> dict[bytes, str]:
+    """The first column that divides the votes in each way."""
     word = re.compile(rf"(?<![a-z]){pattern}(?![a-z])", re.IGNORECASE)
     found: dict[bytes, str] = {}
     for column in filter(word.search, votes.frame.columns):
         if 1 < votes.frame[column].n_unique() <= MOST_VIEWING_LEVELS:
             found.setdefault(votes.coded(column).codes.tobytes(), column)
-    return list(found.values())
+    return found

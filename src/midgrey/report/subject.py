@@ -1,13 +1,14 @@
 """What a report is about."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import PurePath
 
 from midgrey.analysis.differences.results import Difference, Differences
 from midgrey.analysis.results import Analysis, Score
 from midgrey.analysis.savings.pipeline import Savings, bitrate_savings
+from midgrey.analysis.settings import Options
 from midgrey.errors import MidgreyError
 from midgrey.report.failure import Derived, derive
 from midgrey.report.questions import compared
@@ -30,6 +31,11 @@ class Subject:
     @cached_property
     def measure(self) -> Measure:
         return measure_of(self.votes.method, self.votes.scale)
+
+    @property
+    def options(self) -> Options:
+        """Those that the analysis was made with, for making another like it."""
+        return Options(**{item.name: getattr(self.analysis.settings, item.name) for item in fields(Options)})
 
     def compared(self, *columns: str) -> Differences | None:
         """Tests between the values of the first column, within each of the others'."""
@@ -58,6 +64,11 @@ class Subject:
     def stage(self) -> str:
         """Which scores are shown, to end a caption."""
         return "without screening" if self.analysis.settings.screening == "none" else "after screening"
+
+    @property
+    def provenance(self) -> str:
+        """To end the caption of a table of scores; empty unless the votes are simulated."""
+        return " (simulated votes)" if self.analysis.simulated else ""
 
     def verdict(self, pair: Difference | None) -> tuple[str, str] | None:
         """The better level and the worse, where the test shows a difference.

@@ -20,16 +20,14 @@ class Measure:
     grades: tuple[tuple[float, str], ...] = ()  # where on the scale each word applies; none for differences
 
     def number(self, value: float | None) -> str:
-        if value is None:
-            return ABSENT
-        decimals = 1 if self.scale.high - self.scale.low >= 50 else 2
-        return f"{value:z.{decimals}f}".replace("-", "−")
+        return number(value, 1 if self.scale.high - self.scale.low >= 50 else 2)
+
+    def with_margin(self, row: Score) -> str:
+        return self.number(row.score) + ("" if row.margin is None else f" ± {self.number(row.margin)}")
 
     def phrase(self, row: Score) -> str:
         """A score with its margin and the nearest word, for a sentence."""
-        text = self.number(row.score)
-        if row.margin is not None:
-            text += f" ± {self.number(row.margin)}".replace(" ", "\N{NO-BREAK SPACE}")
+        text = self.with_margin(row).replace(" ", "\N{NO-BREAK SPACE}")
         if self.grades and (score := row.score) is not None:
             # Half-way between two grades, the lower is the safer claim.
             word = min(self.grades, key=lambda grade: (abs(grade[0] - score), grade[0]))[1]
@@ -63,16 +61,28 @@ def measure_of(method: Method | None, scale: Scale) -> Measure:
     return Measure("Mean opinion score", meaning, scale, grades=grades)
 
 
-def count(number: int, one: str, many: str = "") -> str:
+def count(total: int, one: str, many: str = "") -> str:
     """
     >>> count(1, "vote"), count(1200, "stimulus", "stimuli")
     ('1 vote', '1,200 stimuli')
     """
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
+    return f"{total:,} {one if total == 1 else many or one + 's'}"
+
+
+def number(value: float | None, decimals: int = 2) -> str:
+    """
+    >>> number(-1.234), number(-0.01, 1), number(None)
+    ('−1.23', '0.0', '–')
+    """
+    return ABSENT if value is None else f"{value:z.{decimals}f}".replace("-", "−")
 
 
 def per_cent(value: float | None) -> str:
-    return ABSENT if value is None else f"{value:z.0f}\N{NO-BREAK SPACE}%".replace("-", "−")
+    return ABSENT if value is None else f"{number(value, 0)}\N{NO-BREAK SPACE}%"
+
+
+def share(fraction: float | None) -> str:
+    return per_cent(None if fraction is None else 100 * fraction)
 
 
 def probability(p: float | None) -> str:

@@ -25,7 +25,7 @@ def tie_letters(family: Family) -> list[str]:
 
 
 def fits_tie_bars(family: Family) -> bool:
-    return len(family.levels) <= scores.MOST_NAMED and len(tie_letters(family)) <= 22
+    return len(family.levels) <= style.MOST_NAMED and len(tie_letters(family)) <= 22
 
 
 def ranked_with_ties(subject: Subject, family: Family) -> Figure:
@@ -40,7 +40,7 @@ def ranked_with_ties(subject: Subject, family: Family) -> Figure:
     axes.hlines(range(len(levels)), -0.5, len(letters) - 0.5, color=style.RULE, linewidth=0.8)
     for column, letter in enumerate(letters):
         rows = [row for row, level in enumerate(levels) if letter in level.ties]
-        axes.plot([column] * len(rows), rows, "o-", color="#1c1c1c", markersize=3.2, linewidth=1.1)
+        axes.plot([column] * len(rows), rows, "o-", color=style.INK, markersize=3.2, linewidth=1.1)
     axes.text(
         0.5,
         -0.08 / (box.height * figure.get_figheight()),
@@ -61,8 +61,8 @@ def pair_matrix(subject: Subject, family: Family, kind: str) -> Figure:
     for pair in family.pairs:
         one, other = rank[pair.first], rank[pair.second]
         verdicts[one, other] = verdicts[other, one] = 0 if pair.differs else 1 if pair.test else 2
-    is_named = size <= scores.MOST_NAMED
-    names = [f"{style.fitted(level.name, 2.3)}  {row}" for row, level in enumerate(family.levels, 1)]
+    is_named = size <= style.MOST_NAMED
+    names = [f"{style.fitted(level.name, 2.3)} ({row})" for row, level in enumerate(family.levels, 1)]
     left = max(map(style.text_width, names)) + 0.15 if is_named else 2.0
     side = min(style.WIDTH - left - 0.15, 0.2 * size if is_named else 3.0)
     with style.styled_figure(side + 0.85, simulated=subject.analysis.simulated) as figure:
@@ -100,11 +100,16 @@ def in_order(names: Sequence[str]) -> list[str]:
 
     >>> in_order(["1080p", "360p", "2.4 H", "10 H"])
     ['2.4 H', '10 H', '360p', '1080p']
+    >>> in_order(["hevc-1M", "hevc-700k", "ber-1e-4", "ber-3e-7"])
+    ['ber-3e-7', 'ber-1e-4', 'hevc-700k', 'hevc-1M']
     """
 
     def key(name: str) -> list[str | float]:
-        pieces = re.split(r"((?:^-)?[0-9]+(?:\.[0-9]+)?)", name)
-        return [float(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
+        pieces = re.split(r"((?:^-)?[0-9]+(?:\.[0-9]+)?(?:e-[0-9]+|[kM])?)", name)
+        return [
+            float(piece.replace("k", "e3").replace("M", "e6")) if index % 2 else piece
+            for index, piece in enumerate(pieces)
+        ]
 
     return sorted(dict.fromkeys(names), key=key)
 
@@ -112,12 +117,16 @@ def in_order(names: Sequence[str]) -> list[str]:
 def score_by_level(subject: Subject, factor: str, families: Sequence[Family]) -> Figure:
     """Score against the levels of a factor in their own order, with a line for each family."""
     names = in_order([level.name for family in families for level in family.levels])
+    positions = [position.name for position in subject.record.study.positions] if subject.record else []
+    if set(names) <= set(positions):
+        names.sort(key=positions.index)
     labelled = {", ".join(family.within.values()) or "": family for family in families}
     labels = {label: style.fitted(label or "(blank)", 2.0) for label in in_order(list(labelled))}
     right = (
         max(map(style.text_width, [*labels.values(), *families[0].within])) + 0.8 if len(labels) > 1 else 1.5
     )
-    with style.styled_figure(2.9, simulated=subject.analysis.simulated) as figure:
+    height = max(2.4, 0.8 + 0.175 * len(labels))  # with room for the legend
+    with style.styled_figure(height, simulated=subject.analysis.simulated) as figure:
         style.set_margins(figure, left=0.6, right=right, top=0.22, bottom=0.45)
         axes = figure.add_subplot()
         for index, label in enumerate(labels):

@@ -47,10 +47,9 @@ def transmission(subject: Subject, curves: Sequence[Curve], crossings: Sequence[
                 axes.axhline(crossing.grade, **_GUIDE)
                 if crossing.ratio and not crossing.extrapolated:
                     span = max(crossing.ci_low or low, low), min(crossing.ci_high or high, high)
-                    colour = style.series_style(1)["color"]
                     if subject.analysis.grand_means[0].n > 1:
-                        axes.plot(span, [crossing.grade] * 2, color=colour, linewidth=1.6)
-                    axes.plot(crossing.ratio, crossing.grade, "D", color=colour, markersize=3.5)
+                        axes.plot(span, [crossing.grade] * 2, color=style.SECOND, linewidth=1.6)
+                    axes.plot(crossing.ratio, crossing.grade, "D", color=style.SECOND, markersize=3.5)
         label = {"bit_errors": "Bit error ratio", "packet_loss": "Packet loss ratio"}
         figure.supxlabel(
             label.get(curves[0].errors, "Error ratio"), y=0.05 / height, size="medium", color=style.QUIET
@@ -81,11 +80,11 @@ def distribution(programme: Programme) -> Figure:
     """Each source is a mark above the distribution, and the range that they span is shaded."""
     means = sorted(row.mean for row in programme.sources)
     shares = 100 * programme.amounts / programme.amounts.sum()
-    label = f"Programme time in each {programme.edges[1] - programme.edges[0]:g} (%)"
+    label = f"Programme time (%), in bins of {programme.edges[1] - programme.edges[0]:g}"
     with _chart(2.8, _CRITICALITY, label) as (figure, axes):
         axes.axvspan(means[0], means[-1], color=style.RULE, alpha=0.6, linewidth=0, zorder=0)
         axes.stairs(shares, programme.edges, fill=True, color=style.ACCENT)
-        axes.plot(means, [shares.max() * 1.08] * len(means), "v", color=style.series_style(1)["color"])
+        axes.plot(means, [shares.max() * 1.08] * len(means), "v", color=style.SECOND)
         bulk = programme.edges[np.searchsorted(programme.below(programme.edges), 0.999)]
         axes.set(xlim=(0, 1.05 * max(bulk, means[-1])), ylim=(0, shares.max() * 1.15))
         axes.grid(axis="y")

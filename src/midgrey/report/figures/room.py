@@ -10,6 +10,7 @@ from midgrey.report.figures.style import (
     ACCENT,
     CAUTION,
     FONT_POINTS,
+    INK,
     QUIET,
     RULE,
     WIDTH,
@@ -24,7 +25,7 @@ from midgrey.room.words import at_least
 _CHAIR = 0.2  # radius, in metres
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0.6, 0.15, 0.1, 0.95  # margins, in inches
 _HEIGHTS = (2.4, 4.6)  # least and most of the plan itself, in inches
-_INK, _LIT, _ZONE = "#1c1c1c", "#b5b5b5", "#e6eef8"
+_LIT, _ZONE = "#b5b5b5", "#e6eef8"
 _MOST_NAMED = 12
 
 Spot = tuple[SeatPlace, float, float]  # a seat, its offset and its distance
@@ -57,7 +58,7 @@ def draw_floor_plan(layout: Layout) -> Figure:
         axes.grid(linewidth=0.5)
         label = f"Picture, {width:.2f} × {layout.picture_height_m:.2f} m"
         axes.plot(
-            [-width / 2, width / 2], [0, 0], color=_INK, lw=4, solid_capstyle="butt", label=label, zorder=4
+            [-width / 2, width / 2], [0, 0], color=INK, lw=4, solid_capstyle="butt", label=label, zorder=4
         )
         _backgrounds(axes, layout, lift=0.07 / scale)
         if angle := layout.allowed_angle_deg:

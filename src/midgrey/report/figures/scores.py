@@ -10,9 +10,6 @@ from midgrey.analysis.results import Score
 from midgrey.report.figures import style
 from midgrey.report.subject import Subject
 
-MOST_NAMED = 45  # rows that fit one printed page
-_ROW_INCHES = 0.18
-
 
 def score_by_condition(subject: Subject, group: str | None = None) -> Figure:
     """Each condition over all sources, best first."""
@@ -34,7 +31,7 @@ def _scores(subject: Subject, rows: Sequence[Score], group: str | None, kind: st
     limits = style.score_limits(rows, subject.measure)  # of all groups, so that their figures compare
     return (
         named(subject, ranked, limits)
-        if len(ranked) <= MOST_NAMED
+        if len(ranked) <= style.MOST_NAMED
         else _unnamed(subject, ranked, limits, kind)
     )
 
@@ -47,14 +44,14 @@ def named(
     names = [style.fitted(row.name, min(2.9, 4 - right)) for row in rows]
     grades = {value: f"{value:g}\n{textwrap.fill(word, 13)}" for value, word in measure.grades}
     bottom = 0.45 + 0.12 * max((label.count("\n") for label in grades.values()), default=0)
-    height = 0.22 + bottom + _ROW_INCHES * (len(rows) + 1)
+    height = 0.22 + bottom + style.ROW_INCHES * (len(rows) + 1)
     with style.styled_figure(height, simulated=subject.analysis.simulated) as figure:
         left = max([1.0, *map(style.text_width, names)]) + 0.15
         style.set_margins(figure, left=left, right=right, top=0.22, bottom=bottom)
         axes = figure.add_subplot()
         scores, margins = style.points(rows)
         axes.errorbar(scores, range(len(rows)), xerr=margins, fmt="o", color=style.ACCENT, capsize=2.5)
-        axes.set_yticks(range(len(rows)), names, parse_math=False, color="#1c1c1c")
+        axes.set_yticks(range(len(rows)), names, parse_math=False, color=style.INK)
         axes.tick_params(axis="y", length=0)
         axes.set(xlim=limits, ylim=(len(rows) - 0.3, -0.7), xlabel=style.score_label(measure))
         if grades:
@@ -71,7 +68,7 @@ def _unnamed(subject: Subject, rows: Sequence[Score], limits: tuple[float, float
         ranks = np.arange(1, len(rows) + 1)
         # One broken line holds every error bar, which keeps ten thousand of them small and quick.
         ends = np.column_stack([scores - margins, scores + margins, np.full(len(rows), np.nan)])
-        axes.plot(np.repeat(ranks, 3), ends.ravel(), color="#9db7d6", linewidth=0.9)
+        axes.plot(np.repeat(ranks, 3), ends.ravel(), color=style.FAINT, linewidth=0.9)
         axes.plot(ranks, scores, "." if len(rows) <= 500 else "-", color=style.ACCENT)
         axes.set(xlabel=f"{kind}, ranked from the best", ylabel=style.score_label(subject.measure))
         axes.margins(x=0.01)

@@ -23,10 +23,12 @@ from midgrey.report.words import Measure
 
 WIDTH = 7.0  # inches: the text width of the printed page
 FONT_POINTS = 8
-ACCENT, QUIET, RULE, CAUTION = "#1f5fa8", "#5c5c5c", "#e2e2e2", "#8a4b00"
+MOST_NAMED, ROW_INCHES = 45, 0.18  # rows that fit one printed page, and the height of each
+INK, QUIET, RULE = "#1c1c1c", "#5c5c5c", "#e2e2e2"
+ACCENT, FAINT, SECOND, CAUTION = "#1f5fa8", "#9db7d6", "#d9730d", "#8a4b00"
 
 # Marker and dash differ as well as hue, so that series stay apart in grey and for colour-blind readers.
-_COLOURS = (ACCENT, "#d9730d", "#1c1c1c", "#2a9d8f", "#b8659a", "#7a7a7a")
+_COLOURS = (ACCENT, SECOND, INK, "#2a9d8f", "#b8659a", "#7a7a7a")
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 _DASHES = ("-", "--", ":", "-.")
 

@@ -5,9 +5,9 @@ from statistics import median
 
 from midgrey.analysis.pairs.results import ConditionValue, DesignPart
 from midgrey.report.blocks import Block, Finding, Paragraph
-from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, number, percent, span
-from midgrey.report.sections.playout import faulty_tests
-from midgrey.report.words import count
+from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, span
+from midgrey.report.sections.findings import SIMULATED, cautions
+from midgrey.report.words import count, number, share
 from midgrey.text import listed
 
 _LEVEL = 0.05
@@ -26,14 +26,11 @@ def blocks(subject: PairSubject) -> Iterator[Block]:
         "votes against it. Ranges are 95 % confidence intervals."
     )
     if analysis.simulated:
-        yield Finding("These votes are simulated.", "They say nothing about the pictures.", caution=True)
+        yield SIMULATED
     for part in analysis.parts[:MOST_DRAWN]:
         yield _outcome(subject, part)
     yield from _panel(subject)
-    for warning in analysis.warnings:
-        yield Finding("Caution.", warning, caution=True)
-    if faulty := faulty_tests(subject):
-        yield Finding(f"Playout was faulty in {count(faulty, 'trial')}.", "See Playout.", caution=True)
+    yield from cautions(subject)
 
 
 def _outcome(subject: PairSubject, part: DesignPart) -> Finding:
@@ -72,7 +69,7 @@ def _panel(subject: PairSubject) -> Iterator[Finding]:
         middle = median(o.consistence for o in analysis.observers if o.consistence is not None)
         yield Finding(
             f"Of {count(closed, 'triad')}, {circular:,} went in a circle:",
-            f"{percent(circular / closed)}, where guessing gives 25 %. "
+            f"{share(circular / closed)}, where guessing gives 25 %. "
             f"The median observer's consistence was {number(middle)}."
             + " If the pairs were chosen by sorting, no circle could arise."
             * (sampled and not circular),
@@ -81,7 +78,7 @@ def _panel(subject: PairSubject) -> Iterator[Finding]:
         if sides.favours:
             yield Finding(
                 f"The panel{subject.within(sides.group)} leant towards the {sides.favours} picture.",
-                f"The second took {percent(sides.second_share)} of choices, where the scale predicts "
-                f"{percent(sides.expected_share)}.",
+                f"The second took {share(sides.second_share)} of choices, where the scale predicts "
+                f"{share(sides.expected_share)}.",
                 caution=True,
             )

@@ -5,7 +5,8 @@ from functools import partial
 
 from midgrey.report.blocks import Block, Chart, Paragraph, Table
 from midgrey.report.figures.pairs import side_shares
-from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, chance, number, percent
+from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject
+from midgrey.report.words import number, probability, share
 
 _MOST_TRIADS = 200
 
@@ -23,7 +24,7 @@ def consistency(subject: PairSubject) -> Iterator[Block]:
         "Agreement between observers who judged the same pair of the same source.",
         ["Source", "Observers", "Kendall's u", "p"],
         [
-            [(row.source or "All") + subject.within(row.group), str(row.n), number(row.u), chance(row.p)]
+            [(row.source or "All") + subject.within(row.group), str(row.n), number(row.u), probability(row.p)]
             for row in analysis.agreement
         ],
     )
@@ -35,9 +36,9 @@ def consistency(subject: PairSubject) -> Iterator[Block]:
                 row.observer + subject.within(row.group),
                 *map(str, (row.votes, row.closed_triads, row.triads)),
                 number(row.consistence),
-                percent(row.side_bias.second_share),
-                percent(row.side_bias.expected_share),
-                chance(row.side_bias.p),
+                share(row.side_bias.second_share),
+                share(row.side_bias.expected_share),
+                probability(row.side_bias.p),
             ]
             for row in analysis.observers
         ],
@@ -72,7 +73,7 @@ def side_bias(subject: PairSubject) -> Iterator[Block]:
         if observers:
             yield Chart(
                 f"Choices of the second picture{subject.within(panel.group)}, beside what the scale predicts "
-                f"for the pairs as shown. Over the panel it took {percent(panel.second_share)}, against "
-                f"{percent(panel.expected_share)} expected.",
+                f"for the pairs as shown. Over the panel it took {share(panel.second_share)}, against "
+                f"{share(panel.expected_share)} expected.",
                 partial(side_shares, observers, analysis.simulated),
             )

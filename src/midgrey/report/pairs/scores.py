@@ -5,7 +5,9 @@ from functools import partial
 
 from midgrey.report.blocks import Block, Chart, Paragraph, Table
 from midgrey.report.figures import pairs as figures
-from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, number, span
+from midgrey.report.figures.style import MOST_NAMED
+from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, span
+from midgrey.report.words import number
 
 
 def ranking(subject: PairSubject) -> Iterator[Block]:
@@ -42,7 +44,7 @@ def wins(subject: PairSubject) -> Iterator[Block]:
     analysis = subject.analysis
     for part in analysis.parts[:MOST_DRAWN]:
         place = subject.in_part(part)
-        if len(part.conditions) > figures.MOST_NAMED:
+        if len(part.conditions) > MOST_NAMED:
             yield Paragraph(
                 f"A matrix of {len(part.conditions)} conditions{place} does not fit a page. "
                 "The JSON output of midgrey analyse lists every pair."

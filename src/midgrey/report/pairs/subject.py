@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from midgrey.analysis.pairs.results import DesignPart, PairAnalysis
 from midgrey.report.subject import Subject
-from midgrey.report.words import ABSENT
+from midgrey.report.words import ABSENT, number
 
 MOST_DRAWN = 24  # parts, or groups
 
@@ -20,17 +20,5 @@ class PairSubject(Subject):
         return place and f" ({place})"
 
 
-def number(value: float | None) -> str:
-    return ABSENT if value is None else f"{value:z.2f}".replace("-", "−")
-
-
 def span(low: float | None, high: float | None) -> str:
     return ABSENT if low is None else f"{number(low)} to {number(high)}"
-
-
-def percent(share: float | None) -> str:
-    return ABSENT if share is None else f"{100 * share:.0f}\N{NO-BREAK SPACE}%"
-
-
-def chance(p: float | None) -> str:
-    return ABSENT if p is None else "<\N{NO-BREAK SPACE}0.001" if p < 0.001 else f"{p:.3f}"

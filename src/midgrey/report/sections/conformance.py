@@ -7,6 +7,7 @@ from midgrey.conformance.check import check
 from midgrey.conformance.panel import voters_in
 from midgrey.report.blocks import Block, Finding, Paragraph, Table
 from midgrey.report.subject import Subject
+from midgrey.report.words import ABSENT, number
 from midgrey.standards.requirements import APPROXIMATELY, NOMINAL, figure
 
 _NOTE = (
@@ -30,7 +31,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
             (
                 f.item,
                 f.status,
-                f.value or "–",
+                f.value or ABSENT,
                 f.limit + (" †" if f.basis == "secondary" else ""),
                 _folded(f.clause),
             )
@@ -48,7 +49,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
             [
                 ("Measured, cd/m²", *(figure(level.measured) for level in levels)),
                 ("BT.1886, cd/m²", *(figure(level.expected) for level in levels)),
-                ("Error, %", *(f"{100 * level.error:z.1f}".replace("-", "−") for level in levels)),
+                ("Error, %", *(number(100 * level.error, 1) for level in levels)),
             ],
         )
 

@@ -31,10 +31,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     yield Paragraph(f"{found.explanation} {_NO_PROOF}")
     for family in found.families[:MOST_FAMILIES]:
         place = _place(family)
-        yield Finding(
-            f"{len(family.differing):,} of {count(len(family.pairs), 'pair')} of {kind.lower()}{place} "
-            f"{'differs' if len(family.differing) == 1 else 'differ'}."
-        )
+        yield Finding(_tally(family, f"{kind.lower()}{place}"))
         if figures.fits_tie_bars(family):
             yield Chart(
                 f"{kind}{place}, {subject.stage}: plain means with 95 % confidence intervals. "
@@ -50,6 +47,14 @@ def blocks(subject: Subject) -> Iterator[Block]:
     if len(found.families) > MOST_FAMILIES:
         yield Paragraph(f"The first {MOST_FAMILIES} of {len(found.families)} groups are drawn.")
     yield from _pairs(subject, found)
+
+
+def _tally(family: Family, things: str) -> str:
+    differing = len(family.differing)
+    if len(family.pairs) == 1:
+        return f"The two {things} {'differ' if differing else 'were not shown to differ'}."
+    verb = "differs" if differing == 1 else "differ"
+    return f"{differing:,} of {count(len(family.pairs), 'pair')} of {things} {verb}."
 
 
 def viewing_blocks(pattern: str, subject: Subject) -> Iterator[Block]:
@@ -76,7 +81,7 @@ def verdicts(subject: Subject, found: Differences) -> Iterator[Finding]:
         if not any(pair.test for pair in family.pairs):
             continue
         if not family.differing:
-            yield Finding(f"No effect of {factor}{_place(family)} was shown.", "No two of its values differ.")
+            yield Finding(f"No effect of {factor}{_place(family)} was shown.")
             continue
         widest = max(family.differing, key=lambda pair: abs(pair.difference or 0))
         better, worse = subject.verdict(widest) or ("", "")
@@ -136,13 +141,13 @@ def _each_stimulus(subject: Subject, factor: str) -> Iterator[Block]:
     differing = [family for family in tested if family.differing]
     yield Paragraph(
         f"Taking each stimulus apart at the 5 % level, {factor} made a difference for {len(differing):,} of "
-        f"{len(tested):,}. With no effect at all, chance would give up to about {0.05 * len(tested):.0f}."
+        f"{len(tested):,}. With no effect at all, chance would give up to one in twenty on average."
     )
     if differing:
         first = f" (the first {MOST_CELLS})" if len(differing) > MOST_CELLS else ""
         yield Table(
             f"The stimuli on which {factor} made a difference{first}.",
-            ("Stimulus", "Scored better"),
+            ("Stimulus", f"Which {factor} scored better"),
             [(", ".join(reversed(f.within.values())), _shown(subject, f)) for f in differing[:MOST_CELLS]],
             text_columns=(0, 1),
         )

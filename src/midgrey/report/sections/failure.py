@@ -120,11 +120,12 @@ def _content(subject: Subject, found: Failure, programme: Programme) -> Iterator
             partial(figures.source_scores, subject, programme, rows),
         )
         yield Chart(
-            f"Step 3: score against criticality{where}, with the {found.fit} fit and its band.",
+            f"Step 3: score against criticality{where}, with the {found.fit} fit and its band. "
+            "The level line is the threshold.",
             partial(figures.relation, subject, rows, found.threshold),
         )
         yield Chart(
-            f"Step 4: the picture-content failure characteristic{where}. The dotted line is the threshold.",
+            f"Step 4: the picture-content failure characteristic{where}. The upright line is the threshold.",
             partial(figures.cumulative, subject, rows, [row.condition for row in rows], found.threshold),
         )
     yield Table(
@@ -155,7 +156,7 @@ def _composite(subject: Subject, found: Failure) -> Iterator[Block]:
     for rows in _batches(found.composite):
         yield Chart(
             f"The composite failure characteristic{subject.within(rows[0].group)}. "
-            "The dotted line is the threshold.",
+            "The upright line is the threshold.",
             partial(figures.cumulative, subject, rows, [_short(row, rows) for row in rows], found.threshold),
         )
     yield Table(

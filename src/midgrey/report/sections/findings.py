@@ -13,6 +13,9 @@ from midgrey.report.words import count
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.text import listed
 
+SIMULATED = Finding(
+    "These votes are simulated.", "They rehearse the test, and say nothing about the pictures.", caution=True
+)
 _SAME = 1e-9  # scores closer than this differ only by rounding
 
 
@@ -28,11 +31,7 @@ def blocks(subject: Subject, gave: str = "cast", unit: str = "vote", remark: str
         f"Scores are given {subject.stage}, and ± marks a 95 % confidence interval."
     )
     if analysis.simulated:
-        yield Finding(
-            "These votes are simulated.",
-            "They rehearse the test, and say nothing about the pictures.",
-            caution=True,
-        )
+        yield SIMULATED
     yield from failure.verdicts(subject)
     for group in analysis.groups:
         yield from _outcome(subject, group)
@@ -41,7 +40,11 @@ def blocks(subject: Subject, gave: str = "cast", unit: str = "vote", remark: str
         if found := subject.compared(factor):
             yield from differences.verdicts(subject, found)
     yield from _screening(subject)
-    for warning in analysis.warnings:
+    yield from cautions(subject)
+
+
+def cautions(subject: Subject) -> Iterator[Finding]:
+    for warning in subject.analysis.warnings:
         yield Finding("Caution.", warning, caution=True)
     if faulty := faulty_tests(subject):
         yield Finding(

@@ -24,7 +24,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         )
     number = subject.measure.number
     yield Table(
-        f"Bias and inconsistency{' (simulated votes)' if subject.analysis.simulated else ''}.",
+        f"Bias and inconsistency{subject.provenance}.",
         ("Observer", "Votes", "Bias", "Inconsistency"),
         [
             (o.observer + subject.within(o.group), str(o.votes), number(o.bias), number(o.inconsistency))

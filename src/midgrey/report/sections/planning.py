@@ -6,7 +6,7 @@ from midgrey.analysis.power import MOST_OBSERVERS, panel_sizes
 from midgrey.errors import MidgreyError
 from midgrey.report.blocks import Block, Paragraph, Table
 from midgrey.report.subject import Subject
-from midgrey.report.words import per_cent
+from midgrey.report.words import share
 from midgrey.standards.bt500 import MIN_OBSERVERS
 
 
@@ -21,18 +21,18 @@ def blocks(subject: Subject) -> Iterator[Block]:
 
     yield Paragraph(
         "From the spread of these votes: the observers that a like test needs to find one difference, chosen "
-        f"beforehand, {per_cent(100 * found.power)} of the time with a paired t test at the 5\xa0% level. "
+        f"beforehand, {share(found.power)} of the time with a paired t test at the 5\xa0% level. "
         f"Testing many pairs needs more. Whatever the figure, BT.500 asks for at least {MIN_OBSERVERS}."
     )
     yield Table(
-        "Observers needed.",
-        ("Between two", "Difference", "To find it", "This panel's chance", "For an interval of ± as much"),
+        "Observers needed. The last column is for one score's 95\xa0% interval to be ± the difference.",
+        ("Between two", "Difference", "Observers to find it", "This panel's chance", "For that interval"),
         [
             (
                 need.between + subject.within(need.group),
                 subject.measure.number(need.difference),
                 panel(need.observers),
-                per_cent(100 * need.pilot_power) if need.pilot_power < 0.99 else "over 99\xa0%",
+                share(need.pilot_power) if need.pilot_power < 0.99 else "over 99\xa0%",
                 panel(need.observers_for_interval),
             )
             for need in found.needs

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from midgrey.analysis.results import Score, StimulusScore
 from midgrey.report.blocks import Block, Paragraph, Table
-from midgrey.report.figures.scores import MOST_NAMED
+from midgrey.report.figures.style import MOST_NAMED
 from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT
 from midgrey.units import format_bitrate
@@ -62,5 +62,5 @@ def _table(
         columns.append(("Unscreened score", [number(row.score) for row in unscreened]))
         columns.append(("Unscreened interval", [interval(row) for row in unscreened]))
     cells = list(zip(*(values for _, values in columns), strict=True))
-    caption += f", {subject.stage}{' (simulated votes)' if subject.analysis.simulated else ''}."
+    caption += f", {subject.stage}{subject.provenance}."
     return Table(caption, [name for name, _ in columns], cells, range(len(names)))

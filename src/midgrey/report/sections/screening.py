@@ -1,12 +1,11 @@
 """The rule, its verdict on each observer, and what it does to the scores."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from midgrey.analysis.pipeline import analyse_votes
 from midgrey.analysis.results import Analysis, Score
 from midgrey.analysis.screening import RULES, USUAL_RULE
-from midgrey.analysis.settings import Options
 from midgrey.report.blocks import Block, Finding, Paragraph, Table
 from midgrey.report.sections import observers
 from midgrey.report.subject import Subject
@@ -35,8 +34,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
 def _advice(subject: Subject) -> Iterator[Block]:
     """BT.500 asks for results before and after screening, even where the headline keeps every vote."""
     analysis = subject.analysis
-    chosen = Options(**{item.name: getattr(analysis.settings, item.name) for item in fields(Options)})
-    screened = analyse_votes(subject.votes, replace(chosen, screening=USUAL_RULE, screening_advice=False))
+    rule = replace(subject.options, screening=USUAL_RULE, screening_advice=False)
+    screened = analyse_votes(subject.votes, rule)
     yield Finding(
         "The scores in this report are of all observers, before screening.",
         f"Screening would reject {_names(subject, screened)}"
@@ -56,7 +55,7 @@ def _advice(subject: Subject) -> Iterator[Block]:
         ("Stimuli", "Stimulus", analysis.stimuli, screened.stimuli),
     ):
         if before:
-            yield _before_and_after(subject, caption, heading, before, after)
+            yield before_and_after(subject, caption, heading, before, after)
 
 
 def _explanation(subject: Subject) -> str:
@@ -89,20 +88,20 @@ def _verdicts(subject: Subject, analysis: Analysis, caption: str) -> Table:
     )
 
 
-def _before_and_after(
+def before_and_after(
     subject: Subject, caption: str, heading: str, before: Sequence[Score], after: Sequence[Score]
 ) -> Table:
     number = subject.measure.number
 
     def cells(row: Score) -> tuple[str, str]:
-        return str(row.n), number(row.score) + ("" if row.margin is None else f" ± {number(row.margin)}")
+        return str(row.n), subject.measure.with_margin(row)
 
     def change(old: Score, new: Score) -> str:
         return ABSENT if old.score is None or new.score is None else number(new.score - old.score)
 
-    simulated = " (simulated votes)" if subject.analysis.simulated else ""
     return Table(
-        f"{caption}, before and after screening{simulated}. The rest of this report uses the scores before.",
+        f"{caption}, before and after screening{subject.provenance}. "
+        "The rest of this report uses the scores before.",
         (heading, "N before", "Score before", "N after", "Score after", "Change"),
         [
             (old.name + subject.within(old.group), *cells(old), *cells(new), change(old, new))

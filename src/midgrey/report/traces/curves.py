@@ -46,7 +46,8 @@ def sessions(subject: TraceSubject) -> Iterator[Block]:
         yield Paragraph(f"The first {MOST_SESSIONS} of {len(found)} are drawn; the JSON holds them all.")
     for start in range(0, min(len(found), MOST_SESSIONS), _SESSIONS_A_PAGE):
         yield Chart(
-            "q(t) through each session's test segments, from the observers who sat in it.",
+            "q(t) through each session's test segments, from the observers who sat in it"
+            f"{', continued' if start else ''}.",
             partial(figures.sessions, subject, found[start : start + _SESSIONS_A_PAGE]),
         )
 
@@ -75,7 +76,7 @@ def distribution(subject: TraceSubject) -> Iterator[Block]:
     words = subject.measure.scale.words[::-1] if subject.measure.scale.continuous else ()
     spans = [f"{edges[at]:g}–{edges[at + fifth]:g}" for at in starts]
     yield Table(
-        f"Per cent of the time in each fifth of the scale{_simulated(subject)}.",
+        f"Per cent of the time in each fifth of the scale{subject.provenance}.",
         ("Of", *(words if len(words) == len(spans) else spans)),
         [
             (name, *(f"{100 * sum(found.probability[at : at + fifth]):.1f}" for at in starts))
@@ -107,14 +108,10 @@ def overall(subject: TraceSubject) -> Iterator[Block]:
         return number(score), f"{time // 60:.0f}:{time % 60:04.1f}"
 
     yield Table(
-        f"Overall ratings and worst moments, {subject.stage}{_simulated(subject)}.",
+        f"Overall ratings and worst moments, {subject.stage}{subject.provenance}.",
         ("Stimulus", "Time average", "Overall", "Lowest q(t)", "At (min:s)"),
         [
             (row.name + subject.within(row.group), number(row.score), number(row.overall), *extreme(row))
             for row in analysis.stimuli
         ],
     )
-
-
-def _simulated(subject: TraceSubject) -> str:
-    return " (simulated votes)" if subject.analysis.simulated else ""

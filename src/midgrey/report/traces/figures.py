@@ -85,14 +85,17 @@ def distribution(subject: TraceSubject, named: Sequence[tuple[str, Histogram]]) 
             if len(named) == 1:
                 bars.bar(edges[:-1], shares, np.diff(edges), align="edge", color=style.ACCENT, ec="white")
             else:
-                bars.stairs(shares, edges, color=look["color"], linestyle=look["linestyle"], linewidth=1.1)
-            lines += sums.plot(edges, 100 * np.array([0, *found.cumulative]), **look, markersize=2.5)
+                # Several outlines of bars would hide each other's upright edges.
+                bars.plot((edges[:-1] + edges[1:]) / 2, shares, **look, markersize=3)
+            lines += sums.plot(edges, 100 * np.array([0, *found.cumulative]), **look, markersize=3)
         for axes, label in ((bars, "P(q), % of the time"), (sums, "% of the time below q")):
             axes.set(xlabel="Quality q", ylabel=label, xlim=(edges[0], edges[-1]))
             axes.grid(axis="y")
+        bars.set_ylim(bottom=0)
         sums.set_ylim(0, 102)
         if legend:
-            figure.legend(lines, [style.fitted(name, 1.7) for name, _ in named], loc="lower center", ncols=3)
+            names = [style.fitted(name, 1.6) for name, _ in named]
+            figure.legend(lines, names, loc="lower center", ncols=3, handlelength=3)
     return figure
 
 

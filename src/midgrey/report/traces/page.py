@@ -1,19 +1,17 @@
 """The sections of the report of a continuous evaluation."""
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import polars as pl
 
 from midgrey.analysis.pipeline import analyse_votes
-from midgrey.analysis.results import Score
 from midgrey.analysis.screening import RULES
-from midgrey.analysis.settings import Options
 from midgrey.analysis.traces.screening import EXPLANATION
 from midgrey.report import page as ratings
 from midgrey.report.blocks import Block, Facts, Finding, Paragraph, Table
 from midgrey.report.page import Sections
-from midgrey.report.sections import findings, observers, panel, setup
+from midgrey.report.sections import findings, observers, panel, screening, setup
 from midgrey.report.traces import curves
 from midgrey.report.traces.subject import TraceSubject
 from midgrey.report.words import count
@@ -98,25 +96,15 @@ def _rule(subject: TraceSubject) -> str:
 
 def _after_screening(subject: TraceSubject) -> Table:
     """BT.500 asks for results before and after screening, even where the headline keeps every observer."""
-    analysis, votes, number = subject.analysis, subject.votes, subject.measure.number
+    analysis, votes = subject.analysis, subject.votes
     failed = {(o.group, o.observer) for o in analysis.observers if o.would_reject}
     by = votes.coded(analysis.settings.by) if analysis.settings.by else None
     groups = [by.names[code] for code in by.codes] if by else [None] * len(votes.frame)
     out = pl.Series([pair in failed for pair in zip(groups, votes.frame["observer"], strict=True)])
     kept = replace(votes, frame=votes.frame.with_columns(votes.frame["score"].set(out, None)))
-    after = analyse_votes(
-        kept, Options(**{f.name: getattr(analysis.settings, f.name) for f in fields(Options)})
-    )
-
-    def cells(row: Score) -> tuple[str, str]:
-        return str(row.n), number(row.score) + ("" if row.margin is None else f" ± {number(row.margin)}")
-
+    after = analyse_votes(kept, subject.options)
     old, new = ((*each.grand_means, *each.conditions, *each.stimuli) for each in (analysis, after))
-    return Table(
-        f"Time averages before and after screening{' (simulated votes)' if analysis.simulated else ''}.",
-        ("Of", "N before", "Score before", "N after", "Score after"),
-        [(a.name + subject.within(a.group), *cells(a), *cells(b)) for a, b in zip(old, new, strict=True)],
-    )
+    return screening.before_and_after(subject, "Time averages", "Of", old, new)
 
 
 # The sections for ratings follow in their own order, and work on the time averages.
