@@ -138,3 +138,19 @@ def test_csv_needs_no_workbook_or_video_package(tmp_path):
         [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
     )
     assert not {"av", "python_calamine", "xlsxwriter", "pandas"} & set(loaded.stdout.split())
+
+
+def test_error_values_of_a_workbook_are_not_taken_for_empty_cells(tmp_path):
+    def read_with(error, column):
+        with Workbook(tmp_path / "v.xlsx") as book:
+            book.add_worksheet("Notes")
+            sheet = book.add_worksheet("R&D")
+            for number, row in enumerate([(*WIDE[0], "MOS"), *WIDE[1:]], 2):
+                sheet.write_row(number, 1, row)
+            sheet.write_formula(f"{column}4", "=A1", None, error)
+        return read_votes(tmp_path / "v.xlsx")
+
+    assert cast(read_with("#REF!", "G")) == expected()
+    assert read_with("#DIV/0!", "D").notes[0].endswith("23 votes by 4 observers on 6 stimuli, 1 missing.")
+    with pytest.raises(MidgreyError, match='cell D4: "#REF!" is neither'):
+        read_with("#REF!", "D")

@@ -57,6 +57,15 @@ SAME = {
         [{"video": name, "votes": dict(zip(OBSERVERS, votes, strict=True))} for name, votes in PANEL.items()]
     ),
     "sujson": sujson(),
+    "json beside other lists": json.dumps(
+        {"people": [{"age": 30}], "votes": [{"user": o, "video": s, "score": v} for o, s, v in expected()]}
+    ),
+    "out of five": HEAD + long_rows("{0},{1},{2}/5"),
+    "row names from R": HEAD + "".join(f"{at},{line}\n" for at, line in enumerate(LINES[1:], 1)),
+    "observers under ID": "ID,video,score\n" + long_rows(),
+    "each observer's log": "file,observer,clip,score\n" + long_rows("{0}.csv,{0},{1},{2}"),
+    "who had training": "observer,clip,score,training\n"
+    + long_rows("{0},{1},{2},no").replace(",no", ",yes", len(PANEL)),
 }
 
 
@@ -95,13 +104,13 @@ def test_five_observers_who_use_zero_are_not_a_tally(tmp_path):
     assert read(tmp_path, "video,1,2,3,4,5,MOS\n" + rows).frame["score"].count() == 40
 
 
-@pytest.mark.parametrize("head", ["sequence,QP_value", "sequence,rate", "scene,camera"])
+@pytest.mark.parametrize("head", ["sequence,QP_value", "sequence,rate", "scene,camera", "image,quality"])
 def test_a_column_that_tells_the_clips_apart_is_their_condition(tmp_path, head):
     votes = read(tmp_path, f"observer,{head},score\n" + long_rows().replace("_", ","))
     assert cast(votes) == expected(stimuli=[name.replace("_", "/") for name in PANEL])
 
 
-@pytest.mark.parametrize("column", ["session", "screen_resolution"])
+@pytest.mark.parametrize("column", ["session", "screen_resolution", "resolution"])
 def test_a_fact_about_the_viewing_does_not_split_a_stimulus(tmp_path, column):
     votes = read(tmp_path, f"observer,video,score,{column}\n" + long_rows("{0},{1},{2},at {0}"))
     assert cast(votes) == expected()
@@ -126,6 +135,7 @@ NO_HEADER = "".join(f"{o},{s},{v}\n" for o, s, v in NUMBERED)
         ("observer,scene,condition_A,is_A_selected\na,car,x,1\nb,car,y,0\n", "to be the score"),
         (worded("Bad", "Poor", "Mediocre", "Good", "Excellent"), "not those of one scale"),
         (json.dumps({"mos_j": [1.5, 4.5, 3], "bias_i": [0.1, -0.1]}), "holds results"),
+        (HEAD + "s1,a,4/5\ns1,b,4/10\n", 'cell C3: "4/10" is out of 10'),
         (sujson(question_id=2), "several questions"),
         (sujson(pvs_id=["sea_low", "sea_high"]), "one listed PVS"),
     ],
@@ -214,3 +224,62 @@ def test_two_columns_for_each_observer_are_not_two_observers(tmp_path):
     assert read(tmp_path, numbered).frame["observer"].n_unique() == len(OBSERVERS)
     with pytest.raises(MidgreyError, match="several kinds of vote"):
         read(tmp_path, two_columns_each(("score", "time"), lambda v: f"{v},2"))
+
+
+def test_numbered_columns_of_an_observer_are_repetitions_unless_told_otherwise(tmp_path):
+    content = two_columns_each("12", lambda v: f"{v},{v}")
+    votes = read(tmp_path, content)
+    assert cast(votes) == sorted(expected() * 2)
+    assert "s1_1 and s1_2 are taken as one observer's" in " ".join(votes.notes)
+    apart = read(tmp_path, content, layout="wide")
+    assert apart.frame["observer"].n_unique() == 8
+    assert "s1_1 and s1_2 are taken as different observers" in " ".join(apart.notes)
+
+
+def test_marks_are_matched_by_name_wherever_their_columns_stand(tmp_path):
+    rows = "a,80,70,60,50\nb,,90,20,\nc,60,,,\nd,,,,\n"
+    content = "video,ref Ann,ref Ben,test Ben,test Ann\n" + rows
+    assert cast(read(tmp_path, content, layout="wide")) == [
+        ("Ann", "a", 30),
+        ("Ben", "a", 10),
+        ("Ben", "b", 70),
+    ]
+
+
+def test_marks_out_of_ten_state_their_scale(tmp_path):
+    scale = read(tmp_path, HEAD + "s1,a,2/10\ns1,b,4/10\n").scale
+    assert (scale.low, scale.high) == (0, 10)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "user,winner,loser\na,x,y\nb,z,x\n",
+        "user,chosen,rejected\na,x,y\nb,z,x\n",
+        "user,model_a,model_b,winner\na,x,y,model_a\nb,x,z,model_b\n",
+    ],
+)
+def test_winner_and_loser_make_a_pair(tmp_path, content):
+    rows = read(tmp_path, content).frame.select("first", "second", "score").rows()
+    assert [(a, b) if score < 0 else (b, a) for a, b, score in rows] == [("x", "y"), ("z", "x")]
+
+
+def test_laboratories_that_each_number_from_one_have_different_observers(tmp_path):
+    content = "lab,observer,clip,score\n" + long_rows("A,{0},{1},{2}") + long_rows("B,{0},{1},{2}")
+    people = [[f"{lab} {who}" for who in OBSERVERS] for lab in "AB"]
+    assert cast(read(tmp_path, content)) == expected(people[0]) + expected(people[1])
+    assert cast(read(tmp_path, content, columns="observer=observer")) == sorted(expected() * 2)
+
+
+def test_one_number_in_several_spellings_is_one_observer(tmp_path):
+    votes = read(tmp_path, HEAD + "7,a,1\n07,b,2\n7.0,c,3\n7.1,d,4\n7.10,e,5\n")
+    assert votes.coded("observer").names == ("7", "7.1", "7.10")
+
+
+def test_the_order_of_showing_and_the_sessions_clock_name_no_stimulus(tmp_path):
+    trials = [(who, clip, qp) for who in range(3) for clip in "ab" for qp in (22, 27, 32)]
+    rows = "".join(f"{o},{(at + o) % 6},{clip},{qp},3\n" for at, (o, clip, qp) in enumerate(trials))
+    timed = "".join(f"{o},{at % 6 * 15},{clip},{qp},3\n" for at, (o, clip, qp) in enumerate(trials))
+    for content in ("user,sequence,source,condition,score\n" + rows, "user,time,source,qp,score\n" + timed):
+        names = read(tmp_path, content).coded("stimulus").names
+        assert names == ("a/22", "a/27", "a/32", "b/22", "b/27", "b/32")

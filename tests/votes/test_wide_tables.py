@@ -60,6 +60,15 @@ SHEETS = {
         + "Mean,,3,3,3,3\n",
         OBSERVERS,
     ),
+    "distances below header": (HEAD + "Viewing distance (H),3,3,4,4\n" + ROWS, OBSERVERS),
+    "average motion": (
+        "clip,motion,s1,s2,s3,s4\n" + wide_rows("{name},fast,{votes}").replace("fast", "average", 2),
+        OBSERVERS,
+    ),
+    "practice row": (
+        "clip,type,s1,s2,s3,s4\ndemo,training,3,3,2,3\n" + wide_rows("{name},test,{votes}"),
+        OBSERVERS,
+    ),
     "spaces": ((HEAD + ROWS).replace(",", "   "), OBSERVERS),
 }
 
@@ -85,7 +94,10 @@ def transposed(corner, observers):
     return "\n".join([",".join([corner, *PANEL]), *rows])
 
 
-@pytest.mark.parametrize(("corner", "observers"), [("Subject", PEOPLE), ("", OBSERVERS), ("", PEOPLE)])
+@pytest.mark.parametrize(
+    ("corner", "observers"),
+    [("Subject", PEOPLE), ("", OBSERVERS), ("", PEOPLE), ("Subject", ("AB", "N", "SE", "CI"))],
+)
 def test_one_observer_a_row_is_recognised(tmp_path, corner, observers):
     assert cast(read(tmp_path, transposed(corner, observers))) == expected(observers)
 
@@ -206,3 +218,26 @@ def test_table_of_something_else_is_refused(tmp_path, text):
 def test_anchor_among_numbered_stimuli_is_a_stimulus(tmp_path):
     votes = read(tmp_path, "subject,ref,qp22,qp27,qp32,anchor\ns1,5,4,3,2,1\ns2,4,4,3,3,1\n")
     assert votes.coded("stimulus").names == ("ref", "qp22", "qp27", "qp32", "anchor")
+
+
+def test_sequences_called_s1_under_a_corner_of_subjects_are_stimuli(tmp_path):
+    clips = [f"S{number}" for number in range(1, 7)]
+    text = transposed("Subject", NUMBERED).replace(",".join(PANEL), ",".join(clips))
+    assert cast(read(tmp_path, text)) == expected(NUMBERED, clips)
+
+
+def test_answers_to_a_form_neither_name_observers_nor_count_as_votes(tmp_path):
+    clips = [f"Video {number}" for number in range(1, 7)]
+    text = transposed("Age,How often do you watch?", ("30,2", "30,4", "41,4", "25,2"))
+    assert cast(read(tmp_path, text.replace(",".join(PANEL), ",".join(clips)))) == expected(NUMBERED, clips)
+
+
+def test_two_unnamed_columns_of_labels_are_source_and_condition(tmp_path):
+    votes = read(tmp_path, ",,s1,s2,s3,s4\n" + ROWS.replace("_", ","))
+    assert cast(votes) == expected(stimuli=[name.replace("_", "/") for name in PANEL])
+
+
+def test_sources_over_conditions_name_the_columns_together(tmp_path):
+    text = transposed("subject", OBSERVERS).replace(",".join(PANEL), ",".join(["ref", "low"] * 3))
+    names = [f"{source} {condition}" for source in "abc" for condition in ("ref", "low")]
+    assert cast(read(tmp_path, ",a,,b,,c,\n" + text)) == expected(stimuli=names)

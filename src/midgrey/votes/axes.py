@@ -1,7 +1,6 @@
-"""What the rows and the columns of a wide table stand for, and what each is called."""
+"""Which way round a wide table is, and what its rows are called."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 import polars as pl
@@ -9,72 +8,21 @@ import polars as pl
 from midgrey.errors import MidgreyError
 from midgrey.text import listed
 from midgrey.votes.block import Block
-from midgrey.votes.grid import ROW, letter_index
+from midgrey.votes.grid import ROW
 from midgrey.votes.header import Table
-from midgrey.votes.labels import is_repetition_label, unescaped
+from midgrey.votes.labels import is_repetition_label
+from midgrey.votes.marks import parse_mark
 from midgrey.votes.options import ReadOptions
-from midgrey.votes.vocabulary import names_observer, names_stimulus, roles_of
+from midgrey.votes.vocabulary import (
+    IDS,
+    PERSONS,
+    hints_treatment,
+    is_description,
+    key,
+    names_observer,
+    names_stimulus,
+)
 from midgrey.votes.wide_cells import numbers_in
-
-
-def column_names(table: Table, block: Block, exported: bool) -> tuple[list[str], list[bool]]:
-    """The name over each column of votes; and for DSCQS marks, whether each column is the reference's."""
-    names = [table.names[column] for column in block.votes]
-    if exported:
-        return [unescaped(table, name) for name in names], []
-    tiers = [_spread(tier.get(column) for column in block.votes) for tier in table.tiers]
-    tiers = [tier for tier in tiers if all(tier) and len(set(tier)) > 1]
-    tiers = _two_tiers(names) or tiers
-    sides: list[bool] = []
-    if len(tiers) > 1 and not any(len(set(tier)) == len(tier) for tier in tiers):
-        outer, inner = tiers[0], tiers[-1]
-        kinds = [roles_of(name).keys() & {"reference_mark", "test_mark"} for name in inner]
-        if (
-            all(kinds)
-            and all(a != b for a, b in zip(kinds[::2], kinds[1::2], strict=False))
-            and not len(kinds) % 2
-        ):
-            names, sides = outer, ["reference_mark" in kind for kind in kinds]
-        elif all(map(is_repetition_label, outer)):
-            names = inner
-        elif all(map(is_repetition_label, inner)) or all(map(names_observer, outer)):
-            if not all(is_repetition_label(name) or name.isdigit() for name in inner):
-                raise MidgreyError(
-                    table.grid.place,
-                    f"has several kinds of vote for each observer: {listed(dict.fromkeys(inner))}.",
-                    'Keep one kind. For DSCQS, head each pair of marks "reference" and "test".',
-                )
-            names = outer
-        else:
-            names = [f"{above} {below}" for above, below in zip(outer, inner, strict=True)]
-    elif len(set(names) - {""}) <= 1 < len(names):
-        # In a bare matrix an empty column is an observer too, and keeps its number.
-        numbers = range(len(names)) if block.labels else [letter_index(column) for column in block.votes]
-        names = [str(number - numbers[0] + 1) for number in numbers]
-    return [name or f"column {c}" for c, name in zip(block.votes, names, strict=True)], sides
-
-
-def _two_tiers(names: list[str]) -> list[list[str]]:
-    """Names such as s1_ref, s1_test, s2_ref, ... as the two header rows that they stand for."""
-    parts = [match for name in names if (match := re.fullmatch(r"(\D+\d+)[\W_]+(\w.*)", name))]
-    who, what = [match[1] for match in parts], [match[2] for match in parts]
-    if len(parts) < len(names) or not all(map(names_observer, who)):
-        return []
-    if not 1 < len(set(who)) < len(who) or len(set(what)) == 1:
-        return []
-    marks = [roles_of(kind).keys() & {"reference_mark", "test_mark"} for kind in what]
-    telling = all(marks) or all(map(is_repetition_label, what)) or any("score" in roles_of(k) for k in what)
-    # s1_2 may as well be the second condition of the first source.
-    counted = all(map(str.isdigit, what)) and all(name[1].isalpha() for name in who)
-    return [who, what] if telling or counted else []
-
-
-def _spread(names: Iterable[str | None]) -> list[str]:
-    """Each name carried across the empty cells after it, as in a merged cell."""
-    spread: list[str] = []
-    for name in names:
-        spread.append(name or (spread[-1] if spread else ""))
-    return spread
 
 
 def label_column(table: Table, block: Block, roles: dict[str, str], cells: pl.DataFrame) -> str | None:
@@ -83,8 +31,34 @@ def label_column(table: Table, block: Block, roles: dict[str, str], cells: pl.Da
         return named
     worded = set(cells.filter(pl.col("mark").is_null())["column"].unique())
     full = [column for column in block.labels if table.body[column].null_count() < len(table.body) / 2]
-    full = [column for column in full if column != roles.get("time")] or full
-    return max(full, key=lambda c: (table.body[c].n_unique(), c in worded), default=None)
+    timeless = [column for column in full if column != roles.get("time")]
+    best = max(timeless, key=lambda c: (table.body[c].n_unique(), c in worded), default=None)
+    clock = roles.get("time")
+    return clock if clock in full and not (best and names_people(table, best)) else best
+
+
+def names_people(table: Table, column: str) -> bool:
+    """Whether a column could name the observers. An age, or an answer that several give, could not."""
+    values = table.body[column].drop_nulls()
+    if values.is_unique().all():
+        return True
+    name = table.names[column]
+    worded = not is_description(name) and all(parse_mark(text) is None for text in values.head(200))
+    return key(name) in (*PERSONS, *IDS) or (worded and values.n_unique() * 2 > len(values))
+
+
+def crossed_labels(table: Table, block: Block) -> dict[str, str]:
+    """Columns of unknown names that tell the rows apart only together, as sources and conditions do."""
+    names = {column: table.names[column] for column in block.labels}
+    filled = table.body.select(pl.col(block.labels).forward_fill())  # as merged cells are
+    varied = [c for c, name in names.items() if not is_repetition_label(name) and filled[c].n_unique() > 1]
+    unknown = [column for column in varied if not is_description(names[column])]
+    treatments = [column for column in varied if column not in unknown and hints_treatment(names[column])]
+    used = [*unknown, *treatments]
+    if not 0 < len(unknown) <= 2 or any(filled[column].n_unique() * 2 > len(filled) for column in used):
+        return {}
+    roles = dict(zip(("source", "condition"), unknown, strict=False))
+    return roles if filled.select(used).n_unique() == len(filled) else {}
 
 
 def is_transposed(
@@ -104,22 +78,29 @@ def is_transposed(
     def most(test: Callable[[str], bool], names: list[str]) -> bool:
         return sum(map(test, names)) > len(names) / 2
 
-    for wide, transposed in (
-        (most(names_stimulus, down), most(names_stimulus, across)),
-        (most(names_observer, across), most(names_observer, down)),
-        (bool(roles.keys() & {"stimulus", "source", "condition"}) and "observer" not in roles, False),
-        (not down and not any(across), False),
-    ):
-        if wide != transposed:
-            return transposed
+    if (clips := most(names_stimulus, across)) != most(names_stimulus, down):
+        return clips
     marks = numbers_in(cells, block.votes)
     means = (marks.group_by(by).agg(pl.col("mark").mean()) for by in (ROW, "column"))
     rows, columns = (mean.select(pl.col("mark").var()).item() or 0 for mean in means)
     by_columns = bool(columns > rows)
     clear = max(rows, columns) > 3 * min(rows, columns) and min(len(table.body), len(across)) >= 4
     # "Subject" in the corner may head the rows' labels or the columns', so the votes must not gainsay it.
+    by_corner = "observer" in roles and by_columns and clear
+    if (people := most(names_observer, down)) != most(names_observer, across) and (people or not by_corner):
+        # s1 or p1 may also be the first sequence or picture.
+        if clear and by_columns != people and not roles.keys() & {"stimulus", "source", "condition"}:
+            table.grid.notes.append(
+                f"The {'rows' if people else 'columns'} are named as observers, but differ as stimuli do. "
+                f"If they are stimuli, give --layout {'wide' if people else 'transposed'}."
+            )
+        return people
     if "observer" in roles and (by_columns or not clear):
         return True
+    if "observer" not in roles and roles.keys() & {"stimulus", "source", "condition"}:
+        return False
+    if not down and not any(across):
+        return False
     if "observer" in roles or not clear:
         raise MidgreyError(
             table.grid.place,

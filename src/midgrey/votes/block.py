@@ -14,13 +14,14 @@ from midgrey.votes.header import Table
 from midgrey.votes.marks import is_grade
 from midgrey.votes.vocabulary import (
     REFERENCE_NAMES,
-    hints_treatment,
     is_description,
     is_summary,
     key,
+    may_name_treatment,
     mentions_summary,
     names_file,
     names_stimulus,
+    words,
 )
 from midgrey.votes.wide_cells import FRACTION, MARK, numbers_in
 from midgrey.votes.wide_rows import without_footers, without_summary_rows
@@ -115,7 +116,11 @@ def _strangers(table: Table, candidates: list[str]) -> list[str]:
     odd = [c for c, name in names.items() if name and not names_file(name) and not names_stimulus(name)]
     if sum(map(names_file, names.values())) >= 0.8 * len(names):
         return [column for column in odd if not REFERENCE_NAMES.fullmatch(key(names[column]))]
-    odd = [column for column in odd if hints_treatment(names[column])]
+    if sum(map(names_stimulus, names.values())) >= 0.8 * len(names):  # as a form asks about its observer
+        asked = [column for column in odd if "?" in names[column] or len(names[column].split()) > 4]
+        if asked:
+            return [c for c in asked if not any(map(REFERENCE_NAMES.fullmatch, words(names[c])))]
+    odd = [column for column in odd if may_name_treatment(names[column])]
     roles = table.roles({}) if odd else {}
     return odd if len(odd) <= len(names) / 4 and "stimulus" in roles and "observer" not in roles else []
 

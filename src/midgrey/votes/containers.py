@@ -15,6 +15,7 @@ import polars as pl
 from midgrey.errors import MidgreyError
 from midgrey.votes import limits
 from midgrey.votes.delimited import split_again
+from midgrey.votes.error_cells import error_cells
 from midgrey.votes.grid import Grid, as_text, from_rows, letter_index, lettered, tidy
 
 Sheets = dict[str, Callable[[], Grid]]  # by name; each is read only when asked for
@@ -40,13 +41,17 @@ def workbook_sheets(path: Path) -> Sheets:
     def read(name: str) -> Grid:
         place = f'{path}, sheet "{name}"'
         try:
-            sheet = book.get_sheet_by_name(name)
-        except CalamineError as error:
+            sheet, errors = book.get_sheet_by_name(name), error_cells(path, name)
+        except (CalamineError, zipfile.BadZipFile) as error:
             raise damaged(error) from error
         if sheet.end is None:
             return from_rows([], place)
         limits.SHEET_CELLS.check(place, (sheet.end[0] + 1) * (sheet.end[1] + 1))
-        return split_again(from_rows(sheet.to_python(skip_empty_area=False), place))
+        rows = sheet.to_python(skip_empty_area=False)
+        for (row, column), text in errors.items():
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
+        return split_again(from_rows(rows, place))
 
     return {s.name: partial(read, s.name) for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet}
 

@@ -52,6 +52,8 @@ def json_grid(value: Any, place: str) -> Grid:
         if isinstance(value.get("columns"), list) and _all(value.get("data"), list):
             return from_rows(value["data"], place, value["columns"])
         tables = [inner for inner in value.values() if _all(inner, dict) or _all(inner, list)]
+        scored = [t for t in tables if _all(t, dict) and any("score" in roles_of(name) for name in t[0])]
+        tables = scored if len(scored) == 1 else tables
         if len(tables) == 1:
             return json_grid(tables[0], place)
         if all(_all(inner, dict) for inner in value.values()) and (records := _keyed(value)):

@@ -13,6 +13,7 @@ from midgrey.text import listed
 from midgrey.votes.draft import Draft
 from midgrey.votes.grid import NoVotesError, distinct
 from midgrey.votes.labels import SCALE_CELL
+from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.scaling import fitted, infer_scale, span, with_ends
 from midgrey.votes.stimuli import find_references, with_bitrates
@@ -21,8 +22,9 @@ from midgrey.votes.table import Votes
 _LEADING = ("observer", "stimulus", "source", "condition", "first", "second", "repetition", "time", "score")
 
 
-def finish(draft: Draft, options: ReadOptions, worded: set[Scale]) -> Votes:
-    """Settle all but hidden references. `worded` holds the scales whose words were among the votes."""
+def finish(draft: Draft, options: ReadOptions, reader: MarkReader) -> Votes:
+    """Settle all but hidden references. `reader` is the one that read the marks."""
+    worded = reader.scales
     if draft.frame["score"].null_count() == len(draft.frame):
         raise NoVotesError(draft.place, "holds no votes.", "Check that it is the file of votes.")
     if len(worded) > 1:
@@ -39,6 +41,8 @@ def finish(draft: Draft, options: ReadOptions, worded: set[Scale]) -> Votes:
     stated = _stated_scale(draft)
     if method and method is not named and named and named.score_scale != method.score_scale:
         stated = None
+    if reader.top and not (stated or method or draft.scoring):
+        stated = (1 if reader.top < 10 and not (draft.frame["score"] < 1).any() else 0), reader.top
     method, scale = _method_and_scale(draft, method, options.scale or stated, next(iter(worded), None))
     frame = with_bitrates(draft.frame, draft.bitrate_name, draft.notes, in_bits=draft.exported)
     frame = _typed(frame) if draft.exported else _one_spelling(frame, draft.notes)
@@ -108,7 +112,10 @@ def _method_and_scale(
         )
     if method and draft.scoring and method.scoring is not draft.scoring:
         held = "paired comparisons" if paired else "a mark for each reference and test"
-        raise MidgreyError(draft.place, f"holds {held}, which {method.name} has not.", "Leave --method out.")
+        other = ", or give --column stimulus=NAME if one of each two is the reference" * paired
+        raise MidgreyError(
+            draft.place, f"holds {held}, which {method.name} has not.", f"Leave --method out{other}."
+        )
     if not method and draft.scoring:
         reach = scores.abs().to_numpy()
         fitting = [m for m in METHODS if m.scoring is draft.scoring]
@@ -158,12 +165,13 @@ def _combinations(frame: pl.DataFrame, columns: list[str]) -> int:
 
 
 def _one_spelling(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
-    """Join names that differ only in case or Unicode form, unless someone would then have voted twice."""
+    """Join names that differ only in case or form, as 7 and 07 do, unless someone would then vote twice."""
     for role in ("observer", "stimulus", "source", "condition", "first", "second"):
         if role not in frame:
             continue
         names = distinct(frame[role]).drop_nulls().to_frame("name")
         folded = pl.col("name").str.normalize("NFKC").str.to_lowercase()
+        folded = folded.str.replace(r"^0*(\d+)(\.0)?$", "$1")
         names = names.with_columns(first=pl.col("name").first().over(folded))
         others = dict(names.filter(pl.col("name") != pl.col("first")).iter_rows())
         if others:
@@ -193,7 +201,9 @@ def _with_repetitions(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
             c.name for c in frame if c.name not in (*keys, "score") and 1 < c.head(10**5).n_unique() <= 12
         ]
         if apart := [name for name in factors if _combinations(frame, [*keys, name]) == len(frame)]:
-            note += f" They differ in {listed(apart)}: --by {apart[0]} analyses them apart."
+            note += f" They differ in {listed(apart)}: --by {apart[0]} analyses them apart"
+            named = "condition" in frame
+            note += "." if named else f", and --column condition={apart[0]} makes them different stimuli."
     notes.append(note)
     return frame.with_columns(repetition=pl.int_range(1, pl.len() + 1).over(keys))
 

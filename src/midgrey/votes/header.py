@@ -11,7 +11,7 @@ import polars as pl
 
 from midgrey.errors import MidgreyError, suggest
 from midgrey.text import listed
-from midgrey.votes.grid import ROW, Grid, NoVotesError
+from midgrey.votes.grid import ROW, Grid, NoVotesError, letter, letter_index
 from midgrey.votes.marks import parse_mark
 from midgrey.votes.vocabulary import is_description, is_summary, key, names_observer, roles_of
 
@@ -30,6 +30,11 @@ class Table:
 
     def title(self, column: str) -> str:
         return self.names[column] or column
+
+    @property
+    def next_column(self) -> str:
+        """The letter for a column to be added."""
+        return letter(max(map(letter_index, self.body.columns[1:])) + 1)
 
     def cell(self, column: str, index: int) -> str:
         return self.grid.cell(column, self.body[ROW][index])
@@ -84,13 +89,24 @@ def find_table(grid: Grid, given: Mapping[str, str], *, headless: bool = False) 
     body = grid.cells.slice(start)
     names = {c: _named(next((tier[c] for tier in by_weight if c in tier), "")) for c in columns}
     short = len(tiers) == 1 and list(tiers[0]) == columns[:-1] and start < len(rows)
-    if short and names_observer(names[columns[0]]) and columns[0] not in _numbers(rows[start]):
+    if short and _has_row_names(tiers[0], body):
         # R writes no name over the rows' labels.
         names = dict(zip(columns, ["", *tiers[0].values()], strict=True))
     if body.is_empty():
         raise NoVotesError(grid.place, "has a header but no votes.", "Check that it is the file of votes.")
     kept = {column: name for column, name in names.items() if name or body[column].null_count() < len(body)}
     return Table(grid, body, kept, tuple(tiers))
+
+
+def _has_row_names(header: Row, body: pl.DataFrame) -> bool:
+    """Whether a header that is one name short lacks the first, and not the last."""
+    names, labels = list(header.values()), body.to_series(1)
+    if names_observer(names[0]):
+        return parse_mark(labels[0] or "") is None
+    # In a long table no named column tells every row apart.
+    long = {"observer", "score"} <= {role for name in names for role in roles_of(name)}
+    filled = not body.to_series(body.width - 1).null_count()
+    return long and filled and bool(roles_of(names[0])) and len(body) > 5 and labels.is_unique().all()
 
 
 def _named(name: str) -> str:
@@ -107,8 +123,9 @@ def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> t
     for at in [] if headless else full:
         roles = {role for name in rows[at].values() for role in roles_of(name)}
         named = wanted and wanted <= {key(name) for name in rows[at].values()}
-        long = named or (len(roles) > 2 and roles & {"observer", "first"})
-        if long and not numbers[at] and len(rows[at]) >= usual:
+        long = named or (len(roles) > 2 and roles & {"observer", "first"}) or {"winner", "loser"} <= roles
+        under_another = len(set(rows[at].values())) + 2 < len(rows[at])  # the same names, again and again
+        if long and not numbers[at] and len(rows[at]) >= usual and not under_another:
             return at, at, at + 1
     start = next((at for at in marked if headless or not _numbers_columns(at, rows, numbers)), None)
     if start is None:

@@ -7,16 +7,29 @@ import polars as pl
 
 from midgrey.errors import MidgreyError
 from midgrey.files import FORMULA_START
+from midgrey.standards.methods import METHOD_NAMES
 from midgrey.text import listed
 from midgrey.votes.grid import respell
 from midgrey.votes.header import Table
-from midgrey.votes.vocabulary import TREATMENTS, hints_treatment, is_description, key, words
+from midgrey.votes.vocabulary import (
+    LABORATORIES,
+    MEASURED,
+    OF_A_VIEWING,
+    TREATMENTS,
+    hints_treatment,
+    is_description,
+    key,
+    may_name_treatment,
+    roles_of,
+    words,
+)
 
 # Columns to which the vote table gives a meaning. A file's column of such a name but no such role is renamed.
 _RESERVED = frozenset(
     ("observer", "stimulus", "source", "condition", "score", "repetition", "time", "first", "second")
 ) | {"bitrate", "codec", "reference_mark", "test_mark"}
 _SETTINGS = ("method", "variant", "simulated", "anonymous", "scale")
+_WANDER = 1.02  # the ratio within which two rates are one setting, measured twice
 _ESCAPED = "^'" + FORMULA_START[1:]
 SCALE_CELL = re.compile(r"'?(-?[\d.]+) to (-?[\d.]+)")
 _FILLER = re.compile(r"(gr[ae]y|black|blank|pause|mid.?gr[ae]y)[\W_\d]*s?\.\w+", re.IGNORECASE)
@@ -26,7 +39,8 @@ def is_export(table: Table) -> bool:
     """Whether the table has the columns in which midgrey states a method or a scale."""
     columns = {key(name): column for column, name in reversed(table.names.items())}
     stated = "scale" in columns and SCALE_CELL.fullmatch(table.body[columns["scale"]][0] or "")
-    return bool(stated) or {"method", "variant", "stimulus", "score"} <= columns.keys()
+    named = {"method", "variant", "stimulus", "score"} <= columns.keys()
+    return bool(stated) or (named and (table.body[columns["method"]][0] or "").lower() in METHOD_NAMES)
 
 
 def unescaped(table: Table, name: str) -> str:
@@ -69,7 +83,7 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
             return frame
         parts = [name for name in ("source", "condition") if name in frame and _varies(frame, name)]
         if "condition" not in frame:
-            parts += [name for name in treatments if _varies(frame, name)]
+            parts += [name for name in treatments if _varies(frame, name) and not _incidental(frame, name)]
         if not parts:
             return frame
         table.grid.notes.append(
@@ -89,7 +103,7 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
         frame = frame.with_columns(condition=_joined(treatments, " "))
     elif "condition" in frame:
         named = frame.with_columns(stimulus=_joined([c for c in ("source", "condition") if c in frame], "/"))
-        if parts := [name for name in treatments if _varies(named, name)]:
+        if parts := [name for name in treatments if _varies(named, name) and not _incidental(named, name)]:
             table.grid.notes.append(f"Each condition is named with its {listed(parts)} as well.")
             frame = frame.with_columns(condition=_joined(["condition", *parts], " "))
     return frame.with_columns(stimulus=_joined([c for c in ("source", "condition") if c in frame], "/"))
@@ -98,8 +112,8 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
 def _further_treatments(frame: pl.DataFrame, known: list[str]) -> list[str]:
     """Less plainly named columns, where only they keep an observer's votes on a clip from being repeats."""
     keys = [name for name in ("observer", "stimulus", "source", "repetition") if name in frame] + known
-    others = [name for name in frame.columns if name not in keys and name.casefold() not in _SETTINGS]
-    likely = [name for name in others if hints_treatment(name)]
+    others = [name for name in frame.columns if name not in keys]
+    likely = [name for name in others if may_name_treatment(name)]
     if not likely and not known and "stimulus" not in frame:  # a source alone is seldom what was rated
         likely = [name for name in others if not is_description(name) and not is_repetition_label(name)]
         likely = [name for name in likely if frame[name].n_unique() * 4 <= len(frame)]
@@ -107,7 +121,27 @@ def _further_treatments(frame: pl.DataFrame, known: list[str]) -> list[str]:
         return []
     likely = [name for name in likely if frame.select(*keys, name).n_unique() > distinct]
     enough = [name for name in likely if frame.select(*keys, name).n_unique() == len(frame)]
-    return enough if len(enough) == 1 else [name for name in likely if hints_treatment(name)]
+    if len(enough) == 1:
+        return enough
+    return list(filter(hints_treatment, likely)) or list(filter(may_name_treatment, enough))[:1]
+
+
+def name_observers(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """Tell apart people who share a name, where a laboratory or an ID shows that they are not repeating."""
+    keys = [name for name in ("observer", "stimulus", "repetition") if name in frame]
+    for name in frame.columns:
+        if name in keys or not (key(name) in LABORATORIES or "observer" in roles_of(name)):
+            continue
+        shared = frame.select("observer", name).n_unique() > frame["observer"].n_unique()
+        if not shared or (apart := frame.select(*keys, name).n_unique()) == frame.select(keys).n_unique():
+            continue
+        if apart == len(frame) or key(name) in LABORATORIES:
+            notes.append(
+                f"One name covers several observers, so each is named with its {name} as well. "
+                "--column observer=NAME takes a column as it is."
+            )
+            return frame.with_columns(observer=_joined([name, "observer"], " "))
+    return frame
 
 
 def _joined(columns: list[str], separator: str) -> pl.Expr:
@@ -115,10 +149,23 @@ def _joined(columns: list[str], separator: str) -> pl.Expr:
 
 
 def _varies(frame: pl.DataFrame, column: str) -> bool:
-    """Whether one stimulus has several values, other than spellings of one, or measurements that wander."""
+    """Whether one stimulus has a few values that are not spellings of one."""
     pairs = frame.select("stimulus", column).drop_nulls().unique()
     pairs = pairs.with_columns(pl.col(column).str.to_lowercase()).unique()
     return pairs["stimulus"].n_unique() < pairs.height and pairs[column].n_unique() <= len(frame) / 2 + 2
+
+
+def _incidental(frame: pl.DataFrame, column: str) -> bool:
+    """Whether a column is each observer's own, as their screen's size is, or a measurement that wanders."""
+    if "observer" not in frame:
+        return False
+    observers = frame["observer"].n_unique()
+    own = key(column) in OF_A_VIEWING and 2 * observers <= len(frame)
+    if own and frame.select("observer", column).n_unique() == observers:
+        return True
+    values = pl.col(column).cast(pl.Float64, strict=False)
+    steady = (values.max() <= _WANDER * values.min()).over("stimulus") & values.is_not_null()
+    return key(column) in MEASURED and bool(frame.select(steady.all()).item())
 
 
 def _from_playlists(cells: pl.Series, notes: list[str]) -> pl.Series:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from midgrey.errors import MidgreyError
@@ -13,11 +14,12 @@ from midgrey.text import listed
 from midgrey.votes.draft import Draft
 from midgrey.votes.grid import ROW, NoVotesError
 from midgrey.votes.header import Table, check_row_lengths
-from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
+from midgrey.votes.labels import is_export, label_frame, name_observers, name_stimuli, require
 from midgrey.votes.long_rows import without_bookkeeping, without_other_rows
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.pairs import name_pairs, preferences
+from midgrey.votes.practice import without_practice
 from midgrey.votes.scaling import fitted, with_ends
 from midgrey.votes.vocabulary import (
     key,
@@ -25,13 +27,15 @@ from midgrey.votes.vocabulary import (
 
 _LABELS = ("observer", "stimulus", "source", "condition", "first", "second", "repetition", "codec", "bitrate")
 _SAMPLES_IN_A_TRACE = 3
+_MOST_TRIALS_OF_A_CLIP = 50
+_SHORTEST_TRIAL = 3  # seconds
 
 
 def read_long(table: Table, roles: dict[str, str], options: ReadOptions, reader: MarkReader) -> Draft:
     """The votes of a table whose columns have these roles."""
     notes, exported = table.grid.notes, is_export(table)
     if not exported:
-        table = without_bookkeeping(table, roles)
+        table = without_bookkeeping(without_practice(table, roles.get("observer")), roles)
     table = without_other_rows(table, roles, reader, exported)
     if table.body.is_empty():
         raise NoVotesError(table.grid.place, "has a header but no votes.", "Check that it is the right file.")
@@ -54,6 +58,8 @@ def read_long(table: Table, roles: dict[str, str], options: ReadOptions, reader:
     frame = frame.drop(column.name for column in changing)
     frame = name_pairs(frame, exported) if paired else name_stimuli(frame, table, options.columns)
     frame = frame.hstack(changing)
+    if "observer" in labels and not (exported or timed or "observer" in options.columns):
+        frame = name_observers(frame, notes)
     shown = next(roles[role] for role in ("stimulus", "condition", "source", "first") if role in roles)
     require(frame["stimulus"], table, shown, "stimulus")
 
@@ -129,12 +135,23 @@ def _is_trace(table: Table, roles: Mapping[str, str], options: ReadOptions, expo
         return False
     if options.method and options.method.continuous:
         return True
+    if "observer" in roles and _is_session_clock(head.select(keys).with_columns(time=times), keys):
+        return False
     rising = head.select(keys).with_columns(time=times).select((pl.col("time").diff() > 0).over(keys).mean())
     shared = times.n_unique() <= len(times) / 2  # samples fall on the same instants; response times do not
     traces = head.select(keys).n_unique()
     return len(head) >= _SAMPLES_IN_A_TRACE * traces and (
         (rising.item() or 0) > 0.95 or (shared and len(head) > 10 * traces)
     )
+
+
+def _is_session_clock(rows: pl.DataFrame, keys: list[str]) -> bool:
+    """Whether each observer's time runs on from clip to clip, at the pace of trials. They are `keys[0]`."""
+    traces, observers = rows.select(keys).n_unique(), rows[keys[0]].n_unique()
+    if traces == observers or len(rows) > _MOST_TRIALS_OF_A_CLIP * traces:
+        return False
+    steps = rows.select(pl.col("time").sort().diff().over(keys[0])).to_series().drop_nulls().to_numpy()
+    return bool(len(steps) and steps.min() > 0 and np.median(steps) >= _SHORTEST_TRIAL)
 
 
 def _changing(frame: pl.DataFrame, times: pl.Series) -> list[str]:

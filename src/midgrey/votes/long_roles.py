@@ -12,6 +12,8 @@ from midgrey.votes.labels import is_export
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.vocabulary import (
+    IDS,
+    PERSONS,
     SURE_SCORE_RANK,
     TREATMENTS,
     is_description,
@@ -31,6 +33,7 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
         for name in names:
             roles.pop(name, None)
 
+    drop("loser")
     sided = all(roles.get(role) in numeric for role in ("mark_a", "mark_b")) and "reference_side" in roles
     if sided and "score" not in roles:
         drop("first", "second", "reference_mark", "test_mark")
@@ -51,14 +54,15 @@ def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[s
         return None  # the same marks again for each observer
     if not paired and {"observer", "score"} <= roles.keys() and not {"stimulus", "condition"} & roles.keys():
         roles |= _column_of_clips(table, roles)
+    if not paired and {"observer", "stimulus"} <= roles.keys() and "stimulus" not in options.columns:
+        _choose_stimulus(table, roles, numeric)
     shown = paired or bool({"stimulus", "source", "condition"} & roles.keys())
     if shown and "observer" in roles and not marked and "score" not in roles:
         likely = [c for c in spare if {"score", "rating", "vote"} & set(words(table.title(c)))]
         likely = likely or [c for c in spare if not _is_no_score(table.title(c))]
         roles |= {"score": likely[0]} if len(likely) == 1 else {}
     if shown and "observer" not in roles and "score" in roles and len(spare) < 2 and _repeats(table, roles):
-        named = [c for c, name in table.names.items() if key(name) in ("name", "initials", "email", "nom")]
-        roles |= {"observer": named[0]} if named and named[0] not in roles.values() else {}
+        roles |= _column_of_people(table, roles)
     scored = marked or "score" in roles
     if scored and shown and "observer" in roles and ("score" in roles or paired or len(spare) < 2):
         return roles
@@ -83,6 +87,37 @@ def _column_of_clips(table: Table, roles: Mapping[str, str]) -> dict[str, str]:
     others = [table.body[column] for column in table.names if column not in roles.values()]
     clips = [texts for texts in others if all(names_file(text or "") for text in texts.head(20))]
     return {"stimulus": max(clips, key=pl.Series.n_unique).name} if clips else {}
+
+
+def _choose_stimulus(table: Table, roles: dict[str, str], numeric: list[str]) -> None:
+    """Pass over a "sequence" that is the order of showing, or a "file" that is an observer's log."""
+    rows, observer, chosen = table.body.head(20_000), roles["observer"], roles["stimulus"]
+    free = [column for column in table.names if column not in roles.values()]
+    rivals = [[c] for c in free if c not in numeric and "stimulus" in roles_of(table.names[c])]
+    rivals += [[roles["source"], roles["condition"]]] if {"source", "condition"} <= roles.keys() else []
+    if not rivals or is_export(table):
+        return
+
+    def kinds(*columns: str) -> int:
+        return rows.select(columns).n_unique()
+
+    is_log = kinds(observer, chosen) == kinds(observer) == kinds(chosen) > 1
+    for rival in rivals if is_log or chosen in numeric else ():
+        crossed = kinds(chosen, *rival) > 1.5 * max(kinds(chosen), kinds(*rival))
+        if crossed and kinds(observer, *rival) == len(rows):
+            del roles["stimulus"]
+            roles |= {"stimulus": rival[0]} if len(rival) == 1 else {}
+            return
+
+
+def _column_of_people(table: Table, roles: Mapping[str, str]) -> dict[str, str]:
+    """The observer, where no column is named so: a name, or an ID that has one vote on each stimulus."""
+    others = {key(name): column for column, name in table.names.items() if column not in roles.values()}
+    shown = [roles[role] for role in ("stimulus", "source", "condition") if role in roles]
+    ids, rows = [others[name] for name in IDS if name in others], table.body
+    found = [others[name] for name in PERSONS if name in others]
+    found += [c for c in ids if rows[c].n_unique() * 2 <= len(rows) == rows.select(c, *shown).n_unique()]
+    return {"observer": found[0]} if found else {}
 
 
 def _is_no_score(name: str) -> bool:

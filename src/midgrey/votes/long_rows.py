@@ -11,20 +11,10 @@ from midgrey.votes.header import Table
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.vocabulary import is_summary, key, words
 
-_WARM_UP = ("training", "practice", "dummy", "warmup", "warm-up", "stabilisation", "stabilization")
-
 
 def without_bookkeeping(table: Table, roles: Mapping[str, str]) -> Table:
-    """Drop avrateNG's rows for other form fields, and trials that the file marks as practice."""
+    """Drop avrateNG's rows for other form fields."""
     columns = {key(name): column for column, name in table.names.items()}
-    for name in ("kind", "phase", "trialtype", "type"):
-        if name in columns:
-            practice = table.body[columns[name]].str.to_lowercase().is_in(_WARM_UP)
-            table = table.without(practice, "training or dummy trials")
-    for name in ("training", "istraining", "practice", "ispractice", "dummy", "isdummy"):
-        if name in columns:
-            practice = table.body[columns[name]].str.to_lowercase().is_in(("1", "true", "yes"))
-            table = table.without(practice, "training or dummy trials")
     if "ratingtype" not in columns or "score" not in roles:
         return table
     kinds = respell(table.body[columns["ratingtype"]], lambda kind: "_".join(words(kind)))

@@ -13,24 +13,12 @@ from midgrey.standards.scales import Scale
 from midgrey.votes.grades import grade_of, of_one_language
 from midgrey.votes.grid import distinct
 
-_GAPS = frozenset(
-    (
-        "",
-        "nan",
-        "na",
-        "n/a",
-        "n.a.",
-        "#n/a",
-        "#na",
-        "#nv",
-        "<na>",
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "skipped",
-    )
-) | {"-", "--", "---", "–", "—", ".", "?", "\\n"}
+_GAPS = (
+    {"", "-", "--", "---", "–", "—", ".", "?", "\\n"}
+    | {"nan", "na", "n/a", "n.a.", "<na>", "null", "none", "nil", "missing", "skipped"}
+    | {"#n/a", "#na", "#nv", "#div/0!"}  # a spreadsheet's look-up that found no vote, and its mean of none
+)
+_OUT_OF = r"^(\d+(?:[.,]\d+)?) ?(?:/|out of) ?(5|7|9|10|100)$"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -38,8 +26,8 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 def parse_mark(text: str) -> float | None:
     """A cell's mark; NaN if it stands for a gap, and None if it is something else.
 
-    >>> [parse_mark(text) for text in ("3,5", "−2", "GOOD", "4 - Good", "2 - Good", "n/a", "sparks")]
-    [3.5, -2.0, 4.0, 4.0, None, nan, None]
+    >>> [parse_mark(text) for text in ("3,5", "−2", "GOOD", "4 - Good", "4/5", "2 - Good", "n/a", "sparks")]
+    [3.5, -2.0, 4.0, 4.0, 4.0, None, nan, None]
     """
     text = unicodedata.normalize("NFKC", text).strip()
     if text.casefold() in _GAPS:
@@ -47,6 +35,8 @@ def parse_mark(text: str) -> float | None:
     text = re.sub(r"^'|^=\"(.*)\"$", r"\1", text).replace("−", "-").replace("–", "-")
     if _NUMBER.fullmatch(text):
         return number if math.isfinite(number := float(text.replace(",", "."))) else None
+    if share := re.match(_OUT_OF, text):
+        return float(share[1].replace(",", "."))
     if grade := grade_of(text):
         stated = re.search(r"-?\d+", re.sub(r"(?<=[a-zA-Z]) ?- ", " ", text))
         if not stated or float(stated[0]) == grade[0]:
@@ -60,12 +50,13 @@ def is_grade(text: str) -> bool:
 
 
 class MarkReader:
-    """Reads marks, and remembers the scale whose words it met."""
+    """Reads marks, and remembers what their spelling says of the scale."""
 
     def __init__(self, missing: Iterable[str]) -> None:
         self._missing = {value.casefold() for value in missing}
         self._missing_numbers = [mark for value in self._missing if (mark := parse_mark(value)) is not None]
         self.scales: set[Scale] = set()
+        self.top: float | None = None  # of marks written as 4/5
 
     def mark(self, text: str) -> float | None:
         return math.nan if text.casefold() in self._missing else parse_mark(text)
@@ -95,6 +86,15 @@ class MarkReader:
                 "Correct the cell, or give its text to --missing if it stands for no vote.",
             )
         spelt = distinct(texts.filter(marks.is_not_nan()))
+        tops = spelt.str.extract(_OUT_OF, 2)
+        if len(kinds := distinct(tops.drop_nulls())) > 1:
+            odd = spelt.filter(tops == kinds[1])[0]
+            raise MidgreyError(
+                place((texts == odd).arg_true()[0]),
+                f'"{odd}" is out of {kinds[1]}, but earlier votes are out of {kinds[0]}.',
+                "Correct the cell, or keep one test a file.",
+            )
+        self.top = float(kinds[0]) if len(kinds) else self.top
         worded = {
             text: grade for text in spelt.filter(spelt.str.contains(r"\p{L}")) if (grade := grade_of(text))
         }

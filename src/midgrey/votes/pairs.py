@@ -22,10 +22,12 @@ _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 def with_sides(table: Table, given: Mapping[str, str]) -> Table:
-    """Make `first` and `second` of twin columns beside a winner, such as codec_1, qp_1, codec_2 and qp_2."""
+    """Make `first` and `second` of a winner and a loser, or of twin columns such as qp_1 and qp_2."""
     roles = table.roles(given)
     if {"first", "second"} & roles.keys():
         return table
+    if {"winner", "loser"} <= roles.keys() and _share_names(table, roles["winner"], roles["loser"]):
+        return _by_winner(table, roles["winner"], roles["loser"])
     answers = table.body[roles["score"]].head(200).drop_nulls() if "score" in roles else pl.Series()
     if "winner" not in roles and not (len(answers) and all(key(text) in _SIDES for text in answers)):
         return table
@@ -38,6 +40,9 @@ def with_sides(table: Table, given: Mapping[str, str]) -> Table:
         ]
         if twins:
             body, names = table.body, dict(table.names)
+            if len(twins) == 1 and "winner" in roles:  # an answer may be a column's name, such as model_a
+                sides = {names[column]: side for column, side in zip(twins[0], "AB", strict=True)}
+                body = body.with_columns(pl.col(roles["winner"]).replace(sides))
             for role, columns in zip(("first", "second"), zip(*twins, strict=True), strict=True):
                 table.grid.notes.append(
                     f"The {role} of a pair is named by {listed(map(names.pop, columns))}."
@@ -46,6 +51,23 @@ def with_sides(table: Table, given: Mapping[str, str]) -> Table:
                 body, names[columns[0]] = body.with_columns(joined), role
             return replace(table, body=body, names=names)
     return table
+
+
+def _share_names(table: Table, winner: str, loser: str) -> bool:
+    """Whether two columns name conditions: most of the one's are in the other, and never in the same row."""
+    won, lost = table.body[winner], table.body[loser]
+    names = won.unique()
+    overlap = names.is_in(lost.unique().implode()).sum() * 2 >= len(names)
+    flags = all(key(name or "") in (*_TRUTHS, "0", "1") for name in names)
+    return key(table.names[loser]) == "loser" or (overlap and not flags and not (won == lost).any())
+
+
+def _by_winner(table: Table, winner: str, loser: str) -> Table:
+    """Each winner as the first of its pair, since such a table does not say on which side it was shown."""
+    table.grid.notes.append(f"Each pair is its {table.names[winner]} and its {table.names[loser]}.")
+    column = table.next_column
+    names = table.names | {winner: "first", loser: "second", column: "winner"}
+    return replace(table, body=table.body.with_columns(pl.col(winner).alias(column)), names=names)
 
 
 def name_pairs(frame: pl.DataFrame, exported: bool = False) -> pl.DataFrame:
@@ -96,7 +118,8 @@ def preferences(table: Table, roles: Mapping[str, str], reader: MarkReader, chos
         raise MidgreyError(
             table.cell(column, unknown[0]),
             f'"{cells[unknown[0]]}" does not say which condition won.',
-            "Use 1 and 0, 1 and 2, A and B, or the winner's name throughout; or give the value to --missing.",
+            "Use 1 and 0, 1 and 2, A and B, or the winner's name throughout; or give the value to --missing. "
+            f"If it grades the second against the first, give --column score={title}.",
         )
     if codes:
         side = "first" if meaning[1] == _FIRST else "second"

@@ -116,7 +116,7 @@ def _read(
         draft = read_wide_traces(table, options, reader) or _untimed_or_long(table, options, reader)
     else:
         draft = content(reader)
-    return finish(draft, options, reader.scales), draft.references
+    return finish(draft, options, reader), draft.references
 
 
 def _untimed_or_long(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:

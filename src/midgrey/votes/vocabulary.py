@@ -13,11 +13,12 @@ def _set(names: str) -> frozenset[str]:
 _ROLE_NAMES = {
     "observer": "observer subject user worker participant viewer rater assessor evaluator subj obs tester "
     "annotator judge respondent voter listener person panelist testsubject testperson sub pid uid proband "
-    "teilnehmer beobachter versuchsperson vp observateur sujet observador sujeto participante osservatore "
-    "受试者 被试 观察者 观测者 评价者 用户",
+    "teilnehmer beobachter versuchsperson vp observateur sujet observador sujeto usuario "
+    "participante osservatore 受试者 被试 观察者 观测者 评价者 用户",
     "stimulus": "stimulus pvs stimulusfile stimulifile videofile video file stimuli videourl clip stim "
     "processedvideo distortedvideo disvideo testvideo testsequence testclip image img picture sequence seq "
     "item sample asset movie film videopath filepath path url datei sequenz fichier estimulo archivo "
+    "testitem testcase testpoint distname "
     "dis disimg disimage distimg distimage distvideo distortedimage vid flickr 视频 图像 图片 序列 文件名",
     "source": "source src content scene sourcevideo sourceclip srcvideo refvideo referencevideo quelle szene "
     "refname refimg refimage referenceimage",
@@ -26,14 +27,16 @@ _ROLE_NAMES = {
     "score": "score vote rating grade mark opinionscore rawscore acr dcr dsis qualityscore qualityrating "
     "opinion bewertung wertung urteil voto puntuacion calificacion nota diff difference diffscore "
     "differencescore quality qualitat qualite response answer judgement judgment evaluation value result "
-    "note 评分 分数 打分 得分",
+    "assessment stars note 评分 分数 打分 得分",
     "time": "time t times timesec timeseconds seconds sec elapsed timems timestamp zeit temps",
     "first": "first conditiona condition1 conda cond1 stimulusa stimulus1 videoa video1 clipa clip1 imagea "
-    "image1 itema item1 systema optiona left leftvideo videoleft leftimage leftstimulus leftcondition a",
+    "image1 img1 imga stim1 stima itema item1 systema optiona left leftvideo videoleft "
+    "leftimage leftstimulus leftcondition a",
     "second": "second conditionb condition2 condb cond2 stimulusb stimulus2 videob video2 clipb clip2 "
-    "imageb image2 itemb item2 systemb optionb right rightvideo videoright rightimage rightstimulus "
-    "rightcondition b",
+    "imageb image2 img2 imgb stim2 stimb itemb item2 systemb optionb right rightvideo videoright "
+    "rightimage rightstimulus rightcondition b",
     "winner": "winner isaselected isbselected selection selected chosen choice preferred preference better",
+    "loser": "loser worse notchosen notselected notpreferred rejected other",
     "reference_mark": "referencemark refmark markref markreference referencescore refscore scoreref "
     "scorereference referencerating refrating ratingref ratingreference refvote voteref referencevote "
     "sourcescore srcscore reference ref original",
@@ -64,10 +67,10 @@ _SUMMARIES = _set(
     "se stderr deviation variance var ci conf confidence interval n count total totals subtotal sum min max "
     "minimum maximum kurtosis skew skewness bias inconsistency correlation corr pearson spearman plcc srocc "
     "mittelwert mittel mw durchschnitt standardabweichung stabw summe gesamt anzahl moyenne ecart somme "
-    "media promedio desviacion summary"
+    "media promedio desviacion summary overall"
 )
 _FILLERS = _set(
-    "of the per by all with to for grand overall standard dev error err type score scores opinion rating "
+    "of the per by all with to for grand standard dev error err type score scores opinion rating "
     "ratings vote votes observer observers subject subjects user users viewer viewers row column value low "
     "high lower upper lo hi raw valid z lab"
 )
@@ -76,11 +79,25 @@ TREATMENTS = _set(
     "codec encoder method model bitrate targetbitrate kbps mbps qp crf resolution res height width fps "
     "framerate level distortionlevel distortiontype preset plr packetloss ber errorratio"
 )
+# Words that may name a treatment too, and are taken so only where the votes would otherwise be repeats.
+_PERHAPS_TREATMENTS = _set(
+    "quality q version variant setting settings type profile impairment degradation artefact artifact "
+    "config configuration scheme filter strength scale errorrate testpoint testcase "
+    "folder directory dir path"
+)
+# Treatments whose names also describe an observer or their screen; and those that a player measures.
+OF_A_VIEWING = _set("resolution res width height level model fps framerate")
+MEASURED = _set("fps framerate bitrate")
+LABORATORIES = _set("lab labid labname laboratory labor laboratoire laboratorio")
+# What may head the observers, where no column is surely theirs.
+PERSONS = ("name", "initials", "email", "nom")
+IDS = ("id", "uuid", "responseid", "sessionid", "sessionuuid")
 _DESCRIPTIONS = TREATMENTS | _set(
     "id no nr num number index idx order trial experiment exp test session lab laboratory group seat age "
     "gender sex date duration length size frames psnr ssim msssim vmaf si ti distance comment comments "
     "notes remarks variant simulated scale anonymous playlist position rejected glasses expert "
-    "experience expertise fatigue acuity vision rank ranking isref isreference ratepoint"
+    "experience expertise fatigue acuity vision rank ranking isref isreference ratepoint "
+    "expected groundtruth training istraining practice ispractice dummy isdummy"
 )
 _OBSERVER = re.compile(
     r"(s|o|u|p|obs|observer|sub|subj|subject|user|viewer|rater|participant|assessor|worker|tester|evaluator|"
@@ -175,6 +192,11 @@ def hints_treatment(name: str) -> bool:
     (True, True, False)
     """
     return key(name) in ("rate", "ratepoint") or not TREATMENTS.isdisjoint(words(name))
+
+
+def may_name_treatment(name: str) -> bool:
+    """A looser test than `hints_treatment`."""
+    return hints_treatment(name) or key(name) in _PERHAPS_TREATMENTS
 
 
 def names_observer(name: str) -> bool:

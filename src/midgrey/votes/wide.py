@@ -9,15 +9,23 @@ import polars as pl
 from midgrey.standards.methods import Scoring
 from midgrey.standards.scales import CONTINUOUS_QUALITY
 from midgrey.text import listed
-from midgrey.votes.axes import column_names, is_transposed, label_column, numbered_rows
+from midgrey.votes.axes import (
+    crossed_labels,
+    is_transposed,
+    label_column,
+    names_people,
+    numbered_rows,
+)
 from midgrey.votes.block import Block, exported_block, find_block
+from midgrey.votes.column_names import column_names
 from midgrey.votes.draft import Draft
 from midgrey.votes.grid import ROW, NoVotesError
 from midgrey.votes.header import Table, check_row_lengths
-from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
+from midgrey.votes.labels import is_export, label_frame, name_observers, name_stimuli, require
 from midgrey.votes.lookalikes import refuse_square, refuse_unnamed_labels, tallied_grades
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
+from midgrey.votes.practice import without_practice
 from midgrey.votes.scaling import fitted
 from midgrey.votes.vocabulary import key, names_observer, names_stimulus
 from midgrey.votes.wide_cells import filled_cells, numbers_in
@@ -31,6 +39,9 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
     notes, exported = table.grid.notes, is_export(table)
     if not options.layout and not options.columns:
         refuse_unnamed_labels(table)
+    if not exported:
+        tested = without_practice(table, table.roles({}).get("observer"))
+        table = tested if len(tested.body) else table
     cells = filled_cells(table, reader)
     if exported:
         table, block = exported_block(table, cells)
@@ -38,7 +49,6 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         table, cells, block = _find_votes(table, cells, options)
     described = replace(table, names={column: table.names[column] for column in block.labels})
     roles = described.roles(options.columns)
-    across, sides = column_names(table, block, exported)
     label = label_column(table, block, roles, cells)
     cells = cells.filter(pl.col("column").is_in(block.votes) & pl.col(ROW).is_in(table.body[ROW].implode()))
     guessing = not exported and not options.layout
@@ -46,6 +56,13 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         refuse_square(table, block, label)
     grades = tallied_grades(table, block, cells) if guessing else None
     transposed = not exported and not grades and is_transposed(table, block, roles, label, cells, options)
+    across, sides = column_names(table, block, exported=exported, transposed=transposed, guessing=guessing)
+    if transposed and label and "observer" not in roles and not names_people(table, label):
+        label = None
+    named = exported or transposed or roles.keys() & {"stimulus", "source", "condition", "observer"}
+    if not named and len(block.labels) > 1 and (crossed := crossed_labels(table, block)):
+        roles, label = roles | crossed, None
+        notes.append(f"Columns: {', '.join(f'{r} = {table.title(c)}' for r, c in crossed.items())}.")
     down, along = ("observer", "stimulus") if transposed else ("stimulus", "observer")
 
     wanted: tuple[str, ...] = ("observer", "repetition") if transposed else _OF_A_STIMULUS
@@ -93,7 +110,7 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         fitted(CONTINUOUS_QUALITY, score, cell)
         is_reference = pl.Series(sides).gather(origin["across"])
         frame = frame.filter(~is_reference).with_columns(
-            reference_mark=score.filter(is_reference), test_mark=pl.col("score")
+            reference_mark=_references(score, origin, across, sides), test_mark=pl.col("score")
         )
         frame = frame.with_columns(score=(pl.col("reference_mark") - pl.col("test_mark")).round(9))
         origin = origin.filter(~is_reference)
@@ -104,6 +121,8 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
             *(pl.col("stimulus").alias(role) for role in other),
             stimulus=pl.concat_str(parts, separator="/", ignore_nulls=True),
         )
+    if transposed and "observer" not in options.columns:
+        frame = name_observers(frame, notes)
     if not exported:
         notes.append(f"The votes are in columns {block.votes[0]} to {block.votes[-1]}.")
         if factors:
@@ -123,6 +142,16 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         bitrate_name=table.title(used["bitrate"]) if "bitrate" in used else "bitrate",
         exported=exported,
     )
+
+
+def _references(marks: pl.Series, origin: pl.DataFrame, names: list[str], sides: list[bool]) -> pl.Series:
+    """For each test's mark, the reference's: in the same row, under the same name, and in the same turn."""
+    columns = pl.DataFrame({"name": names, "is_reference": sides})
+    columns = columns.with_columns(turn=pl.int_range(pl.len()).over("name", "is_reference"))
+    cells = columns[origin["across"]].with_columns(origin["at"], mark=marks)
+    tests = cells.filter(~pl.col("is_reference")).drop("mark")
+    references = cells.filter("is_reference")
+    return tests.join(references, on=["at", "name", "turn"], how="left", maintain_order="left")["mark"]
 
 
 def _find_votes(table: Table, cells: pl.DataFrame, options: ReadOptions) -> tuple[Table, pl.DataFrame, Block]:

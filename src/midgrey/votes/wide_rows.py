@@ -1,5 +1,7 @@
 """The rows of a wide table that are not votes."""
 
+import re
+
 import polars as pl
 
 from midgrey.votes.grid import ROW
@@ -10,7 +12,19 @@ from midgrey.votes.vocabulary import (
 )
 from midgrey.votes.wide_cells import FRACTION, MARK, numbers_in
 
-_FACTS = frozenset(("age", "gender", "sex", "seat", "date", "session", "lab", "group", "glasses", "rejected"))
+_FACTS = {"age", "gender", "sex", "glasses", "acuity", "visualacuity", "expert", "rejected", "outliers"} | {
+    "seat",
+    "position",
+    "distance",
+    "angle",
+    "date",
+    "session",
+    "lab",
+    "laboratory",
+    "group",
+}
+_INITIALS = ("n", "ci", "se")
+_MIDDLES = ("average", "avg", "mean", "median", "mittel")
 
 
 def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
@@ -25,7 +39,12 @@ def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
     if 0 < len(subtotals) <= len(table.body) / 2:
         fractional = cells.filter(pl.col(ROW).is_in(subtotals.implode()) & (MARK.floor() != MARK))[ROW]
         table = table.without(table.body[ROW].is_in(fractional.implode()), "a summary")
-    found = [text for text in texts["text"].unique() if is_summary(text) or key(text) in _FACTS]
+    found = [text for text in texts["text"].unique() if is_summary(text) or _is_fact(text)]
+    initials = texts.filter(pl.col("text").is_in([text for text in found if key(text) in _INITIALS]))
+    if len(initials):
+        texts = texts.filter(~pl.col(ROW).is_in(_like_votes(cells, initials[ROW]).implode()))
+    if found and (innocent := _levels_among(table, cells, found)):
+        found = [text for text in found if text not in innocent]
     if not found:
         return table
     # "SD" is also a picture size, and "Max" a person: on their own they need the numbers to agree.
@@ -41,6 +60,56 @@ def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
     beside = [row for row in maybe if ((sure.cast(pl.Int64) - row).abs() <= len(maybe)).any()]
     beside = [row for row in beside if row > sure.min()]
     return table.without(table.body[ROW].is_in([*sure, *beside]), "a summary or a note")
+
+
+def _is_fact(label: str) -> bool:
+    """
+    >>> _is_fact("Viewing distance (H)"), _is_fact("Session 2"), _is_fact("ice_age")
+    (True, False, False)
+    """
+    return key(re.sub(r"\(\D*\)", "", label)).removeprefix("viewing") in _FACTS
+
+
+def _levels_among(table: Table, cells: pl.DataFrame, labels: list[str]) -> set[str]:
+    """The labels that are levels of a factor, as "average" is of motion, or "median" of filters.
+
+    Their rows have another label too, hold marks like the rest, and do not stand among true summaries.
+    """
+    flagged = MARK.is_null() & pl.col("text").is_in(labels)
+    rows = cells.group_by(ROW).agg(
+        fraction=(MARK.fill_nan(None) != MARK.floor()).mean(),
+        middle=MARK.fill_nan(None).median(),
+        others=(MARK.is_null() & ~flagged).any(),
+        leads=flagged.first(),
+        flagged=flagged.any(),
+    )
+    rest = pl.col("middle").filter(~pl.col("flagged"))
+    reach = (rest.max() - rest.min()) / 2
+    usual = pl.col("fraction").filter(~pl.col("flagged")).median()
+    rows = rows.with_columns(
+        in_range=pl.col("middle").is_between(rest.min() - reach, rest.max() + reach),
+        whole=(pl.col("fraction") < 0.3) & (usual < 0.3),
+    )
+    found = cells.filter(flagged).select(ROW, "column", "text").join(rows, on=ROW)
+    factors = [c for c in found["column"].unique() if table.body[c].n_unique() * 2 <= len(table.body)]
+    facts, middles = list(filter(_is_fact, labels)), [text for text in labels if key(text) in _MIDDLES]
+    voted = pl.col("text").is_in(facts) | (pl.col("text").is_in(middles) & pl.col("whole"))
+    level = (pl.col("column").is_in(factors) & pl.col("in_range") & voted).fill_null(False)
+    level &= pl.col("others") | (~pl.col("leads") & (pl.len().over("text") > 1))
+    found = found.with_columns(level=level.all().over("text"))
+    true = found.filter(~pl.col("level"))[ROW].cast(pl.Int64)
+    beside = pl.col(ROW).cast(pl.Int64).is_in(pl.concat([true - 1, true + 1]).implode())
+    return set(found.filter(pl.col("level") & ~beside.all().over("text"))["text"])
+
+
+def _like_votes(cells: pl.DataFrame, rows: pl.Series) -> pl.Series:
+    """Those of `rows` that hold whole numbers, and range as the others do. A count or a spread does not."""
+    low, high = pl.col("low"), pl.col("high")
+    # The middle values, since a row may also hold an age or a mean.
+    found = cells.filter(MARK.is_not_nan()).group_by(ROW)
+    spans = found.agg(low=MARK.quantile(0.15), high=MARK.quantile(0.85), fraction=FRACTION)
+    ranging = (high > low) & (high - low >= (high - low).median() / 2) & (low < high.median())
+    return spans.filter(pl.col(ROW).is_in(rows.implode()) & ranging & (pl.col("fraction") < 0.3))[ROW]
 
 
 def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels: list[str]) -> Table:

@@ -8,7 +8,6 @@ import polars as pl
 
 from midgrey.text import listed
 from midgrey.votes.draft import Draft
-from midgrey.votes.grid import letter, letter_index
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_stimuli, require
 from midgrey.votes.marks import MarkReader
@@ -76,7 +75,7 @@ def with_one_stimulus(table: Table, options: ReadOptions) -> Table:
     """A long table of nothing but observer, time and score is one programme, named after its file."""
     if len(table.names) != 3 or table.roles(options.columns).keys() != {"observer", "time", "score"}:
         return table
-    column = letter(max(map(letter_index, table.names)) + 1)
+    column = table.next_column
     body = table.body.with_columns(pl.lit(PurePath(table.grid.place).stem).alias(column))
     named = replace(table, body=body, names=table.names | {column: "stimulus"})
     roles = table.roles(options.columns)

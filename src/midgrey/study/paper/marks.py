@@ -18,7 +18,7 @@ from midgrey.votes.delimited import read_delimited
 from midgrey.votes.grid import ROW, Grid
 
 _NUMBER = re.compile(r"([-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]\d+)?)(mm)?")
-_NO_MARK = {"", "-", "–", "—", "na", "n/a", "nan"}
+_NO_MARK = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan"}
 _MARK_HEADING = re.compile(r"(practice|trial)\d.*")
 
 

@@ -50,7 +50,7 @@ def store_marks(
     importer = _Importer(study, store, mistakes, overrule)
     for session, rows in groupby(marked, lambda t: t.sheet.session):
         importer.add_session(session, list(rows))
-    if importer.blank:  # a workbook's error values, such as #REF!, are read as blanks too
+    if importer.blank:
         progress.note(f"No mark, so counted as missed: {listed(importer.blank)}.")
     if importer.kept:
         progress.warn(f"A blank does not remove a stored vote, so these stand: {listed(importer.kept)}.")
