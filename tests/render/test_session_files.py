@@ -170,7 +170,7 @@ def test_a_disk_that_is_too_small_is_found_before_the_work(tmp_path, monkeypatch
 
 
 def test_a_fixed_session_that_a_longer_vote_takes_past_its_limit_is_warned_of(tmp_path):
-    supplied_study(tmp_path, method="acr", plan="training = 0\nsession_minutes = 0.1")
+    supplied_study(tmp_path, method="acr", plan="training = 0\nlater_dummies = 0\nsession_minutes = 0.1")
     assert "beyond" not in run("render", tmp_path, "-o", tmp_path / "a.y4m").err
     edit(tmp_path, "vote = 0.4", "vote = 4.3")  # two trials of 1 + 0.2 + 4.3 s
     said = " ".join(run("render", tmp_path, "-o", tmp_path / "a.y4m").err.split())
