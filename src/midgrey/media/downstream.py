@@ -69,7 +69,7 @@ class SlowMotion(Downstream):
 
         whole, times = deinterlace(clip, bench.deinterlacer), self.slow_motion
         # Counted in the source's frames, since interlacing on the way may have made two of each.
-        rate = bench.source.rate * (2 if bench.source.interlaced else 1)
+        rate = bench.source.shown_rate
         each = int(whole.format.rate / rate)
         chosen = self.replayed(whole.count // each, float(rate), bench.place)
         span = range(chosen.start * each, chosen.stop * each)

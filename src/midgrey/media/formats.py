@@ -15,7 +15,9 @@ Siting = Literal["left", "center", "topleft"]
 
 STILL_RATE = Fraction(25)  # a still is coded and stored as one frame at this rate
 UNSPECIFIED = 2  # H.273's code for primaries, transfer or matrix that are not stated
+BT709 = 1  # and that for the primaries and the transfer of BT.709
 HDR_TRANSFERS = {16: "PQ", 18: "HLG"}  # by H.273 code
+WIDE_PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,16 @@ class PictureFormat:
     @property
     def interlaced(self) -> bool:
         return self.scan != "progressive"
+
+    @property
+    def shown_rate(self) -> Fraction:
+        """Frames a second after de-interlacing, which makes a frame of each field."""
+        return self.rate * (2 if self.interlaced else 1)
+
+    @property
+    def beyond_sdr(self) -> str:
+        """Its HDR transfer and wide primaries, such as "PQ, BT.2020"; empty if it has neither."""
+        return ", ".join(filter(None, (HDR_TRANSFERS.get(self.transfer), WIDE_PRIMARIES.get(self.primaries))))
 
     @property
     def pixel_format(self) -> str:

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from midgrey.media.formats import PictureFormat
+from midgrey.media.formats import BT709, PictureFormat
 from midgrey.media.index import Index
 from midgrey.media.keys import FileKeys
 from midgrey.media.probe import ClipInfo, probe
 from midgrey.media.unpack import Layout, Orientation
 
-_BT709 = 1  # H.273
 _DRAWING: dict[Path, threading.Lock] = {}
 
 
@@ -39,7 +38,7 @@ def scene_info(scene: str, size: tuple[int, int], rate: Fraction, seconds: float
     frames = max(2, round(seconds * rate))
     return SceneInfo(
         folder / f"{scene}-{size[0]}x{size[1]}-{rate.numerator}-{rate.denominator}-{frames}.mp4",
-        PictureFormat(*size, rate, primaries=_BT709, transfer=_BT709),
+        PictureFormat(*size, rate, primaries=BT709, transfer=BT709),
         "generated",
         FileKeys.model_construct(rate=rate),
         Layout("420", 8, rgb=False, grey=False, alpha=False),

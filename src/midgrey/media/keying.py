@@ -48,8 +48,7 @@ def _background(step: Matte, front: Clip, bench: Bench) -> Clip:
         info = probe(bench.folder / step.background)
     else:
         width, height = (max(16, side + side % 2) for side in source.square_size)
-        rate = source.rate * (2 if source.interlaced else 1)
-        seconds = float(front.count / format.rate)
+        rate, seconds = source.shown_rate, float(front.count / format.rate)
         info = on_disk(
             scene_info(step.background, (width, height), rate, seconds, bench.scratch), bench.check
         )

@@ -13,13 +13,13 @@ from midgrey.media.formats import (
     STILL_RATE,
     SUBSAMPLING,
     UNSPECIFIED,
+    WIDE_PRIMARIES,
     PictureFormat,
     customary_matrix,
 )
 from midgrey.units import format_rate
 
 GAP = 32  # pixels between two pictures side by side, where there is room
-_WIDE_PRIMARIES = (9, 11, 12)  # H.273: BT.2020 and the two P3s
 _CONVERSION_DEPTH = 10  # enough to tell every 8-bit colour apart under another matrix or range
 _APART = "Make a study of each kind, or convert the sources to one."
 _T = TypeVar("_T", bound=Hashable)
@@ -70,7 +70,7 @@ def _check_alike(moving: Mapping[str, PictureFormat], every: Mapping[str, Pictur
         if HDR_TRANSFERS.get(format.transfer) != HDR_TRANSFERS.get(model.transfer):
             raise refuse(first, name, "their transfer functions differ")
         primaries = {format.primaries, model.primaries}
-        if len(primaries) > 1 and not primaries.isdisjoint(_WIDE_PRIMARIES):
+        if len(primaries) > 1 and not primaries.isdisjoint(WIDE_PRIMARIES):
             raise refuse(first, name, "their colour primaries differ")
 
 

@@ -9,12 +9,11 @@ import numpy as np
 
 from midgrey.errors import MidgreyError, suggest
 from midgrey.media.clip import Clip, Frame, Plane, sample_type
-from midgrey.media.formats import UNSPECIFIED, PictureFormat, customary_matrix
+from midgrey.media.formats import BT709, UNSPECIFIED, PictureFormat, customary_matrix
 from midgrey.media.patterns import detail, levels, motion
 
 SMALLEST, LARGEST = (160, 90), (8192, 8192)
 MOTION_SECONDS = 4  # two whole cycles
-_BT709 = 1  # H.273's code for its primaries and its transfer
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def pattern_clip(
     if level is not None and not 0 <= level <= 100:
         raise MidgreyError("--level", f"{level:g} is not a level.", "Give 0 (black) to 100 (white).")
     matrix = customary_matrix(*size)
-    tag = _BT709 if matrix == "bt709" else UNSPECIFIED
+    tag = BT709 if matrix == "bt709" else UNSPECIFIED
     format = PictureFormat(*size, rate, depth=depth, matrix=matrix, primaries=tag, transfer=tag)
     count = max(1, round((seconds or (MOTION_SECONDS if pattern.moves else 0)) * rate))
 

@@ -145,8 +145,7 @@ def _programmes(job: Job, watch: Watch) -> dict[str, Clip]:
 
 def _on_screen(clip: Clip, job: Job, bench: Bench) -> Clip:
     """With the size, rate and length of every other stimulus of its source."""
-    source = bench.source
-    rate = source.rate * (2 if source.interlaced else 1)
+    source, rate = bench.source, bench.source.shown_rate
     if job.study.picture.deinterlacer == "none":
         clip = as_fields(clip, rate, job.size[1], job.place)
     clip = in_step(deinterlace(clip, bench.deinterlacer), rate, job.frames)
