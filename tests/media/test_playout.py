@@ -103,3 +103,11 @@ def test_the_native_rendition_keeps_samples_and_tags(tmp_path, changes):
     assert clip.format == format
     for found, written in zip(clip.frames(), frames, strict=True):
         assert all(map(np.array_equal, found, written))
+
+
+@pytest.mark.parametrize(("rendition", "name"), [("rgb", "a.mp4"), ("native", "a.mkv")])
+def test_limited_range_rgb_reaches_black_and_white_on_either_path(tmp_path, rendition, name):
+    format = PictureFormat(6, 2, Fraction(25), "444", matrix="rgb")
+    frame = (np.uint8([[4, 16, 89, 162, 235, 250]] * 2),) * 3
+    write_playout(Clip(format, 1, lambda: iter([frame])), tmp_path / name, rendition)
+    assert (read_rgb(tmp_path / name)[0, 0].T == [0, 0, 85, 170, 255, 255]).all()

@@ -1,12 +1,16 @@
 """Sound in prepared stimuli."""
 
+import subprocess
 from fractions import Fraction
 
 import av
 import numpy as np
 import pytest
+from support.recordings import on_another_pid, record, spliced
 from support.stage import write_clip, write_study
 
+from midgrey.media.probe import probe
+from midgrey.media.sound import read_sound
 from midgrey.study.load import load_study
 from midgrey.study.preparation.pipeline import prepare
 from midgrey.study.recipes import recipes
@@ -72,3 +76,13 @@ def test_a_study_without_the_key_has_no_track_and_no_word_of_it_in_its_recipes(t
     with av.open(str(tmp_path / made(tmp_path)["reference"].file)) as file:
         assert not file.streams.audio
     assert set(recipes(load_study(tmp_path))["a", "reference"]) == {"source", "condition", "picture"}
+
+
+def test_sound_is_read_to_the_end_of_a_recording_in_which_a_new_stream_appears(tmp_path):
+    pictures, first = record(tmp_path / "1.ts", 200), tmp_path / "2.ts"
+    subprocess.run(["ffmpeg", "-i", pictures, "-f", "lavfi", "-i", "sine=r=48000:d=8", first], check=True)
+    later = on_another_pid(tmp_path / "3.ts", pictures)
+    path = spliced(tmp_path / "a.ts", first, later, first)
+    sound = read_sound(probe(path), 175)
+    assert sum(map(len, sound.blocks(Fraction(2)))) == 96000
+    assert "no sound for 1.0 s" in sound.warnings[0]

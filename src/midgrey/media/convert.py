@@ -138,6 +138,20 @@ def to_ycbcr(clip: Clip, *, chroma: Chroma, depth: int, full_range: bool) -> Cli
     return clip.noting(", ".join(words))
 
 
+def full_range_rgb(clip: Clip) -> Clip:
+    """Limited-range RGB with black and white at the ends of the scale. Any other clip is left alone."""
+    old = clip.format
+    if old.matrix != "rgb" or old.full_range:
+        return clip
+    (black, span, _, _), top = old.levels, (1 << old.depth) - 1
+
+    def stretch(plane: Plane) -> Plane:
+        stretched: Plane = np.rint((plane - float(black)) * top / span).clip(0, top).astype(plane.dtype)
+        return stretched
+
+    return clip.map(lambda frame: tuple(map(stretch, frame)), replace(old, full_range=True))
+
+
 def _requantise(frame: Frame, old: PictureFormat, new: PictureFormat) -> Frame:
     black, span, neutral, swing = old.levels
     first, second, third = (plane.astype(np.float32) for plane in frame)

@@ -16,14 +16,13 @@ from midgrey.errors import MidgreyError
 from midgrey.media.clip import Bench, Clip
 from midgrey.media.command import FILES, Command, filled
 from midgrey.media.convert import shape_of, to_ycbcr
-from midgrey.media.formats import PictureFormat
 from midgrey.media.keys import FileKeys
 from midgrey.media.probe import probe
 from midgrey.media.reading import read_clip
+from midgrey.media.y4m import y4m_frame, y4m_header
 from midgrey.units import format_bitrate
 
 TAIL_LINES, TAIL_BYTES = 12, 2000
-_Y4M_SITINGS = {"left": "mpeg2", "center": "jpeg", "topleft": "paldv"}
 
 
 def run_on(clip: Clip, step: Command, bench: Bench) -> Clip:
@@ -60,25 +59,13 @@ def run_on(clip: Clip, step: Command, bench: Bench) -> Clip:
     )
 
 
-def y4m_header(format: PictureFormat) -> str:
-    eight_bit = _Y4M_SITINGS[format.siting] if format.chroma == "420" else ""
-    return ("YUV4MPEG2 W{} H{} F{}:{} I{} A{}:{} C{}{} XCOLORRANGE={}\n").format(
-        *format.size,
-        *format.rate.as_integer_ratio(),
-        format.scan[0],
-        *format.pixel_aspect.as_integer_ratio(),
-        format.chroma,
-        eight_bit if format.depth == 8 else f"p{format.depth}",
-        "FULL" if format.full_range else "LIMITED",
-    )
-
-
 def _write(clip: Clip, path: Path, bench: Bench) -> None:
-    header, mark = (y4m_header(clip.format).encode(), b"FRAME\n") if path.suffix == ".y4m" else (b"", b"")
+    y4m = path.suffix == ".y4m"
     with path.open("wb") as file:
-        file.write(header)
+        if y4m:
+            file.write(y4m_header(clip.format))
         for frame in clip.frames():
-            file.writelines([mark, *(plane.tobytes() for plane in frame)])
+            file.writelines([y4m_frame(frame)] if y4m else (plane.tobytes() for plane in frame))
             bench.tick()
 
 

@@ -11,16 +11,15 @@ from midgrey.errors import MidgreyError
 from midgrey.files import whole_file
 from midgrey.media.clip import Bench, Clip, Frame
 from midgrey.media.container import decoded_frames, open_video
-from midgrey.media.convert import deinterlace, resize
-from midgrey.media.formats import HDR_TRANSFERS, MATRICES, STILL_RATE, SUBSAMPLING, PictureFormat, Rendition
+from midgrey.media.convert import deinterlace, full_range_rgb, resize
+from midgrey.media.formats import BT709, MATRICES, STILL_RATE, SUBSAMPLING, PictureFormat, Rendition
 from midgrey.media.keys import FileKeys
 from midgrey.media.planes import FULL, declare, video_frame
 from midgrey.media.sound import Sound, SoundWriter
 from midgrey.media.unpack import layout_of, siting_of
 
 SUFFIXES: dict[Rendition, str] = {"rgb": ".mp4", "native": ".mkv"}
-_BT709_PRIMARIES, _SRGB_TRANSFER = 1, 13  # H.273
-_WIDE_PRIMARIES = {9: "BT.2020", 11: "DCI-P3", 12: "Display P3"}
+_SRGB_TRANSFER = 13  # H.273
 # "ultrafast" leaves out CABAC and B frames, which is what makes the file quick to decode.
 _LOSSLESS_H264 = {"qp": "0", "preset": "ultrafast", "tune": "fastdecode", "g": "60"}
 
@@ -42,8 +41,7 @@ def for_screen(clip: Clip, size: tuple[int, int], bench: Bench) -> Clip:
 
 def rendition_warning(format: PictureFormat, rendition: Rendition) -> str | None:
     """What this rendition cannot show truly."""
-    beyond = HDR_TRANSFERS.get(format.transfer) or _WIDE_PRIMARIES.get(format.primaries)
-    if rendition == "rgb" and beyond:
+    if rendition == "rgb" and (beyond := format.beyond_sdr):
         return (
             f"is tagged {beyond}, but the browser is given its values as 8-bit RGB, with no tone or gamut "
             "mapping. It will look wrong unless the display itself is set to that format."
@@ -66,6 +64,8 @@ def write_playout(
     sound: Sound | None = None,
 ) -> None:
     """Write a progressive clip without loss, whole or not at all. `tick` is called after each frame."""
+    if rendition == "native":
+        clip = full_range_rgb(clip)  # players take RGB as full range, whatever its tag
     storage = _rgb(clip.format) if rendition == "rgb" else _native(clip.format)
     muxer, flags = ("mp4", {"movflags": "+faststart"}) if rendition == "rgb" else ("matroska", {})
     with (
@@ -78,7 +78,9 @@ def write_playout(
         assert isinstance(stream, av.VideoStream)
         declare(stream.codec_context, storage.format)
         stream.pix_fmt = storage.pixel_format
-        track = SoundWriter(file, sound, clip.count / clip.format.rate) if sound else None
+        track = SoundWriter(file, sound) if sound else None
+        if track:
+            track.cue(sound, clip.count / clip.format.rate)
         for index, planes in enumerate(clip.frames()):
             frame = storage.pack(planes)
             frame.pts, frame.time_base = index, 1 / clip.format.rate
@@ -118,9 +120,7 @@ def _rgb(format: PictureFormat) -> _Storage:
     from midgrey.media.rgb import to_rgb  # numba takes a second to load, and a repeated run never needs it
 
     # Tagged as sRGB whatever the source, because that is what Chromium passes to the screen unchanged.
-    tagged = replace(
-        format, matrix="rgb", full_range=True, primaries=_BT709_PRIMARIES, transfer=_SRGB_TRANSFER
-    )
+    tagged = replace(format, matrix="rgb", full_range=True, primaries=BT709, transfer=_SRGB_TRANSFER)
     return _Storage(
         "libx264rgb",
         _LOSSLESS_H264,

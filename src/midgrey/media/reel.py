@@ -1,23 +1,20 @@
 """A long run of frames and its sound, written without loss as FFV1 in Matroska, or as Y4M and WAV."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 
 import av
-import numpy as np
 
 from midgrey.files import whole_file
 from midgrey.media.clip import Frame
-from midgrey.media.external import y4m_header
 from midgrey.media.formats import PictureFormat
 from midgrey.media.planes import declare, video_frame
-from midgrey.media.sound import Block, Sound
+from midgrey.media.sound import Sound, SoundWriter
+from midgrey.media.y4m import y4m_frame, y4m_header
 
 SUFFIXES = (".mkv", ".y4m")
-_SILENCE = 4096  # samples in a block
 
 
 @dataclass(frozen=True)
@@ -45,11 +42,11 @@ def write_reel(
         if apart:
             video = _Y4m(stack, partial, format)
             wave = like and _muxer(stack, stack.enter_context(whole_file(apart)), "wav", rf64="auto")
-            track = _Track(wave, "pcm_s24le", like) if like and wave else None
+            track = SoundWriter(wave, like, "pcm_s24le") if like and wave else None
         else:
             file = _muxer(stack, partial, "matroska")
             video = _Ffv1(file, format)
-            track = _Track(file, "flac", like) if like else None
+            track = SoundWriter(file, like) if like else None
         done = 0
         for shot in shots:
             if track:
@@ -74,10 +71,10 @@ def _muxer(stack: ExitStack, path: Path, kind: str, **options: str) -> av.contai
 class _Y4m:
     def __init__(self, stack: ExitStack, path: Path, format: PictureFormat) -> None:
         self._file, self._bytes = stack.enter_context(path.open("wb")), b""
-        self._file.write(y4m_header(format).encode())
+        self._file.write(y4m_header(format))
 
     def take(self, frame: Frame) -> None:
-        self._bytes = b"".join([b"FRAME\n", *(plane.tobytes() for plane in frame)])
+        self._bytes = y4m_frame(frame)
 
     def write(self, _number: int) -> None:
         self._file.write(self._bytes)
@@ -109,30 +106,3 @@ class _Ffv1:
         packet.pts = packet.dts = number
         packet.duration, packet.is_keyframe = 1, True
         self._file.mux(packet)
-
-
-class _Track:
-    """Each shot ends on the sample nearest to its end in the file, so rounding never adds up."""
-
-    def __init__(self, file: av.container.OutputContainer, codec: str, like: Sound) -> None:
-        stream = file.add_stream(codec, like.rate, layout=like.layout, format="s32")
-        assert isinstance(stream, av.AudioStream)
-        self._file, self._stream, self._like, self._written = file, stream, like, 0
-        self._blocks: Iterator[Block] = iter(())
-
-    def cue(self, sound: Sound | None, end: Fraction) -> None:
-        samples = round(end * self._like.rate) - self._written
-        sizes = (min(_SILENCE, samples - start) for start in range(0, samples, _SILENCE))
-        silence = (np.zeros((size, self._like.channels), np.int32) for size in sizes)
-        self._blocks = sound.blocks(Fraction(samples, sound.rate)) if sound else silence
-
-    def write_until(self, seconds: Fraction) -> None:
-        like = self._like
-        while self._written < seconds * like.rate and (block := next(self._blocks, None)) is not None:
-            frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(block).reshape(1, -1), "s32", like.layout)
-            frame.sample_rate, frame.time_base, frame.pts = like.rate, Fraction(1, like.rate), self._written
-            self._written += len(block)
-            self._file.mux(self._stream.encode(frame))
-
-    def finish(self) -> None:
-        self._file.mux(self._stream.encode(None))

@@ -1,6 +1,7 @@
 """The sound that goes with an excerpt, cut to the sample."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -54,19 +55,18 @@ class Sound:
         """Exactly `seconds` to the nearest sample, with silence wherever the track has nothing."""
         total, done, self.filled = round(seconds * self.rate), 0, 0
         for position, block in self._placed():
-            yield from self._silence(min(position, total) - done)
+            yield from self._filling(min(position, total) - done)
             done = max(done, min(position, total))
             if len(wanted := block[done - position : total - position]) and done < total:
                 yield wanted
                 done += len(wanted)
             if done == total:
                 return
-        yield from self._silence(total - done)
+        yield from self._filling(total - done)
 
-    def _silence(self, samples: int) -> Iterator[Block]:
+    def _filling(self, samples: int) -> Iterator[Block]:
         self.filled += max(0, samples)
-        for start in range(0, samples, _BLOCK):
-            yield np.zeros((min(_BLOCK, samples - start), self.channels), np.int32)
+        return _silence(samples, self.channels)
 
     def _placed(self) -> Iterator[tuple[int, Block]]:
         """Each block, after its first sample's number. Counted from the top, since a seek is not exact."""
@@ -93,11 +93,16 @@ class Sound:
     def _decoded(self, container: InputContainer) -> Iterator[av.AudioFrame]:
         stream = container.streams[self.stream]
         assert isinstance(stream, av.AudioStream)
-        for packet in container.demux(stream):
-            try:
-                yield from packet.decode()
-            except av.InvalidDataError:  # a recording may open mid-packet; any other leaves a counted gap
-                continue
+        with suppress(IndexError):  # PyAV's, at the end of a file in which new streams appeared
+            for packet in container.demux(stream):
+                # A recording may open in mid-packet. Any other bad one leaves a gap, which is counted.
+                with suppress(av.InvalidDataError):
+                    yield from packet.decode()
+
+
+def _silence(samples: int, channels: int) -> Iterator[Block]:
+    for start in range(0, samples, _BLOCK):
+        yield np.zeros((min(_BLOCK, samples - start), channels), np.int32)
 
 
 def read_sound(info: ClipInfo, first: int, check: Callable[[], None] = lambda: None) -> Sound | None:
@@ -143,19 +148,26 @@ def _samples(frame: av.AudioFrame) -> Block:
 
 
 class SoundWriter:
-    """Puts a sound in a file as 24-bit FLAC, in step with its pictures so that a player reads straight on."""
+    """Puts 24-bit sound in a file in step with its pictures, so that a player reads straight on."""
 
-    def __init__(self, file: av.container.OutputContainer, sound: Sound, seconds: Fraction) -> None:
-        self._file, self._sound, self._blocks, self._written = file, sound, sound.blocks(seconds), 0
-        stream = file.add_stream("flac", sound.rate, layout=sound.layout, format="s32")
+    def __init__(self, file: av.container.OutputContainer, like: Sound, codec: str = "flac") -> None:
+        stream = file.add_stream(codec, like.rate, layout=like.layout, format="s32")
         assert isinstance(stream, av.AudioStream)
-        self._stream = stream
+        self._file, self._stream, self._like, self._written = file, stream, like, 0
+        self._blocks: Iterator[Block] = iter(())
+
+    def cue(self, sound: Sound | None, end: Fraction) -> None:
+        """This sound, or silence, up to the sample nearest to `end` s of the file: no rounding adds up."""
+        samples = round(end * self._like.rate) - self._written
+        self._blocks = (
+            sound.blocks(Fraction(samples, sound.rate)) if sound else _silence(samples, self._like.channels)
+        )
 
     def write_until(self, seconds: Fraction) -> None:
-        while self._written < seconds * self._sound.rate and (block := next(self._blocks, None)) is not None:
-            frame = av.AudioFrame.from_ndarray(block.reshape(1, -1), "s32", self._sound.layout)
-            frame.sample_rate, frame.time_base = self._sound.rate, Fraction(1, self._sound.rate)
-            frame.pts = self._written
+        like = self._like
+        while self._written < seconds * like.rate and (block := next(self._blocks, None)) is not None:
+            frame = av.AudioFrame.from_ndarray(np.ascontiguousarray(block).reshape(1, -1), "s32", like.layout)
+            frame.sample_rate, frame.time_base, frame.pts = like.rate, Fraction(1, like.rate), self._written
             self._written += len(block)
             self._file.mux(self._stream.encode(frame))
 

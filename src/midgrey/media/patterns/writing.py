@@ -14,22 +14,21 @@ from midgrey.files import whole_file
 from midgrey.media.clip import Clip
 from midgrey.media.formats import PictureFormat
 from midgrey.media.playout import raw_bytes, write_playout
+from midgrey.media.y4m import y4m_frame, y4m_header
 from midgrey.units import format_bytes
 
 Tick = Callable[[], None]
 _SD_SIZES = ((720, 576), (704, 576), (720, 486), (720, 480), (704, 480))  # BT.601's, whose pixels are oblong
 
 
-def _pixel_aspect(format: PictureFormat) -> Fraction:
-    return Fraction(4 * format.height, 3 * format.width) if format.size in _SD_SIZES else Fraction(1)
+def _shaped(format: PictureFormat) -> PictureFormat:
+    if format.size not in _SD_SIZES:
+        return format
+    return replace(format, pixel_aspect=Fraction(4 * format.height, 3 * format.width))
 
 
 def _y4m(clip: Clip, path: Path, tick: Tick) -> None:
-    format = clip.format
-    sampling = "420mpeg2" if format.depth == 8 else f"420p{format.depth}"
-    rate = f"{format.rate.numerator}:{format.rate.denominator}"
-    shape = "W{} H{} F{} Ip A{}:{}".format(*format.size, rate, *_pixel_aspect(format).as_integer_ratio())
-    header = f"YUV4MPEG2 {shape} C{sampling} XCOLORRANGE=LIMITED\n"
+    format = _shaped(clip.format)
     with whole_file(path) as partial, partial.open("wb") as file:
         needed, free = clip.count * raw_bytes(format, "native"), shutil.disk_usage(partial.parent).free
         if needed > free:
@@ -38,17 +37,14 @@ def _y4m(clip: Clip, path: Path, tick: Tick) -> None:
                 f"would take {format_bytes(needed)}, and the disk has {format_bytes(free)} free.",
                 "Write .mkv, which holds the same codes in far less, or give fewer --seconds.",
             )
-        file.write(header.encode())
-        for planes in clip.frames():
-            file.write(b"FRAME\n")
-            for plane in planes:
-                file.write(plane.astype(plane.dtype.newbyteorder("<"), copy=False).data)
+        file.write(y4m_header(format))
+        for frame in clip.frames():
+            file.write(y4m_frame(frame))
             tick()
 
 
 def _mkv(clip: Clip, path: Path, tick: Tick) -> None:
-    shaped = replace(clip.format, pixel_aspect=_pixel_aspect(clip.format))
-    write_playout(replace(clip, format=shaped), path, "native", tick)
+    write_playout(replace(clip, format=_shaped(clip.format)), path, "native", tick)
 
 
 def _png(clip: Clip, path: Path, tick: Tick) -> None:
