@@ -8,6 +8,7 @@ from midgrey.errors import MidgreyError
 from midgrey.media.clip import Bench, Clip
 from midgrey.media.codecs import CODECS
 from midgrey.media.formats import PictureFormat
+from midgrey.media.probe import probe
 from midgrey.media.steps import parse_step
 
 
@@ -79,6 +80,27 @@ def test_an_option_reaches_the_encoder(run, codec, options):
     step = {"encode": codec, "quantiser": 45}
     plain, changed = (run(moving_planes(), step | extra) for extra in ({}, {"options": options}))
     assert not np.array_equal(luma(plain.frames()), luma(changed.frames()))
+
+
+def test_an_option_that_changes_the_size_is_an_error(run):
+    clip = run(moving_planes(), {"encode": "h264", "qp": 20, "options": {"crop-rect": "0,0,8,8"}})
+    with pytest.raises(MidgreyError, match="gave 56x40 yuv420p for 64x48 yuv420p"):
+        next(clip.frames())
+
+
+def test_a_users_flags_leave_fields_coded_as_fields(run):
+    step = {"encode": "mpeg2", "quantiser": 4, "options": {"flags": "+bitexact"}}
+    assert probe(run(moving_planes(), step, scan="bff").frames.path).format.scan == "bff"
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_hevc_codes_a_clip_shorter_than_its_delay_whatever_memory_held(run, count):
+    frames = moving_planes(count)
+    for _ in range(3):
+        # x265 reads a time that it has not set, and this is what it finds in freed memory.
+        litter = [np.full(size, -1000) for size in range(200, 4000, 40) for _ in range(4)]
+        del litter[::2]
+        assert psnr(luma(run(frames, {"encode": "hevc", "qp": 10}).frames()), luma(frames)) > 40
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def encode_and_decode(clip: Clip, step: Encode, bench: Bench) -> Clip:
     achieved = format_bitrate(stream.bitrate)
     decoded = replace(
         padded,
-        frames=lambda: _decode(stream.path, clip.count, bench),
+        frames=lambda: _decode(stream.path, padded, bench),
         codec=step.encode,
         bitrate=stream.bitrate,
     ).noting(f"{codec.label} ({words}), {setting}, {achieved} achieved")
@@ -137,9 +137,9 @@ def _options(step: Encode, control: dict[str, str], format: PictureFormat) -> di
     options = codec.always | control
     chosen = {codec.preset_option: step.preset or codec.preset, "g": step.gop, "bf": step.b_frames}
     options |= {key: str(value) for key, value in chosen.items() if value is not None}
-    if format.interlaced:
-        options["flags"] = "+ildct+ilme"
     options |= {(":" if codec.parameters else "") + key: value for key, value in step.options.items()}
+    if format.interlaced:
+        options["flags"] = options.get("flags", "") + "+ildct+ilme"
     own = ":".join(f"{key[1:]}={options.pop(key)}" for key in list(options) if key.startswith(":"))
     return options | ({codec.parameters: own} if codec.parameters and own else {})
 
@@ -163,6 +163,8 @@ def _encode(clip: Clip, step: Encode, control: dict[str, str], bench: Bench) -> 
                 for packet in stream.codec_context.encode_lazy(frame):
                     size += packet.size
                     packet.stream = stream
+                    if clip.count < 3:  # too few to reorder, and x265 then leaves the decoding time unset
+                        packet.dts = packet.pts
                     file.mux(packet)
                     bench.tick()
     except av.FFmpegError as error:
@@ -203,16 +205,24 @@ def _logged_warnings() -> Iterator[list[tuple[int, str, str]]]:
             av.logging.set_skip_repeated(skip)
 
 
-def _decode(path: Path, expected: int, bench: Bench) -> Iterator[Frame]:
-    count = 0
+def _decode(path: Path, given: Clip, bench: Bench) -> Iterator[Frame]:
+    count, format = 0, given.format
     with av.open(str(path)) as file:
         file.streams.video[0].thread_count = 1
         for frame in file.decode(video=0):
             count += 1
+            name = frame.format.name.replace("yuvj", "yuv")
+            if (frame.width, frame.height, name) != (*format.size, format.pixel_format):
+                raise MidgreyError(
+                    bench.place,
+                    f"the encoder gave {frame.width}x{frame.height} {name} for "
+                    f"{format.width}x{format.height} {format.pixel_format}.",
+                    "Remove options that change the picture's format; use a scale step or pixel_format.",
+                )
             yield planes_of(frame)
-    if count != expected:
+    if count != given.count:
         raise MidgreyError(
             bench.place,
-            f"the encoder gave {count} frames for {expected}.",
+            f"the encoder gave {count} frames for {given.count}.",
             "Remove options that drop frames.",
         )
