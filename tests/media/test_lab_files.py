@@ -81,7 +81,9 @@ def test_joined_recordings_keep_their_frame_rate(tmp_path):
 
 
 def test_one_dropped_frame_makes_no_other_frame_rate(tmp_path):
-    assert probe(write_coded(tmp_path / "a.mp4", moving_planes(20), times=[*range(19), 20])).rate == 25
+    assert (
+        probe(write_coded(tmp_path / "a.mp4", moving_planes(20), times=[*range(5), *range(6, 21)])).rate == 25
+    )
 
 
 def test_start_is_the_players_time_in_a_clip_of_variable_rate(tmp_path):
@@ -113,7 +115,7 @@ def test_a_slow_count_is_kept_until_the_file_changes(tmp_path, monkeypatch):
 
 
 def test_measure_reads_a_stream_in_the_format_that_prepare_does(tmp_path):
-    path = write_coded(tmp_path / "a.mp4", moving_planes(), turn=90, flags="+ildct", colorspace="bt709")
+    path = write_coded(tmp_path / "a.mp4", moving_planes(), turn=180, flags="+ildct", colorspace="bt709")
     assert open_clip(path, FileKeys()).format == probe(path).format
 
 

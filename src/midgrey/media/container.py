@@ -22,7 +22,7 @@ STREAMS = ("mpegts", "mpeg", "mpegvideo", "h264", "hevc")
 _TRANSPORT_PACKETS = re.compile(rb"(?:G.{187}){20}|(?:G.{191}){20}|(?:G.{203}){20}", re.DOTALL)
 _SAMPLES, _SAMPLE_BYTES = 4, 16384  # places at which a file is searched for those
 _SCAN_BYTES = 1 << 20
-_AFTER_LOSS = "after a loss"
+_AFTER_LOSS, _AFTER_BREAK = "after a loss", "after a break"
 REMAKE = "Copy or make the file again."
 
 
@@ -34,10 +34,13 @@ def open_video(path: Path, keys: FileKeys) -> Iterator[tuple[InputContainer, av.
         options |= {"video_size": "{}x{}".format(*keys.size), "pixel_format": str(keys.pixel_format)}
     try:
         with _open(path, options) as container:
-            cover = av.stream.Disposition.attached_pic
-            streams = [s for s in container.streams.video if not s.disposition & cover and s.codec_context]
+            streams = video_streams(container)
             if not streams or container.format.name == "tty":
                 raise MidgreyError(path, "holds no video that can be decoded.", "Name a clip or a picture.")
+            if streams[0].disposition & av.stream.Disposition.dependent:
+                raise MidgreyError(
+                    path, "is stored as tiles, which midgrey cannot put together.", "Convert it to PNG."
+                )
             yield container, streams[0]
     except av.FFmpegError as error:
         raise MidgreyError(
@@ -45,6 +48,13 @@ def open_video(path: Path, keys: FileKeys) -> Iterator[tuple[InputContainer, av.
             f"cannot be read as video ({error.strerror}).",
             "Check that it is whole and that it plays. Raw video needs the suffix .yuv.",
         ) from error
+
+
+def video_streams(container: InputContainer) -> list[av.VideoStream]:
+    """Those that can be decoded, without cover art and thumbnails."""
+    cover = av.stream.Disposition.attached_pic
+    found = [each for each in container.streams.video if not each.disposition & cover and each.codec_context]
+    return [each for each in found if each.frames != 1 or each.width >= found[0].width]
 
 
 def _open(path: Path, options: dict[str, str]) -> InputContainer:
@@ -130,33 +140,43 @@ def decoded_packets(
     A recording may open on packets that cannot be decoded, lose some on the way, and stop within a picture.
     """
     stream.thread_count = 1  # with threads, some decoders lose the mark on a damaged frame
-    kind, started, lost, mending = kind_of(container), False, False, False
+    kind, started, mending, flagged = kind_of(container), False, False, False
+    mark: str | None = None  # for the frames up to the next key frame
     packets = whole_packets(container, stream)
     following = next(packets, None)
     while (packet := following) is not None:
         following = next(packets, None)
+        # FFmpeg flags the picture before the one in which transport packets are missing.
+        broken, flagged = flagged, kind == "mpegts" and packet.is_corrupt
         try:
             frames = packet.decode()
         except av.InvalidDataError:
             if (started and kind not in STREAMS) or kind in FRAME_PER_PACKET:
                 raise
-            lost, mending = started, False
+            mark, mending = _AFTER_LOSS if started else None, False
             continue
         if following is None:
             frames += stream.decode(None)
             if kind in STREAMS:
                 frames = list(takewhile(lambda frame: not frame.is_corrupt, frames))
         mending = mending or packet.is_keyframe
+        if broken:
+            mark, mending = mark or _AFTER_BREAK, False
         for frame in frames:
-            started, lost = True, lost and not (mending and frame.key_frame)
-            if lost:
-                frame.opaque = _AFTER_LOSS
+            started, mark = True, None if mending and frame.key_frame else mark
+            if mark:
+                frame.opaque = mark
         yield 0 if packet.is_discard else packet.size, frames
 
 
 def is_damaged(frame: av.VideoFrame) -> bool:
     """Whether a frame from `decoded_frames` was concealed, or may be predicted from one that was lost."""
     return frame.is_corrupt or frame.opaque == _AFTER_LOSS
+
+
+def follows_break(frame: av.VideoFrame) -> bool:
+    """Whether transport packets went missing since the last key frame, or recordings were joined there."""
+    return frame.opaque == _AFTER_BREAK
 
 
 def decoded_frames(container: InputContainer, stream: av.VideoStream) -> Iterator[av.VideoFrame]:

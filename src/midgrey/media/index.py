@@ -5,7 +5,7 @@ import json
 import os
 from array import array
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,6 +19,7 @@ from av.container import InputContainer
 
 from midgrey.errors import MidgreyError
 from midgrey.files import write_text
+from midgrey.media.changes import GAP, Change, ChangeFinder
 from midgrey.media.container import (
     FRAME_PER_PACKET,
     REMAKE,
@@ -40,6 +41,7 @@ _UNCOMPRESSED = ("rawvideo", "yuv4mpegpipe")
 _STAMPED = (*FRAME_PER_PACKET, "mpegts", "mxf")  # elsewhere FFmpeg makes stamps up, and others after a seek
 _STAMP_ERROR = 0.002  # seconds; Matroska rounds to a thousandth, and so do people
 _STEADY = 0.9  # of the gaps between frames; the rest are dropped frames or joins, which make no other rate
+_REORDERED = 8  # frames at a stream's end, among which a cut may leave gaps
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Index:
     sizes: Sequence[int] = ()  # each frame's bytes, where it is compressed
     tick: Fraction = Fraction(1)  # seconds in one unit of `times`
     estimated: bool = False  # `frames` is from the header, and may be wrong
+    changes: tuple[Change, ...] = ()  # those of tags are known only where frames were counted by decoding
 
     def frame_at(self, seconds: float, rate: Fraction) -> int:
         """The frame that a player shows this long after the first. `rate` may overrule the file's."""
@@ -101,16 +104,17 @@ def _remembered(path: Path, keys: FileKeys, kept_in: Path | None, version: str) 
         return _count(path, keys)
     file = kept_in / f"{hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:20]}.json"
     with suppress(OSError, ValueError, TypeError):  # only a cache
-        made_for, frames, rate, variable, times, sizes, tick = json.loads(file.read_bytes())
+        made_for, frames, rate, variable, times, sizes, tick, changes = json.loads(file.read_bytes())
         if made_for == version:
-            rate = rate and Fraction(rate)
-            return Index(frames, rate, variable, array("q", times), array("q", sizes), Fraction(tick))
+            rate, times, sizes = rate and Fraction(rate), array("q", times), array("q", sizes)
+            changes = tuple(Change(*each) for each in changes)
+            return Index(frames, rate, variable, times, sizes, Fraction(tick), changes=changes)
     began = monotonic()
     index = _count(path, keys)
     if monotonic() - began >= SLOW_SECONDS:
         counted = [index.frames, index.rate, index.variable_rate, [*index.times], [*index.sizes], index.tick]
         with suppress(MidgreyError):  # a study in a read-only folder can still be read
-            write_text(file, json.dumps([version, *counted], default=str))
+            write_text(file, json.dumps([version, *counted, index.changes], default=str))
     return index
 
 
@@ -122,8 +126,9 @@ def _count(path: Path, keys: FileKeys) -> Index:
             packet = next(container.demux(stream))
             frames = _uncompressed_frames(path, packet.size, headed=kind != "rawvideo")
             return Index(frames, stated, times=range(frames), tick=tick)
+        finder = ChangeFinder(stream)
         if decoding:
-            found = ((size, [f.pts for f in each]) for size, each in decoded_packets(container, stream))
+            found = _decoded_stamps(container, stream, finder)
         else:
             found = ((p.size, [p.pts]) for p in whole_packets(container, stream) if not p.is_discard)
         times, sizes, frames = array("q"), array("q"), 0
@@ -135,14 +140,25 @@ def _count(path: Path, keys: FileKeys) -> Index:
         rising = all(earlier < later for earlier, later in pairwise(times))
         # Where recordings were joined, the clock starts again.
         if len(times) != frames or (kind in STREAMS and not rising and _steady(times, tick, stated)):
-            return Index(frames, stated, sizes=sizes)
+            return Index(frames, stated, sizes=sizes, changes=finder.changes)
         times = array("q", sorted(times))
-        rate, variable = _measured_rate(times, tick, stated)
+        (rate, variable), changes = _measured_rate(times, tick, stated), finder.changes
+        if variable and (ragged := _ragged_end(times, tick, stated)):
+            rate, variable, changes = stated, False, (*changes, Change(GAP, ragged, frames))
         expected = tagged_seconds(stream) if kind == "matroska" and times and not variable else None
         if expected and rate and times[-1] * tick + 3 / rate < expected:
             raise MidgreyError(path, f"is cut short: it should last {expected:.1f} s.", REMAKE)
         reliable = not decoding or (rising and kind in _STAMPED and not (variable and kind in STREAMS))
-        return Index(frames, rate, variable, times if reliable else (), sizes, tick)
+        return Index(frames, rate, variable, times if reliable else (), sizes, tick, changes=changes)
+
+
+def _decoded_stamps(
+    container: InputContainer, stream: av.VideoStream, finder: ChangeFinder
+) -> Iterator[tuple[int, list[int | None]]]:
+    for size, frames in decoded_packets(container, stream):
+        for frame in frames:
+            finder.see(frame)
+        yield size, [frame.pts for frame in frames]
 
 
 def _uncompressed_frames(path: Path, frame_bytes: int, *, headed: bool) -> int:
@@ -168,6 +184,15 @@ def _steady(times: Sequence[int], tick: Fraction, rate: Fraction | None) -> bool
     period = float(1 / (rate * tick))
     regular = sum(abs(later - earlier - period) <= period / 4 for earlier, later in pairwise(times))
     return regular >= _STEADY * (len(times) - 1)
+
+
+def _ragged_end(times: Sequence[int], tick: Fraction, rate: Fraction | None) -> int | None:
+    """The frame after the first gap, if that is where a cut took the last B pictures from an even stream."""
+    if not rate or len(times) < 2 * _REORDERED:
+        return None
+    last = range(len(times) - _REORDERED, len(times))
+    frame = next((n for n in last if (times[n] - times[n - 1]) * tick * rate > 1.5), None)
+    return frame if frame and _measured_rate(times[:frame], tick, rate) == (rate, False) else None
 
 
 def _measured_rate(

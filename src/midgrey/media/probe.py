@@ -9,7 +9,7 @@ import av
 from av.container import InputContainer
 
 from midgrey.errors import MidgreyError, suggest
-from midgrey.media.container import REMAKE, decoded_frames, kind_of, open_video
+from midgrey.media.container import REMAKE, decoded_frames, kind_of, open_video, video_streams
 from midgrey.media.formats import (
     MATRICES,
     STILL_RATE,
@@ -30,6 +30,9 @@ from midgrey.media.unpack import Layout, Orientation, layout_of, orientation_of,
 _MATRIX_BY_CODE: dict[int, Matrix] = {5: "bt601", **{m.code: name for name, m in MATRICES.items() if m.code}}
 JPEG_LIKE = ("mjpeg", "webp")  # BT.601 with centred chroma, at any size
 _NO_KEYS = FileKeys()
+_FIELD_ORDERS: dict[int, Scan] = {2: "tff", 3: "bff", 4: "tff", 5: "bff"}  # FFmpeg's codes, as it reads them
+# These mark each frame as interlaced or not. Of any other codec's frames only the container can say it.
+_MARK_THEIR_SCAN = ("mpeg2video", "mpeg4", "h264", "hevc", "vc1", "prores", "dnxhd", "dvvideo", "ffv1")
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,16 @@ class ClipInfo:
     orientation: Orientation
     index: Index = field(repr=False)
     matrix_assumed: bool = False  # neither the file nor a key states it
+    streams: int = 1  # of video in the file; the first is read
+    container_scan: Scan = "progressive"  # which the frames may contradict
 
     @property
     def format(self) -> PictureFormat:
         """The format of the frames that `read_clip` gives."""
         stored = self.stored
+        if stored.interlaced and self.orientation.mirror_down and stored.height % 2 == 0:
+            # Upside down, the top field's lines are the bottom field's.
+            stored = replace(stored, scan="bff" if stored.scan == "tff" else "tff")
         if not self.orientation.transpose:
             return stored
         return replace(stored, width=stored.height, height=stored.width, pixel_aspect=1 / stored.pixel_aspect)
@@ -105,6 +113,12 @@ def probe(
         stored = replace(info.stored, rate=rate)
     else:
         raise MidgreyError(path, "does not state its frame rate.", "Give it in the study file, as rate = 25.")
+    if stored.interlaced and info.orientation.transpose:
+        raise MidgreyError(
+            path,
+            "is interlaced and turned on its side, so its fields would be columns.",
+            'De-interlace it first. If it is progressive, give scan = "progressive".',
+        )
     return replace(info, stored=stored, index=index)
 
 
@@ -128,7 +142,8 @@ def glance(path: Path, keys: FileKeys, *, like: PictureFormat | None = None) -> 
             "states its own size and pixel format; those keys are for raw .yuv files.",
             "Remove them. To resize, use a scale step, or size under [picture].",
         )
-    return _glance(path, keys, like, (path.absolute(), status.st_size, status.st_mtime_ns))
+    version = path.absolute(), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return _glance(path, keys, like, version)
 
 
 def _check_raw(path: Path, keys: FileKeys, size: int) -> None:
@@ -147,7 +162,8 @@ def _glance(path: Path, keys: FileKeys, like: PictureFormat | None, _version: ob
         # An MP4 file that is cut short still lists all its frames.
         if kind == "mov" and len(entries) and entries[len(entries) - 1].pos >= path.stat().st_size:
             raise MidgreyError(path, "is cut short.", REMAKE)
-        frame = _first_frame(path, container, stream)
+        outer = _FIELD_ORDERS.get(stream.codec_context.field_order, "progressive")
+        frame, streams = _first_frame(path, container, stream), len(video_streams(container))
         codec, y4m = stream.codec_context.codec.canonical_name, kind == "yuv4mpegpipe"
         # JPEG 2000 in a video container is television, with television's colours.
         jpeg = codec in JPEG_LIKE or (codec == "jpeg2000" and kind in ("image2", "j2k_pipe"))
@@ -170,12 +186,13 @@ def _glance(path: Path, keys: FileKeys, like: PictureFormat | None, _version: ob
             matrix=matrix or (like.matrix if like else customary_matrix(frame.width, frame.height)),
             siting=keys.chroma_siting
             or _siting(frame, "center" if centred else like.siting if like else "left"),
-            scan=keys.scan or _scan(frame),
+            scan=keys.scan or _scan(path, frame, codec, outer),
             pixel_aspect=keys.pixel_aspect or stream.sample_aspect_ratio or Fraction(1),
             primaries=_tag(frame.color_primaries, like.primaries if like else UNSPECIFIED),
             transfer=_tag(frame.color_trc, like.transfer if like else UNSPECIFIED),
         )
-    return ClipInfo(path, stored, codec, keys, layout, orientation, index, matrix is None and not layout.grey)
+    assumed = matrix is None and not layout.grey
+    return ClipInfo(path, stored, codec, keys, layout, orientation, index, assumed, streams, outer)
 
 
 def _first_frame(path: Path, container: InputContainer, stream: av.VideoStream) -> av.VideoFrame:
@@ -216,7 +233,15 @@ def _siting(frame: av.VideoFrame, untagged: Siting) -> Siting:
     return untagged if tagged in (None, "center") else tagged
 
 
-def _scan(frame: av.VideoFrame) -> Scan:
-    if not frame.interlaced_frame or frame.height < 4:
+def _scan(path: Path, frame: av.VideoFrame, codec: str, in_container: Scan) -> Scan:
+    if frame.height < 4:
         return "progressive"
+    if not frame.interlaced_frame:
+        return "progressive" if codec in _MARK_THEIR_SCAN else in_container
+    if codec == "hevc":  # which has no interlaced frames, and FFmpeg does not pair its fields
+        raise MidgreyError(
+            path,
+            "is HEVC with each field as a picture of its own, which midgrey does not put together.",
+            "Pair them into frames, as FFmpeg's weave filter does. If they are frames, give the key scan.",
+        )
     return "tff" if top_field_first(frame) else "bff"

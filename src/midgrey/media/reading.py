@@ -9,6 +9,7 @@ import av
 from av.video.frame import PictureType
 
 from midgrey.errors import MidgreyError
+from midgrey.media.changes import change_warnings
 from midgrey.media.clip import Clip, Frame
 from midgrey.media.container import REMAKE, decoded_frames, is_damaged, open_video
 from midgrey.media.convert import resample
@@ -27,11 +28,27 @@ def read_clip(info: ClipInfo, span: range | None = None, check: Callable[[], Non
     if info.layout.alpha:
         clip = clip.noting("any transparency laid over black")
     if info.index.variable_rate:
-        clip = clip.noting("variable frame rate made even").warning(
-            f"{info.path.name} has a variable frame rate. Each frame is shown once, at an even "
-            f"{format_rate(info.rate)} frames/s, so motion may differ from the original."
-        )
+        clip = clip.noting("variable frame rate made even")
+    clip = replace(clip, warnings=tuple(f"{info.path.name} {words}" for words in _doubts(info, span)))
     return clip if info.orientation == Orientation() else _upright(clip, info)
+
+
+def _doubts(info: ClipInfo, span: range | None) -> Iterator[str]:
+    """Why these frames may not be shown as their maker meant."""
+    if info.index.variable_rate:
+        yield (
+            f"has a variable frame rate. Each frame is shown once, at an even {format_rate(info.rate)} "
+            "frames/s, so motion may differ from the original."
+        )
+    if info.streams > 1:
+        yield f"has {info.streams} video streams. Only the first is used."
+    if info.container_scan != "progressive" and not (info.interlaced or info.keys.scan or info.still):
+        yield (
+            "is marked as interlaced, but its first frame as progressive, which it is taken to be. "
+            f'If it is interlaced, give scan = "{info.container_scan}".'
+        )
+    if span:
+        yield from change_warnings(info.index.changes, span, info.keys, interlaced=info.interlaced)
 
 
 def _upright(clip: Clip, info: ClipInfo) -> Clip:

@@ -12,4 +12,6 @@ from midgrey.media.reading import read_clip
 def open_clip(path: Path, keys: FileKeys) -> Clip:
     """A measurement counts as it goes, so the count of frames is an estimate where a true one is slow."""
     info = glance(path, keys)
-    return read_clip(info if counted_by_decoding(path, info.keys) else probe(path, keys))
+    # Whether a clip can be turned on its side is for `probe` to say.
+    estimate = not info.orientation.transpose and counted_by_decoding(path, info.keys)
+    return read_clip(info if estimate else probe(path, keys))

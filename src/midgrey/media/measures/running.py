@@ -98,7 +98,7 @@ def measure_clip(clip: Clip, settings: MeasureSettings, name: str, progress: Pro
         ti=tuple(ti for _, ti in information[1:]),
         criticality=tuple(criticality),
         entropy=tuple(entropy.values()) if entropy else (),
-        warnings=tuple(warnings),
+        warnings=(*clip.warnings, *warnings),
     )
 
 

@@ -12,8 +12,9 @@ import filelock
 from midgrey.errors import MidgreyError
 from midgrey.files import PARTIAL_PREFIX
 from midgrey.media.command import Command, refusal
-from midgrey.media.formats import MATRICES, Rendition
+from midgrey.media.formats import MATRICES, PictureFormat, Rendition
 from midgrey.media.playout import rendition_warning
+from midgrey.media.probe import ClipInfo
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.checksums import Checksums
@@ -106,7 +107,7 @@ def _jobs(study: Study, rendition: Rendition, progress: Progress) -> list[Job]:
             )
         for condition in all_conditions(study):
             start = condition_excerpt(study, source, condition)
-            for warning in start.warnings:
+            for warning in (*start.warnings, *_unlike_colours(start.info, format)):
                 progress.warn(f"{source.name}/{condition.name}: {warning}")
             found.append((source, condition, original, start))
         progress.advance()
@@ -115,6 +116,15 @@ def _jobs(study: Study, rendition: Rendition, progress: Progress) -> list[Job]:
     return [
         Job(study, s, c, original, start, known[s.name, c.name], rendition) for s, c, original, start in found
     ]
+
+
+def _unlike_colours(own: ClipInfo, source: PictureFormat) -> Iterator[str]:
+    if own.format.beyond_sdr != source.beyond_sdr:
+        mine, theirs = (each.beyond_sdr or "neither HDR nor wide gamut" for each in (own.format, source))
+        yield (
+            f"{own.path.name} is tagged as {mine}; its source as {theirs}. Transfer and primaries are never "
+            "converted, so unless a tag is wrong the two will not look alike."
+        )
 
 
 @contextmanager
