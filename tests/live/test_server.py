@@ -1,6 +1,7 @@
 """The real `midgrey serve` process: its claim on a study and a port, its death and its return."""
 
 import asyncio
+import os
 import signal
 import socket
 import sys
@@ -44,7 +45,7 @@ def test_sole_server_that_is_killed_loses_no_acknowledged_vote_and_goes_on(tmp_p
         assert one.vote(first, 4, id="sent twice")["type"] == "ack"
         server.kill()
 
-        assert server.start().handsets == links
+        assert server.start(fresh=True).handsets == links
         console, stage, one, two = join()
         assert one.until(bool)["ballot"] == {"key": first, "marks": [4]}
         assert one.vote(first, 4, id="sent twice")["type"] == two.vote(second, 2)["type"] == "ack"
@@ -62,8 +63,9 @@ def test_sole_server_that_is_killed_loses_no_acknowledged_vote_and_goes_on(tmp_p
             console.send("resume")
             stage.send("phase", showing=stage.until(lambda view: view["showing"])["showing"]["id"], index=0)
             console.until(lambda view: view["phase"] == "first")
-            server.process.send_signal(signal.SIGINT)
-            assert server.process.wait(30) == 0
+            os.kill(server.process.pid, signal.SIGINT)
+            server.process.join(30)
+            assert server.process.exitcode == 0
             assert "Traceback" not in server.errors()
             with Store.read(tmp_path) as store:
                 assert [showing.fault for showing in store.showings()] == [

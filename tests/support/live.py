@@ -1,8 +1,10 @@
 """A real `midgrey serve` process, and a client that speaks the pages' protocol."""
 
 import json
+import multiprocessing
+import os
+import runpy
 import secrets
-import subprocess
 import sys
 import time
 from contextlib import ExitStack
@@ -12,6 +14,26 @@ from websockets.sync.client import connect
 
 from midgrey.study.store import Store
 
+# Imports are most of a server's start, so it is forked from a process that has done only those.
+if "forkserver" in multiprocessing.get_all_start_methods():
+    _PROCESSES = multiprocessing.get_context("forkserver")
+    _PROCESSES.set_forkserver_preload(
+        ["midgrey.cli.app", "midgrey.api.serve", "pytest", "websockets.sync.client"]
+    )
+else:
+    _PROCESSES = multiprocessing.get_context("spawn")
+
+
+def _command_line(arguments, environment, logs, fresh):
+    for stream, path in enumerate(logs, 1):
+        os.dup2(os.open(path, os.O_WRONLY), stream)
+    os.environ.clear()
+    os.environ.update(environment)
+    if fresh and os.name == "posix":
+        os.execv(sys.executable, [sys.executable, "-m", "midgrey", *arguments])
+    sys.argv[1:] = arguments
+    runpy.run_module("midgrey", run_name="__main__")
+
 
 class Server:
     """`with Server(folder) as server:` gives `console`, `stage` and `handsets` links, on loopback."""
@@ -20,13 +42,21 @@ class Server:
         self.folder, self.port, self.options = folder, port, options
         self._clients = ExitStack()
 
-    def start(self):
-        self._log = self.folder / "serve.log"
-        command = [sys.executable, "-m", "midgrey", "serve", str(self.folder), "--port", str(self.port)]
-        with self._log.open("wb") as log:
-            self.process = subprocess.Popen([*command, *self.options], stdout=subprocess.PIPE, stderr=log)
-        links = [word for word in self.process.stdout.read1(1 << 16).decode().split() if "://" in word]
-        assert links, self.errors()
+    def start(self, fresh=False):
+        """`fresh` starts a new interpreter, as a shell does."""
+        printed, self._log = logs = self.folder / "serve.out", self.folder / "serve.log"
+        for log in logs:
+            log.write_bytes(b"")
+        arguments = ["serve", str(self.folder), "--port", str(self.port), *self.options]
+        self.process = _PROCESSES.Process(
+            target=_command_line, args=(arguments, dict(os.environ), logs, fresh), daemon=True
+        )
+        self.process.start()
+        deadline = time.monotonic() + 120
+        while not (text := printed.read_text("utf-8")).endswith("\n"):
+            assert self.process.is_alive() and time.monotonic() < deadline, self.errors()
+            time.sleep(0.01)
+        links = [word for word in text.split() if "://" in word]
         self.console, self.stage, *self.handsets = links
         self.port = urlsplit(self.console).port
         self.origin = f"http://127.0.0.1:{self.port}"
@@ -38,7 +68,7 @@ class Server:
     def kill(self):
         """As a power cut would. `start` then takes the same port."""
         self.process.kill()
-        self.process.communicate()
+        self.process.join()
 
     def client(self, link, **options):
         socket = connect(socket_address(link), proxy=None, open_timeout=30, close_timeout=1, **options)
