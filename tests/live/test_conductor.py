@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from support.live_studies import SOUND, Rig
 
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.study.store import Store
 from midgrey.study.store.records import Observer
 

@@ -12,7 +12,7 @@ from support.live_studies import SOUND, Rig
 
 from midgrey.live.access import Keys
 from midgrey.live.console_view import console_view
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.live.views import ObserverViews
 from midgrey.study.faulty import counted_votes
 from midgrey.study.store import Store

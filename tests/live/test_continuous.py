@@ -10,7 +10,7 @@ from support.live_studies import SOUND, Rig
 from midgrey.live.continuous import MAX_WAITING
 from midgrey.live.faults import judge
 from midgrey.live.protocol.continuous import Track
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.live.sampler import live_traces
 from midgrey.study.store import Store
 from midgrey.study.store.records import PlayedPicture

@@ -13,7 +13,7 @@ from support.paper import Paper
 
 from midgrey.errors import MidgreyError
 from midgrey.live.protocol.continuous import Track
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.live.upkeep import Upkeep
 from midgrey.study.store import Store
 from midgrey.study.store.backups import KEPT, backup_path, backups_of

@@ -6,8 +6,8 @@ import pytest
 from support.rendering import cue_rows, edit, supplied_study
 
 import midgrey
-from midgrey.live.cues import follower
-from midgrey.live.roster import RefusalError
+from midgrey.live.follower import follower
+from midgrey.live.refusal import RefusalError
 from midgrey.study.current import open_study, settle
 from midgrey.study.manifest import read_manifest
 from midgrey.study.store import Store

@@ -10,7 +10,7 @@ from midgrey.errors import MidgreyError, suggest
 from midgrey.live import hosting
 from midgrey.live.conductor import Conductor
 from midgrey.live.continuous import ContinuousConductor
-from midgrey.live.cues import CuePlayer, follower, rendered_reels
+from midgrey.live.follower import CuePlayer, follower, rendered_reels
 from midgrey.live.hub import Hub
 from midgrey.live.mpv.player import MpvPlayer
 from midgrey.live.views import words_of

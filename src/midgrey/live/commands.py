@@ -9,7 +9,7 @@ from midgrey.live.ledger import timestamp
 from midgrey.live.page import Message, Page
 from midgrey.live.player import Desk
 from midgrey.live.protocol import common, console, continuous, handset, stage
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.live.upkeep import Upkeep
 from midgrey.study.store.records import PlayedPicture
 
@@ -79,7 +79,7 @@ class Commands:
                 conductor.register(command.place, command.code)
             case console.Examine():
                 results = command.model_dump(exclude_unset=True, exclude={"type", "place"})
-                conductor.roster.examine(command.place, results)
+                conductor.examine(command.place, results)
             case console.Setup() if conductor.state == "running":
                 raise RefusalError("Pause the session first.")
             case console.Setup():

@@ -7,7 +7,7 @@ new conductor on the same store goes on from the same point.
 import math
 import secrets
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ from midgrey.live.guard import Guard
 from midgrey.live.ledger import Ledger, timestamp
 from midgrey.live.preflight import Preflight
 from midgrey.live.protocol.common import State
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
@@ -133,6 +133,10 @@ class Conductor(Ledger):
     def register(self, place: str, code: str) -> None:
         with self._writing():
             self.roster.register(place, code)
+
+    def examine(self, place: str, results: Mapping[str, object]) -> None:
+        with self._writing():
+            self.roster.examine(place, results)
 
     def seat(self, place: str, seat: int | None) -> None:
         self._require("seat", "Pause the session first.")

@@ -22,7 +22,8 @@ from midgrey.live.protocol.console import (
     TrialRow,
 )
 from midgrey.live.setup_steps import STEPS
-from midgrey.live.views import seat_name, words_of
+from midgrey.live.views import words_of
+from midgrey.study.seating import position_name
 from midgrey.study.sessions import Session
 
 
@@ -47,7 +48,7 @@ def console_view(
     seats: list[SeatRow] = [
         {
             "seat": seat,
-            "name": seat_name(conductor.study, seat),
+            "name": position_name(conductor.study, seat),
             "place": places.get(seat),
             "code": codes[places[seat]] if seat in places else None,
             "link": origin + keys.path("handset", seat),

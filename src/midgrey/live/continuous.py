@@ -17,7 +17,7 @@ from midgrey.live.faults import judge
 from midgrey.live.ledger import timestamp
 from midgrey.live.protocol.common import State
 from midgrey.live.protocol.continuous import Track
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.standards.methods import Phase
 from midgrey.study.sessions import Session

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from midgrey.errors import MidgreyError
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.live.setup_steps import STEPS, Step
 from midgrey.media.formats import Rendition
 from midgrey.media.patterns.catalogue import PATTERNS, pattern_clip

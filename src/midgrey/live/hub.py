@@ -20,7 +20,7 @@ from midgrey.live.page import Message, Page
 from midgrey.live.player import Desk, Player
 from midgrey.live.protocol.console import ScreenView
 from midgrey.live.protocol.continuous import Kept
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.live.sampler import live_traces
 from midgrey.live.upkeep import Upkeep
 from midgrey.live.views import ObserverViews

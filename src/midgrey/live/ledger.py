@@ -8,7 +8,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from midgrey.live import order
-from midgrey.live.roster import RefusalError, Roster
+from midgrey.live.refusal import RefusalError
+from midgrey.live.roster import Roster
 from midgrey.study.model import Study
 from midgrey.study.sessions import Plan
 from midgrey.study.store import Store

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from midgrey.live.cue import Cue, Playing, side_by_side
 from midgrey.live.faults import judge
 from midgrey.live.protocol.console import PreflightView
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.standards.methods import Phase
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study

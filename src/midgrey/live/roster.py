@@ -4,16 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from midgrey.live.refusal import RefusalError
 from midgrey.study.sessions import Plan, Session
 from midgrey.study.store import Store
-from midgrey.study.store.file import StoreWriteError
 from midgrey.study.store.records import Observer, tidy_code
 
 MAX_CODE_LENGTH = 40
-
-
-class RefusalError(Exception):
-    """A command that cannot be obeyed. The message is for whoever gave it."""
 
 
 class Roster:
@@ -66,10 +62,7 @@ class Roster:
 
     def examine(self, place: str, results: Mapping[str, Any]) -> None:
         """Enter an observer's expertise or eyesight, by the names of `Observer`'s fields."""
-        try:
-            self._keep(replace(self._find(place), **results))
-        except StoreWriteError as error:
-            raise RefusalError(str(error)) from error
+        self._keep(replace(self._find(place), **results))
 
     def seating(self, session: Session) -> dict[str, int]:
         """Each present observer's seat, by place."""

@@ -5,7 +5,7 @@ from collections.abc import Container
 import numpy as np
 
 from midgrey.live.protocol.continuous import SeatTrace, Traces, Track
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.standards.scales import Scale
 from midgrey.study.store import Store

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from midgrey.errors import MidgreyError
 from midgrey.live.conductor import Conductor
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.study.store.backups import backup_path
 
 LOOK_SECONDS = 1

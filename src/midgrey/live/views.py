@@ -15,6 +15,7 @@ from midgrey.standards.methods import Phase
 from midgrey.standards.scales import CHOICE
 from midgrey.study.manifest import Manifest, Stimulus
 from midgrey.study.model import Study
+from midgrey.study.seating import position_name
 from midgrey.study.wording import asked
 
 
@@ -41,10 +42,6 @@ def words_of(study: Study, manifest: Manifest | None = None) -> Words:
         "marks": list(method.marks),
         "phrases": PHRASES | wording.phrases,
     }
-
-
-def seat_name(study: Study, seat: int | None) -> str | None:
-    return study.positions[seat - 1].name if seat and seat <= len(study.positions) else None
 
 
 def _media(stimulus: Stimulus, url: str = "") -> Media:
@@ -96,7 +93,7 @@ class ObserverViews:
             "state": conductor.state,
             "words": self._words,
             "seat": seat,
-            "seat_name": seat_name(conductor.study, seat),
+            "seat_name": position_name(conductor.study, seat),
             "observer": conductor.roster.observers[place].code if place else None,
             "position": self._position(),
             "label": self._label(phase, side) if phase else "",

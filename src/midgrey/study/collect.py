@@ -8,7 +8,7 @@ from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Pairing, Scoring
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
-from midgrey.study.seating import distance_name
+from midgrey.study.seating import distance_name, position_name
 from midgrey.study.sessions import Session, Trial, stimulus_name
 from midgrey.study.store.records import Vote
 from midgrey.study.systems import with_error_columns
@@ -103,7 +103,7 @@ def _seated(study: Study, session: Session, seat: int) -> dict[str, object]:
     """Where a vote was cast."""
     return {
         "seat": seat,
-        "position": study.positions[seat - 1].name if seat <= len(study.positions) else None,
+        "position": position_name(study, seat),
         "distance": distance_name(study, session.display, seat),
         "display": session.display,
     }

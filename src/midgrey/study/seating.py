@@ -17,6 +17,11 @@ def sized(display: Display, profile: Profile) -> Display:
     return display
 
 
+def position_name(study: Study, seat: int | None) -> str | None:
+    """The name of a seat's [[position]], if it has one."""
+    return study.positions[seat - 1].name if seat and seat <= len(study.positions) else None
+
+
 def distance_name(study: Study, display: str | None, seat: int) -> str | None:
     """A seat's distance as votes carry it: in picture heights if those are known, so that like ones match."""
     distance = study.distance_of(seat)

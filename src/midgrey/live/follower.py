@@ -12,7 +12,7 @@ from midgrey.live.conductor import Conductor
 from midgrey.live.continuous import ContinuousConductor
 from midgrey.live.cue import Cue
 from midgrey.live.player import Desk
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.standards.bt500 import SAMPLES_A_SECOND
 from midgrey.study.manifest import Manifest
 from midgrey.study.model import Study
