@@ -76,7 +76,7 @@ def test_sources_are_averaged_as_ratios_and_curves_apart_are_named():
 
 
 def test_interval_covers_the_planted_saving(monkeypatch):
-    monkeypatch.setattr(savings, "RESAMPLES", 200)
+    monkeypatch.setattr("midgrey.analysis.resampling.RESAMPLES", 200)
     frames = [
         ladder(c, g, 0.6, source=f"s{i}") for i in range(100) for c, g in (("old", 1), ("new", 1 / 0.7))
     ]

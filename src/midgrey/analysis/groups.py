@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from midgrey.analysis.ratings import Codes, Floats, Ratings, number_repeats
+from midgrey.analysis.ratings import Codes, Floats, Ratings, members, number_repeats
 from midgrey.errors import MidgreyError, suggest
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Scoring
@@ -49,9 +49,7 @@ def split(votes: Votes, by: str | None) -> Iterator[Group]:
         # Observers who rotate through the seats each meet a seat in another repetition of the test.
         anew = pl.col("repetition").rank("dense").over(pl.lit(pl.Series(coded.codes)), "observer", "stimulus")
         votes = replace(votes, frame=votes.frame.with_columns(anew))
-    order = np.argsort(coded.codes, kind="stable")
-    ends = np.cumsum(np.bincount(coded.codes))
-    for name, rows in zip(coded.names, np.split(order, ends[:-1]), strict=True):
+    for name, rows in zip(coded.names, members(coded.codes, len(coded.names)), strict=True):
         part = replace(votes, frame=votes.frame[rows])
         yield _group(name, part, None if relative is None else relative[rows])
 

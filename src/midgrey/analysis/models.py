@@ -10,6 +10,8 @@ from midgrey.analysis.jackknife import Jackknife, jackknife
 from midgrey.analysis.ratings import Codes, Flags, Floats, Ratings, mean, pair_up, ratio, total
 from midgrey.progress import SILENT, Progress
 
+STANDARD_FACTOR = 1.96  # standard errors in half of BT.500's 95 % interval
+
 
 @dataclass(frozen=True)
 class Estimates:
@@ -109,7 +111,7 @@ def pool(fit: Fit, member: Codes, size: int) -> Estimates:
 
 def standard_margin(estimates: Estimates) -> Floats:
     """Half the width of BT.500's 95 % interval."""
-    return 1.96 * estimates.error
+    return STANDARD_FACTOR * estimates.error
 
 
 def calibrated_margin(estimates: Estimates) -> Floats:

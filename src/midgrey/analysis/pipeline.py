@@ -7,20 +7,19 @@ from typing import Any
 import numpy as np
 
 from midgrey.analysis.bias import MOST_ROUNDS, Solution
+from midgrey.analysis.cautions import in_group, informal, many_rejected
 from midgrey.analysis.groups import Group, find_column, split
 from midgrey.analysis.models import INTERVALS, MODELS
 from midgrey.analysis.ratings import optional
 from midgrey.analysis.results import Analysis, ObserverResult, Scores
 from midgrey.analysis.scoring import fit_group, join, score_group
-from midgrey.analysis.screening import RULES, USUAL_RULE, Threshold, Verdicts
+from midgrey.analysis.screening import RULES, USUAL_RULE, Threshold, Verdicts, as_advice
 from midgrey.analysis.settings import Options, Settings
 from midgrey.errors import MidgreyError, known_word
 from midgrey.progress import SILENT, Progress
-from midgrey.standards.bt500 import MIN_OBSERVERS, REFERENCE
+from midgrey.standards.bt500 import REFERENCE
 from midgrey.version import VERSION
 from midgrey.votes.table import Votes
-
-_MANY_REJECTED = 0.2  # share of a panel
 
 
 def analyse_votes(votes: Votes, options: Options, progress: Progress = SILENT) -> Analysis:
@@ -48,7 +47,7 @@ def analyse_votes(votes: Votes, options: Options, progress: Progress = SILENT) -
         after.append(scores)
         judged = list(_observers(group, verdicts, fit.solution))
         observers += judged
-        place = "" if settings.by is None else f"{settings.by} {group.name or '(blank)'}: "
+        place = in_group(settings.by, group.name)
         warnings += [place + text for text in (*_warnings(judged, scores), *_model_warnings(fit.solution))]
     if votes.anonymous:
         warnings.append(
@@ -70,20 +69,7 @@ def judge(group: Group, settings: Settings) -> Verdicts:
     threshold = Threshold(settings.correlation_ceiling or Threshold.ceiling, settings.min_correlation)
     if not settings.screening_advice:
         return RULES[settings.screening].judge(group.marks, threshold)
-    advice = RULES[USUAL_RULE].judge(group.marks, threshold)
-    opening = {
-        True: f"would be rejected by {USUAL_RULE} screening",
-        False: f"would pass {USUAL_RULE} screening",
-    }
-    flags = advice.rejected.tolist()
-    return Verdicts(
-        np.zeros_like(advice.rejected),
-        [
-            f"Kept, and {opening[flag]}:{reason.partition(':')[2]}"
-            for flag, reason in zip(flags, advice.reasons, strict=True)
-        ],
-        {**advice.evidence, "would_reject": flags},
-    )
+    return as_advice(RULES[USUAL_RULE].judge(group.marks, threshold))
 
 
 def settle(votes: Votes, options: Options) -> Settings:
@@ -159,17 +145,9 @@ def _model_warnings(solution: Solution | None) -> Iterator[str]:
 
 def _warnings(observers: list[ObserverResult], scores: Scores) -> Iterator[str]:
     counted = sum(1 for observer in observers if observer.votes and not observer.rejected)
-    if counted < MIN_OBSERVERS:
-        yield (
-            f"The test is informal: BT.500 asks for at least {MIN_OBSERVERS} observers, "
-            f"and these scores rest on {counted}."
-        )
     rejected = sum(observer.rejected for observer in observers)
-    if rejected > _MANY_REJECTED * (rejected + counted):
-        yield (
-            f"Screening rejected {rejected} of {rejected + counted} observers. So many suggests that the "
-            "rule does not suit this test: compare the scores before screening."
-        )
+    yield from informal(counted)
+    yield from many_rejected(rejected, rejected + counted)
     unscored = [row for row in scores.stimuli if row.score is None]
     of_all = f"of {len(scores.stimuli)} stimuli"
     if unrated := sum(row.mos is None for row in unscored):

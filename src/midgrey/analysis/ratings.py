@@ -39,6 +39,15 @@ def optional(values: Floats) -> list[float | None]:
     return numbers
 
 
+def members(codes: Codes, size: int) -> list[Codes]:
+    """The indices that hold each code below `size`.
+
+    >>> [part.tolist() for part in members(np.array([1, 0, 1]), 3)]
+    [[1], [0, 2], []]
+    """
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes, minlength=size))[:-1])
+
+
 def pair_up(first: Codes, second: Codes) -> tuple[Codes, Codes, Codes]:
     """A code for each row's pair of codes, then the first and second member of each pair that occurs."""
     width = int(second.max(initial=0)) + 1

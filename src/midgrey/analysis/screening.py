@@ -49,6 +49,17 @@ def keep_all(ratings: Ratings) -> Verdicts:
     return Verdicts(np.zeros(ratings.observers, bool), ["Kept: not screened."] * ratings.observers)
 
 
+def as_advice(verdicts: Verdicts) -> Verdicts:
+    """The usual rule's reasons, with nobody rejected."""
+    flags = verdicts.rejected.tolist()
+    reasons = [
+        f"Kept, and would {'be rejected by' if flag else 'pass'} {USUAL_RULE} screening:"
+        + why.partition(":")[2]
+        for flag, why in zip(flags, verdicts.reasons, strict=True)
+    ]
+    return Verdicts(np.zeros_like(verdicts.rejected), reasons, {**verdicts.evidence, "would_reject": flags})
+
+
 def screen_by_kurtosis(ratings: Ratings) -> Verdicts:
     """BT.500's rule: reject observers who often stray far from the panel, in both directions."""
     shown, size = ratings.presentations()

@@ -12,7 +12,8 @@ from midgrey.analysis import significance as tests
 from midgrey.analysis.counted import as_text, codes_of, counted_votes, material, parts, scored_by
 from midgrey.analysis.differences.results import Difference, Differences, Family, Level
 from midgrey.analysis.groups import find_column
-from midgrey.analysis.ratings import Codes, Floats, mean, pair_up
+from midgrey.analysis.models import STANDARD_FACTOR
+from midgrey.analysis.ratings import Codes, Floats, mean, members, pair_up
 from midgrey.analysis.results import Analysis
 from midgrey.analysis.settings import Settings
 from midgrey.errors import MidgreyError
@@ -102,7 +103,7 @@ def _levels(frame: pl.DataFrame, factor: str, matched_on: Sequence[str]) -> list
     observer, item, level = (codes_of(frame, names) for names in (["observer"], matched_on, [factor]))
     sizes, value = (int(observer.max()) + 1, int(item.max()) + 1), frame["score"].to_numpy()
     names = frame[factor].cast(pl.String).unique(maintain_order=True)
-    rows = np.split(np.argsort(level, kind="stable"), np.cumsum(np.bincount(level))[:-1])
+    rows = members(level, len(names))
     return [_Cells(n, observer[r], item[r], value[r], sizes) for n, r in zip(names, rows, strict=True)]
 
 
@@ -136,7 +137,7 @@ def _family(within: dict[str, str], levels: list[_Cells], settings: Settings, pr
     return Family(
         within=within,
         levels=tuple(
-            _level(cells, tuple(_letter(i) for i, members in enumerate(sets) if rank in members), settings)
+            _level(cells, tuple(_letter(i) for i, tied in enumerate(sets) if rank in tied), settings)
             for rank, cells in enumerate(levels)
         ),
         pairs=tuple(
@@ -157,7 +158,7 @@ def _level(cells: _Cells, ties: tuple[str, ...], settings: Settings) -> Level:
     n, sd, low, high = len(own), None, None, None
     if n > 1 and cells.voters.max() > 1:
         sd = float(own.std(ddof=1))
-        factor = 1.96 if settings.interval == "standard" else tests.student_factor(n - 1)
+        factor = STANDARD_FACTOR if settings.interval == "standard" else tests.student_factor(n - 1)
         low, high = (cells.score + side * factor * sd / math.sqrt(n) for side in (-1, 1))
     return Level(
         level=cells.name,

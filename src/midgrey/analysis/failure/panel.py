@@ -4,24 +4,19 @@ Arrays here and in the modules beside it have a row for each panel: the real one
 They hold *losses*: scores with the sign that makes larger worse.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr
 
-from midgrey.analysis.counted import codes_of, scored_by
+from midgrey.analysis.counted import scored_by
 from midgrey.analysis.failure.results import Band
-from midgrey.analysis.ratings import Floats, mean, optional, pair_up
-from midgrey.analysis.significance import student_factor
+from midgrey.analysis.ratings import Floats, optional
+from midgrey.analysis.resampling import Resampling, percentiles
 from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
-
-RESAMPLES = 1000
-SEED = 0
 
 
 @dataclass(frozen=True)
@@ -55,23 +50,16 @@ class Losses:
 
 
 class Panel:
-    """One group's observers. Every mean is taken over the same resamplings, so that means can be combined."""
+    """One group's observers."""
 
     def __init__(self, frame: pl.DataFrame, losses: Losses, group: str | None) -> None:
         self.losses, self.group = losses, group
-        self._codes = {name: code for code, name in enumerate(frame["observer"].unique().sort())}
-        self.size = size = len(self._codes)
-        drawn = np.random.default_rng(SEED).multinomial(size, [1 / size] * size, RESAMPLES)
-        self._weights = np.vstack([np.ones(size), drawn])
+        self._resampling = Resampling(frame)
+        self.size = self._resampling.size
 
     def means(self, frame: pl.DataFrame, column: str) -> Floats:
         """The mean loss at each value of `column`, in order of first appearance."""
-        observer = frame["observer"].replace_strict(self._codes).to_numpy()
-        cell, row, level = pair_up(observer, codes_of(frame, [column]))
-        marks, voted = np.zeros((2, self.size, level.max() + 1))
-        marks[row, level], voted[row, level] = mean(cell, frame["score"].to_numpy(), len(row)), 1
-        with np.errstate(invalid="ignore"):
-            means = self.losses.sign * (self._weights @ marks) / (self._weights @ voted)
+        means = self.losses.sign * self._resampling.means(frame, column)
         # A resampling may hold none of a level's voters.
         return np.asarray(np.where(np.isnan(means), means[0], means))
 
@@ -79,9 +67,7 @@ class Panel:
         """The lower ends, then the upper; NaN for a lone observer. Infinite values are allowed."""
         if self.size < 2:
             return np.full((2, *values.shape[1:]), np.nan)
-        # Plain percentiles are too narrow for a small panel; these are Hesterberg's expanded ones.
-        tail = ndtr(-student_factor(self.size - 1) * math.sqrt(self.size / (self.size - 1)))
-        low, high = np.quantile(values[1:], [tail, 1 - tail], axis=0, method="nearest")
+        low, high = np.quantile(values[1:], percentiles(self.size), axis=0, method="nearest")
         return np.array([np.minimum(low, values[0]), np.maximum(high, values[0])])
 
     def band(self, x: Floats | Sequence[float], values: Floats) -> Band:

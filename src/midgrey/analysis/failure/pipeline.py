@@ -7,12 +7,13 @@ import polars as pl
 
 from midgrey.analysis.counted import as_text, counted_votes, parts
 from midgrey.analysis.failure import transmission
-from midgrey.analysis.failure.panel import RESAMPLES, SEED, Losses, Panel
+from midgrey.analysis.failure.panel import Losses, Panel
 from midgrey.analysis.failure.programme import Programme
 from midgrey.analysis.failure.relation import FEWEST_SOURCES
 from midgrey.analysis.failure.results import CompositeShare, ContentShare, Crossing, Curve, Failure
 from midgrey.analysis.failure.shares import Question, composite_share, content_share
 from midgrey.analysis.failure.systems import RATIO, systems, with_ratios
+from midgrey.analysis.resampling import RESAMPLES, SEED
 from midgrey.analysis.results import Analysis
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from midgrey.analysis.failure.panel import SEED
 from midgrey.analysis.failure.programme import Programme
 from midgrey.analysis.ratings import Floats
+from midgrey.analysis.resampling import SEED
 
 FEWEST_SOURCES = 3  # two always lie on a line, and leave nothing to judge it by
 

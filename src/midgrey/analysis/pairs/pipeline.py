@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from midgrey.analysis.cautions import in_group, informal
 from midgrey.analysis.pairs.consistency import agreement
 from midgrey.analysis.pairs.observers import judge_observers, side_habit
 from midgrey.analysis.pairs.ranking import condition_values, pair_counts
@@ -24,7 +25,6 @@ from midgrey.analysis.pipeline import settle
 from midgrey.analysis.settings import Options
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
-from midgrey.standards.bt500 import MIN_OBSERVERS
 from midgrey.votes.table import Votes
 
 _MOST_NAMED = 5
@@ -57,7 +57,7 @@ def analyse_pairs(votes: Votes, options: Options, progress: Progress = SILENT) -
         warnings = [*_design_warnings(parts, values), *_panel_warnings(observers, sides.known)]
         if votes.anonymous:
             warnings.append("The votes do not say who cast them, so no observer is judged.")
-        place = "" if settings.by is None else f"{settings.by} {name or '(blank)'}: "
+        place = in_group(settings.by, name)
         tables: dict[str, list[Any]] = {
             "stimuli": values,
             "observers": observers,
@@ -127,11 +127,7 @@ def _design_warnings(parts: list[Part], values: list[ConditionValue]) -> Iterato
 
 
 def _panel_warnings(observers: list[PairObserver], sides_known: bool) -> Iterator[str]:
-    if (voters := sum(observer.votes > 0 for observer in observers)) < MIN_OBSERVERS:
-        yield (
-            f"The test is informal: BT.500 asks for at least {MIN_OBSERVERS} observers, "
-            f"and these scores rest on {voters}."
-        )
+    yield from informal(sum(observer.votes > 0 for observer in observers))
     if not sides_known:
         yield (
             "Every choice went to the same side. The pairs seem to be listed by winner or always one way "

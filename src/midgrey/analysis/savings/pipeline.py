@@ -8,22 +8,19 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtr
 
 from midgrey.analysis.counted import as_text, codes_of, counted_votes, parts, scored_by
 from midgrey.analysis.groups import find_column
 from midgrey.analysis.outcome import Result, Rows, without_blank_columns
-from midgrey.analysis.ratings import Floats, mean, pair_up
+from midgrey.analysis.ratings import Floats
+from midgrey.analysis.resampling import RESAMPLES, SEED, Resampling, percentiles
 from midgrey.analysis.results import Analysis
 from midgrey.analysis.savings import curves
-from midgrey.analysis.significance import student_factor
 from midgrey.errors import MidgreyError, suggest
 from midgrey.progress import SILENT, Progress
 from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
 
-RESAMPLES = 1000
-SEED = 0
 _FIRM = 0.9  # the share of resampled panels in which two curves must overlap
 _ONE_RUNG = math.log(1.1)  # bit rates this close are alternatives, not steps of one ladder
 _PICTURE_SIZE = re.compile(r"(?<![a-z])(resolution|height)(?![a-z])", re.IGNORECASE)
@@ -91,19 +88,17 @@ def bitrate_savings(
     averages: list[Saving] = []
     sources: list[Saving] = []
     for key, part in parts(frame, by):
-        panel = {name: code for code, name in enumerate(part["observer"].unique().sort())}
-        drawn = np.random.default_rng(SEED).multinomial(len(panel), [1 / len(panel)] * len(panel), RESAMPLES)
-        weights = np.vstack([np.ones(len(panel)), drawn])
+        panel = Resampling(part)
         found: dict[tuple[str, str], list[tuple[Saving, Floats]]] = {pair: [] for pair in pairs}
         for (source,), own in parts(part, ["source"]):
-            fitted = {name: _curves(rows, panel, weights, sign) for (name,), rows in parts(own, [factor])}
+            fitted = {name: _curves(rows, panel, sign) for (name,), rows in parts(own, [factor])}
             for one, other in pairs:
                 blank = Saving(group=key[0] if key else None, anchor=one, codec=other, source=source)
-                found[one, other].append(_of_source(blank, fitted, sign, len(panel)))
+                found[one, other].append(_of_source(blank, fitted, sign, panel.size))
             progress.advance(len(own))
         for results in found.values():
             sources += [saving for saving, _ in results]
-            averages.append(_average(results, len(panel)))
+            averages.append(_average(results, panel.size))
     return Savings(
         settings=analysis.settings,
         simulated=votes.simulated,
@@ -130,14 +125,9 @@ def _coded_votes(votes: Votes, analysis: Analysis, factor: str) -> tuple[pl.Data
     return frame.with_columns(rate).filter(rate > 0, rate.is_finite(), as_text(factor) != ""), factor
 
 
-def _curves(frame: pl.DataFrame, panel: dict[str, int], weights: Floats, sign: int) -> Curves:
+def _curves(frame: pl.DataFrame, panel: Resampling, sign: int) -> Curves:
     stimuli = frame.unique("stimulus", keep="first", maintain_order=True)
-    observer = frame["observer"].replace_strict(panel).to_numpy()
-    cell, row, column = pair_up(observer, codes_of(frame, ["stimulus"]))
-    marks, voted = np.zeros((2, len(panel), len(stimuli)))
-    marks[row, column], voted[row, column] = sign * mean(cell, frame["score"].to_numpy(), len(row)), 1
-    with np.errstate(invalid="ignore"):
-        scores = (weights @ marks) / (weights @ voted)
+    scores = sign * panel.means(frame, "stimulus")
     rates = np.log(stimuli["bitrate"].to_numpy()).tolist()
     ladders = list(_ladders(stimuli, rates))
     return [
@@ -192,7 +182,5 @@ def _with_saving(blank: Saving, ratios: Floats, observers: int) -> Saving:
     saved = -100 * np.expm1(ratios)
     if observers < 2:
         return replace(blank, saving=float(saved[0]))
-    # Plain percentiles are too narrow for a small panel; these are Hesterberg's expanded ones.
-    tail = ndtr(-student_factor(observers - 1) * math.sqrt(observers / (observers - 1)))
-    low, high = np.nanquantile(saved[1:], [tail, 1 - tail])
+    low, high = np.nanquantile(saved[1:], percentiles(observers))
     return replace(blank, saving=float(saved[0]), ci_low=float(low), ci_high=float(high))

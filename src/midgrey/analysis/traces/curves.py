@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from midgrey.analysis.models import INTERVALS, fit_means
-from midgrey.analysis.ratings import Codes, Floats, Ratings, optional
+from midgrey.analysis.ratings import Codes, Floats, Ratings, members, optional
 from midgrey.analysis.traces.results import Histogram, Segment, SessionTrace, Trace
-from midgrey.analysis.traces.samples import DIGITS, Samples, members
+from midgrey.analysis.traces.samples import DIGITS, Samples
 from midgrey.standards.scales import Scale
 
 BINS = 20  # four to each of the scale's five lengths

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from midgrey.analysis.cautions import many_rejected
 from midgrey.analysis.pipeline import analyse_votes, settle
-from midgrey.analysis.ratings import Codes, Flags
+from midgrey.analysis.ratings import Codes, Flags, members
 from midgrey.analysis.results import Analysis, ObserverResult, Score
-from midgrey.analysis.screening import USUAL_RULE, Threshold, keep_all, screen_by_correlation
+from midgrey.analysis.screening import USUAL_RULE, Threshold, as_advice, keep_all, screen_by_correlation
 from midgrey.analysis.settings import Options, Settings, TraceOptions
 from midgrey.analysis.traces import curves
 from midgrey.analysis.traces.recency import LONGEST, RECENCY, SHORTEST, fit_recency, overall
@@ -25,14 +26,13 @@ from midgrey.analysis.traces.results import (
     TraceScore,
     TraceSettings,
 )
-from midgrey.analysis.traces.samples import Samples, members, moved_back, read_samples, whole_steps
+from midgrey.analysis.traces.samples import Samples, moved_back, read_samples, whole_steps
 from midgrey.analysis.traces.screening import WINDOW, screen_windows, windows
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
 from midgrey.text import listed
 from midgrey.votes.table import Votes
 
-_MANY_REJECTED = 0.2  # share of a panel
 _LONG_WORK = 500_000  # samples, above which progress is worth showing
 
 
@@ -166,24 +166,21 @@ def _screened(
         if settings.screening == "correlation":
             ceiling = settings.correlation_ceiling or Threshold.ceiling
             verdicts = screen_by_correlation(marks, Threshold(ceiling, settings.min_correlation))
-        elif settings.screening == USUAL_RULE or settings.screening_advice:
+        elif settings.screening_advice:
+            verdicts = as_advice(screen_windows(marks))
+        elif settings.screening == USUAL_RULE:
             verdicts = screen_windows(marks)
         else:
             verdicts = keep_all(marks)
-        applied = verdicts.rejected & (not settings.screening_advice)
-        rejected[viewings] = applied[who]
+        rejected[viewings] = verdicts.rejected[who]
         given, missed = (np.bincount(who, each[viewings], len(codes)) for each in (taken, samples.missed))
         for observer in (observer for observer in plain.observers if observer.group == group):
             at = codes[observer.observer]
             reason, evidence = verdicts.reasons[at], {k: found[at] for k, found in verdicts.evidence.items()}
-            if settings.screening_advice:
-                evidence["would_reject"] = bool(verdicts.rejected[at])
-                outcome = "be rejected by" if verdicts.rejected[at] else "pass"
-                reason = f"Kept, and would {outcome} {USUAL_RULE} screening:{reason.partition(':')[2]}"
             judged.append(
                 replace(
                     observer,
-                    rejected=bool(applied[at]),
+                    rejected=bool(verdicts.rejected[at]),
                     reason=reason if given[at] else "Gave no samples.",
                     votes=int(given[at]),
                     missed=int(missed[at]),
@@ -212,9 +209,4 @@ def _warnings(
             f"The fitted time constant is at the end of the range tried, {SHORTEST:g} to {LONGEST:g} s: "
             "these ratings do not settle it."
         )
-    rejected, panel = sum(o.rejected for o in observers), sum(o.votes > 0 for o in observers)
-    if rejected > _MANY_REJECTED * panel:
-        yield (
-            f"Screening rejected {rejected} of {panel} observers. So many suggests that the rule does not "
-            "suit this test: compare the scores before screening."
-        )
+    yield from many_rejected(sum(o.rejected for o in observers), sum(o.votes > 0 for o in observers))

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from midgrey.analysis.ratings import Codes, Flags, Floats, mean
+from midgrey.analysis.ratings import Codes, Flags, Floats, mean, members
 from midgrey.votes.table import Votes
 
 DIGITS = 6  # of a time in seconds, so that sums of steps meet again
@@ -57,15 +57,6 @@ class Samples:
             return None
         order = frame["order"].cast(pl.Int64, strict=False)
         return None if order.null_count() else order.to_numpy().astype(np.intp)
-
-
-def members(codes: Codes, size: int) -> list[Codes]:
-    """The indices that hold each code below `size`.
-
-    >>> [part.tolist() for part in members(np.array([1, 0, 1]), 3)]
-    [[1], [0, 2], []]
-    """
-    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes, minlength=size))[:-1])
 
 
 def read_samples(votes: Votes, by: str | None) -> tuple[Samples, list[str]]:

@@ -1,0 +1,42 @@
+"""Mean scores from a panel, and from other panels drawn from its observers."""
+
+import math
+
+import numpy as np
+import polars as pl
+from scipy.special import ndtr
+
+from midgrey.analysis.counted import codes_of
+from midgrey.analysis.ratings import Floats, mean, pair_up
+from midgrey.analysis.significance import student_factor
+
+RESAMPLES = 1000
+SEED = 0
+
+
+class Resampling:
+    """Every mean is taken over the same resamplings, so that means can be combined."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._codes = {name: code for code, name in enumerate(frame["observer"].unique().sort())}
+        self.size = size = len(self._codes)
+        drawn = np.random.default_rng(SEED).multinomial(size, [1 / size] * size, RESAMPLES)
+        self._weights = np.vstack([np.ones(size), drawn])
+
+    def means(self, frame: pl.DataFrame, column: str) -> Floats:
+        """The mean score at each value of `column`, in order of first appearance.
+
+        The first row is the real panel's. A resampling that holds none of a level's voters gives NaN.
+        """
+        observer = frame["observer"].replace_strict(self._codes).to_numpy()
+        cell, row, level = pair_up(observer, codes_of(frame, [column]))
+        marks, voted = np.zeros((2, self.size, level.max() + 1))
+        marks[row, level], voted[row, level] = mean(cell, frame["score"].to_numpy(), len(row)), 1
+        with np.errstate(invalid="ignore"):
+            return np.asarray((self._weights @ marks) / (self._weights @ voted))
+
+
+def percentiles(observers: int) -> list[float]:
+    """The ends of a 95 % interval. Plain ones are too narrow for a small panel; these are Hesterberg's."""
+    tail = float(ndtr(-student_factor(observers - 1) * math.sqrt(observers / (observers - 1))))
+    return [tail, 1 - tail]
