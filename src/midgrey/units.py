@@ -5,6 +5,7 @@ The parsers raise ValueError("Cause.\\nRemedy."), so they serve as validators of
 
 import re
 from fractions import Fraction
+from functools import lru_cache
 
 LARGEST_SIDE = 16384
 _PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
@@ -101,6 +102,7 @@ def parse_rate(value: object) -> Fraction:
     return exact_rate(rate)
 
 
+@lru_cache(maxsize=64)  # a survey asks for each packet
 def exact_rate(rate: Fraction) -> Fraction:
     """The NTSC rate that `rate` is a rounding of, else `rate` in small terms."""
     return next((ntsc for ntsc in _NTSC_RATES if abs(rate / ntsc - 1) < 3e-4), rate.limit_denominator(1001))

@@ -83,16 +83,18 @@ def marks_in_one_go(*paths):
     ],
 )
 def test_chunks_hold_every_picture_once_and_in_order(tmp_path, name, coding):
-    path = (
-        record(tmp_path / name, coding=coding) if coding else write_y4m(tmp_path / name, moving_planes(300))
-    )
-    expected = marks_in_one_go(path)
-    assert len(expected) == 300
-    assert len(plan_chunks(path, 2.3)) > 1
-    assert marks_by_chunk(path, 2.3) == expected
-    result = surveyed(path, 4)
-    assert (counted(result), result.damaged) == ((300, 0), ())
-    assert result.total_seconds == pytest.approx(12)
+    frames, path = 300 if coding is LONG_GOP else 150, tmp_path / name
+    if coding:
+        record(path, frames, coding=coding)
+    else:
+        write_y4m(path, moving_planes(frames))
+    expected, seconds = marks_in_one_go(path), frames / 25
+    assert len(expected) == frames
+    assert len(plan_chunks(path, seconds / 5.2)) > 1
+    assert marks_by_chunk(path, seconds / 5.2) == expected
+    result = surveyed(path, seconds / 3)
+    assert (counted(result), result.damaged) == ((frames, 0), ())
+    assert result.total_seconds == pytest.approx(seconds)
 
 
 def test_a_short_clip_has_the_histogram_of_its_frames_criticality(tmp_path):

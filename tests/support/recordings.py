@@ -5,11 +5,17 @@ from support.clips import moving_planes, write_coded
 
 MPEG2 = {"codec": "mpeg2video", "g": "12", "bf": "2", "qmin": "3", "qmax": "3", "sc_threshold": "1000000000"}
 H264 = {"crf": "20", "x264-params": "keyint=15:bframes=3:b-adapt=0:open-gop=1:scenecut=0:threads=1"}
+_RECORDED = {}  # many tests damage a copy of the same few
 
 
 def record(path, frames=300, *, width=64, height=48, seed=1, coding=MPEG2, **options):
     """Open GOPs with B pictures, unless `coding` says otherwise."""
-    return write_coded(path, moving_planes(frames, width, height, seed=seed), **coding, **options)
+    key = repr((path.suffix, frames, width, height, seed, coding, options))
+    if key not in _RECORDED:
+        planes = moving_planes(frames, width, height, seed=seed)
+        _RECORDED[key] = write_coded(path, planes, **coding, **options).read_bytes()
+    path.write_bytes(_RECORDED[key])
+    return path
 
 
 def spliced(path, *parts):

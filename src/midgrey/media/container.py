@@ -19,7 +19,8 @@ from midgrey.units import exact_rate
 FRAME_PER_PACKET = ("mov", "matroska", "nut", "ivf")
 # These have no header, so they can be joined at any byte, and FFmpeg can only guess at them.
 STREAMS = ("mpegts", "mpeg", "mpegvideo", "h264", "hevc")
-_TRANSPORT_PACKETS = re.compile(rb"(?:G.{187}){20}|(?:G.{191}){20}|(?:G.{203}){20}", re.DOTALL)
+# Twenty sync bytes, a packet apart. With the first one outside the choice, the search skips to it quickly.
+_TRANSPORT_PACKETS = re.compile(rb"G(?:(?:.{187}G){19}|(?:.{191}G){19}|(?:.{203}G){19})", re.DOTALL)
 _SAMPLES, _SAMPLE_BYTES = 4, 16384  # places at which a file is searched for those
 _SCAN_BYTES = 1 << 20
 _AFTER_LOSS, _AFTER_BREAK = "after a loss", "after a break"
