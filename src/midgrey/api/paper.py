@@ -8,7 +8,8 @@ from pathlib import Path
 
 from midgrey.errors import MidgreyError
 from midgrey.live.hosting import sole_server
-from midgrey.live.roster import RefusalError, Roster
+from midgrey.live.refusal import RefusalError
+from midgrey.live.roster import Roster
 from midgrey.live.views import words_of
 from midgrey.progress import SILENT, Progress
 from midgrey.study.current import current_plan, open_study, settle
