@@ -111,11 +111,16 @@ def test_names_stay_text_and_the_page_loads_nothing(browser, rehearsal):
     assert len(ids) == len(set(ids))
 
 
-def test_figures_keep_legible_lettering_on_a_phone_without_widening_the_page(browser, rehearsal):
-    page = browser.new_page(viewport={"width": 360, "height": 740})
+def test_on_a_phone_a_figure_is_whole_and_a_tap_makes_its_lettering_legible(browser, rehearsal):
+    page = browser.new_page(viewport={"width": 360, "height": 740}, has_touch=True)
     page.set_content(rehearsal)
-    assert page.locator("svg text", has_text="Mean opinion score").first.bounding_box()["height"] >= 10
+    figure = page.locator("figure").first
+    assert figure.locator("svg").bounding_box()["width"] == 360
+    figure.get_by_role("img").first.tap()
+    assert figure.locator("text", has_text="Mean opinion score").bounding_box()["height"] >= 11
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+    figure.locator("figcaption").tap()
+    assert figure.locator("svg").bounding_box()["width"] == 360
 
 
 def test_simulated_votes_are_marked_on_every_figure_and_a4_page(browser, rehearsal):
