@@ -55,11 +55,11 @@ def serve(
     With `player` "mpv" the pictures fill `screen`, counted from 0, and there is no stage page.
     With "cues" another machine plays a file from `render`, and the handsets follow its cue sheet.
     """
-    hosting.require_free_thread()
     opened = open_study(Path(study))
     words_of(opened)  # a mistake in the wording is named before the long work, as is a busy port
     name = None if hostname is None else hosting.host_name(hostname)
     tls = hosting.checked_tls(certificate, key)
+    hosting.require_free_thread()
     with hosting.sole_server(opened.folder), hosting.listen(port, lan=lan) as listener:
         mpv = _mpv(opened, player, screen)
         if cued := player == "cues":
