@@ -103,6 +103,16 @@ def test_hevc_codes_a_clip_shorter_than_its_delay_whatever_memory_held(run, coun
         assert psnr(luma(run(frames, {"encode": "hevc", "qp": 10}).frames()), luma(frames)) > 40
 
 
+def test_h264_gives_the_same_pictures_whatever_memory_held(run):
+    rng, seen = np.random.default_rng(2), set()
+    frames = [(y + rng.integers(0, 24, y.shape, np.uint8), *c) for y, *c in moving_planes(12, 96, 64)]
+    for _ in range(3):
+        litter = [rng.integers(0, 256, int(size), np.uint8) for size in np.geomspace(1100, 200_000, 200)]
+        del litter[::2]
+        seen.add(luma(run(frames, {"encode": "h264", "crf": 25}).frames()).tobytes())
+    assert len(seen) == 1
+
+
 @pytest.mark.parametrize(
     ("step", "words"),
     [

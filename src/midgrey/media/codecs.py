@@ -78,6 +78,7 @@ CODECS = {
         preset="medium",
         fields=True,
         parameters="x264opts",  # unlike x264-params, it refuses a key that it does not know
+        always={":cpu-independent": "1"},  # with AVX-512, its output otherwise varies from run to run
         transport=Carriage("h264", rb"\0\0\x01[\x07\x27\x47\x67].*?(?=\0\0\x01|\Z)"),  # NAL unit type 7
     ),
     "hevc": Codec(
