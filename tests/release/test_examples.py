@@ -25,22 +25,24 @@ def test_every_example_is_tried():
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_example_runs_from_check_to_report(name, tmp_path):
+def test_example_runs_from_check_to_report(name, tmp_path, monkeypatch):
     wanted, breaches = EXPECTED[name]
     text = (EXAMPLES / name / "study.toml").read_text("utf-8")
-    file, votes, page = tmp_path / "study.toml", tmp_path / "votes.csv", tmp_path / "report.html"
+    monkeypatch.chdir(tmp_path)
+    study, votes, page = Path("my-test"), "votes.csv", Path("report.html")
+    file = study / "study.toml"
+    study.mkdir()
     file.write_text(text, "utf-8")
-    checked = run("check", tmp_path, "--format", "json")
+    checked = run("check", study, "--format", "json")
     assert {f["item"] for f in json.loads(checked.out)["findings"] if f["status"] == "breached"} == breaches
     assert checked.status == bool(breaches)
 
     # The same study on a few tiny frames. A continuous one needs time for samples, so it gets a low rate.
-    length = "seconds = 12, rate = 1" if "sscqe" in text else "seconds = 0.2"
-    file.write_text(re.sub(r'size = "\w+", seconds = \d+', f'size = "96x72", {length}', text), "utf-8")
-    commands = [("prepare", tmp_path), ("plan", tmp_path), ("simulate", tmp_path, "-o", votes)]
-    if "[failure]" in text:
-        commands.insert(1, ("survey", tmp_path / "prepared" / "scenes", "-o", tmp_path / "survey.json"))
-    for command in [*commands, ("report", votes, "--study", tmp_path, "-o", page)]:
+    length = "seconds = 6, rate = 1" if "sscqe" in text else "seconds = 0.12"
+    file.write_text(re.sub(r'size = "\w+", seconds = \d+', f'size = "64x64", {length}', text), "utf-8")
+    commented = [line.split() for line in re.findall(r"^# +midgrey (.+)", text, re.MULTILINE)]
+    commands = [("prepare", study), *commented, ("plan", study), ("simulate", study, "-o", votes)]
+    for command in [*commands, ("report", votes, "--study", study, "-o", page)]:
         result = run(*command)
         assert result.status == 0, result.err
     assert wanted in page.read_text("utf-8")
