@@ -28,7 +28,7 @@ INK, QUIET, RULE = "#1c1c1c", "#5c5c5c", "#e2e2e2"
 ACCENT, FAINT, SECOND, CAUTION = "#1f5fa8", "#9db7d6", "#d9730d", "#8a4b00"
 
 # Marker and dash differ as well as hue, so that series stay apart in grey and for colour-blind readers.
-_COLOURS = (ACCENT, SECOND, INK, "#2a9d8f", "#b8659a", "#7a7a7a")
+_COLOURS = (ACCENT, SECOND, INK, "#4fb0e0", "#8c3a5e", "#999999")
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 _DASHES = ("-", "--", ":", "-.")
 
