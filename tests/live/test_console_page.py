@@ -92,3 +92,25 @@ def test_observers_who_change_seats_are_listed_with_their_new_positions(browser)
         expect(server.page.locator("#observers")).to_contain_text(
             "change seats: o01 to seat 1, o02 to seat 2 (far)."
         )
+
+
+def test_question_goes_with_its_panel_and_leaves_the_console_usable(browser):
+    """A lone observer can start the session while the operator is being asked."""
+    with scripted(browser, "console", console_view()) as server:
+        server.page.get_by_label("Withdraw o02").click()
+        expect(server.page.get_by_role("dialog")).to_contain_text("Withdraw o02?")
+        server.show(state="running", trial=0, actions=["pause"])
+        server.page.get_by_role("button", name="Pause").click(timeout=5000)
+        assert server.next() == {"type": "pause"}
+
+
+def test_focus_stays_in_the_panel_when_its_control_goes(browser):
+    view = console_view(state="running", trial=0, phase="vote", overdue=True, actions=["pause", "skip"])
+    with scripted(browser, "console", view) as server:
+        server.page.get_by_role("button", name="Go on without").press("Enter")
+        assert server.next() == {"type": "skip"}
+        server.show(trial=1, phase="first", overdue=False, actions=["pause"])
+        expect(server.page.locator("#run")).to_be_focused()
+        for key in ("Tab", "Enter"):
+            server.page.keyboard.press(key)
+        assert server.next() == {"type": "pause"}

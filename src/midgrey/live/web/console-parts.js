@@ -14,7 +14,7 @@ import { element, keyedList, setText } from "./dom.js";
  * @param {...Node} children
  */
 export function section(title, ...children) {
-  return element("section", { "aria-label": title }, element("h2", {}, title), ...children);
+  return element("section", { "aria-label": title, tabindex: "-1" }, element("h2", {}, title), ...children);
 }
 
 /**

@@ -71,5 +71,10 @@ function draw() {
   setText(byId("title"), view.title);
   setText(byId("method"), view.method);
   byId("panels").hidden = false;
+  const focused = document.activeElement;
   for (const panel of panels) panel.update(view, traces);
+  // Open but unseen, a dialog would still lock the rest of the page.
+  for (const dialog of document.querySelectorAll("dialog")) if (dialog.closest("[hidden]")) dialog.close();
+  // The panel takes the focus rather than another button, so that a second Enter does nothing.
+  if (focused?.closest("[hidden]")) focused.closest("section")?.focus({ preventScroll: true });
 }
