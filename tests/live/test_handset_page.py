@@ -59,6 +59,34 @@ def test_changed_vote_waits_its_turn_and_a_rejection_is_told(browser):
         expect(status).to_have_text(PHRASES["not_saved"])
 
 
+def test_minus_sign_makes_the_next_digit_negative_and_no_later_one(browser):
+    def sent():
+        vote = server.next()
+        server.say(type="ack", id=vote["id"])
+        return vote["marks"]
+
+    with phone(browser, "comparison") as server:
+        page = server.page
+        page.locator(".ballot").wait_for()
+        for keys, grade, word in [
+            ("- 2", -2, "−2Worse"),
+            ("2", 2, "+2Better"),
+            ("NumpadSubtract Shift 3", -3, "−3Much worse"),  # a French keyboard's digits need Shift
+            ("- 4 1", 1, "+1Slightly better"),  # the scale has no -4
+            ("- 0", 0, "0The same"),
+            ("- Backspace 3", 3, "+3Much better"),
+        ]:
+            for key in keys.split():
+                page.keyboard.press(key)
+            assert sent() == [grade]
+            expect(page.get_by_role("button", pressed=True)).to_have_text(word)
+        page.keyboard.press("-")
+        page.get_by_role("button", name="Slightly worse").tap()
+        assert sent() == [-1]
+        page.keyboard.press("2")
+        assert sent() == [2]
+
+
 def test_silent_link_is_replaced_and_carries_the_waiting_vote(browser):
     with phone(browser, "dsis") as server:
         server.page.get_by_role("button", name="Very annoying").tap()

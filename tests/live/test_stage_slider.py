@@ -2,7 +2,10 @@
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 from support.stage import GREY, open_stage, pixels, prepared_site, stage_view, write_clip
+
+from midgrey.live.phrases import PHRASES
 
 WIDTH, HEIGHT, SHADE = 400, 300, 200
 
@@ -20,6 +23,7 @@ def site(tmp_path_factory):
 def begin(stage, media):
     stage.show(**stage_view("sscqe", continuous=True, slider="1.1/o01", formats=[media], state="ready"))
     stage.page.locator("#slider.seen").wait_for(timeout=5000)
+    expect(stage.page.get_by_role("status")).to_have_text(PHRASES["touch"])
     stage.show(state="running")
     stage.run([media])
     stage.last("position")

@@ -27,7 +27,7 @@ export class Ballot {
   #options;
   /** @type {Control[]} */
   #controls;
-  /** Whether the last key pressed was the minus sign. */
+  /** Whether a minus sign awaits its digit. */
   #minus = false;
 
   /** @param {BallotOptions} options */
@@ -50,6 +50,7 @@ export class Ballot {
       this.#controls = [...scales, send];
     } else {
       this.#controls = options.scale.words.map((word, index) => this.#grade(word, options.scale.grades[index]));
+      box.classList.toggle("across", !options.scale.numbered);
       box.append(...this.#controls.map(({ node }) => node));
     }
     this.#draw();
@@ -91,6 +92,7 @@ export class Ballot {
   /** @param {number} grade */
   #choose(grade) {
     this.marks = [grade];
+    this.#minus = false;
     this.#draw();
     this.vote();
   }

@@ -37,6 +37,11 @@ export class StageSlider {
     }).observe(box, { subtree: true, attributeFilter: ["aria-valuenow"] });
   }
 
+  /** The key of the phrase to show. */
+  get status() {
+    return this.#rater.status;
+  }
+
   /** @param {StageView} view */
   update(view) {
     this.#widest = Math.max(0, ...view.formats.map(({ width }) => width));

@@ -183,7 +183,7 @@ function draw() {
   byId("start").hidden = !(live && view.can_start);
   setText(byId("fullscreen"), phrase(words, "fullscreen"));
   byId("fullscreen").hidden = !waiting || display.fullscreen || !document.fullscreenEnabled;
-  const status = watching ? "" : (voter.status ?? (switcher.marking ? "switch" : ""));
+  const status = watching ? "" : (voter.status ?? slider.status ?? (switcher.marking ? "switch" : ""));
   setText(byId("status"), phrase(words, connection === "closed" ? "offline" : status));
   drawWarnings(state === "ready" || state === "paused" ? warnings(view) : []);
 }
