@@ -1,5 +1,4 @@
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -21,14 +20,10 @@ def reference_data():
 @pytest.fixture(scope="module")
 def browser():
     """The system's Chromium, under its default autoplay policy."""
-    from playwright.sync_api import sync_playwright
+    from support.chromium import chromium
 
-    names = [os.environ.get("MIDGREY_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
-    with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path)
-        yield chromium
-        chromium.close()
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.hookimpl(wrapper=True)

@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-import pytest
 from playwright.sync_api import expect
 from support.live import Server
+from support.live_studies import prepared
 
 from midgrey.media.synthetic import write_scene
 
@@ -19,11 +19,10 @@ condition = [{ name = "low", steps = [{ encode = "h264", bitrate = "50k" }] }]
 PATIENCE_MS = 30_000
 
 
-@pytest.mark.realtime
 def test_vote_cast_while_the_server_is_down_is_stored_when_it_is_back(browser, tmp_path):
     write_scene("hills", tmp_path / "hills.mp4", 128, 72, Fraction(25), seconds=0.2)
     (tmp_path / "study.toml").write_text(STUDY, "utf-8")
-    with Server(tmp_path) as server, browser.new_context() as context:
+    with Server(prepared(tmp_path)) as server, browser.new_context() as context:
         console, phone = context.new_page(), context.new_page()
         console.goto(server.console)
         console.get_by_label("Code of o01").fill("<K7>")

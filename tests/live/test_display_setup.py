@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 from support.live import Server
 from support.live_pages import PATIENCE_MS, await_text, room
-from support.live_studies import tiny_study
+from support.live_studies import prepared, tiny_study
 
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.setup_steps import STEPS
@@ -28,7 +28,7 @@ display = [{ name = "OLED", peak_luminance = 20 }, { name = "LCD", peak_luminanc
 
 @pytest.fixture
 def server(tmp_path):
-    with Server(tiny_study(tmp_path, more=VENUE)) as server:
+    with Server(prepared(tiny_study(tmp_path, more=VENUE))) as server:
         yield server
 
 
@@ -95,7 +95,6 @@ def test_findings_follow_the_observers_and_the_study_file_and_never_stop_a_sessi
     assert stage.play()
 
 
-@pytest.mark.realtime
 def test_operator_sets_up_the_display_and_the_panel_from_the_console(browser, server):
     def screen():
         with av.open(io.BytesIO(pages.stage.screenshot())) as file:

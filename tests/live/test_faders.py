@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 from support.live import Server, await_samples
 from support.live_pages import PATIENCE_MS
-from support.live_studies import SOUND, tiny_study
+from support.live_studies import SOUND, prepared, tiny_study
 
 DEVICES = """
 window.port = { id: "1", name: "Desk", state: "connected" };
@@ -32,7 +32,8 @@ SWEEPS = {
 
 @pytest.mark.realtime
 def test_faders_are_assigned_by_moving_them_and_an_unplugged_one_leaves_a_gap(browser, tmp_path):
-    with Server(tiny_study(tmp_path, method="sscqe", seats=3)) as server, browser.new_page() as page:
+    folder = prepared(tiny_study(tmp_path, method="sscqe", seats=3))
+    with Server(folder) as server, browser.new_page() as page:
         page.add_init_script(DEVICES)
         page.goto(server.console)
         panel, handset = page.locator("#faders"), server.client(server.handsets[0])

@@ -3,7 +3,7 @@
 import psutil
 import pytest
 from support.live import Server
-from support.live_studies import tiny_study
+from support.live_studies import prepared, tiny_study
 from support.mpv import mpv_of
 from support.xvfb import virtual_screen
 
@@ -13,7 +13,7 @@ from midgrey.errors import MidgreyError
 
 @pytest.mark.realtime
 def test_patterns_show_and_a_dead_mpv_pauses_the_session_and_comes_back(tmp_path):
-    tiny_study(tmp_path, method="acr", seats=1)
+    prepared(tiny_study(tmp_path, method="acr", seats=1), "native")
     with virtual_screen() as screen, Server(tmp_path, options=["--player", "mpv"]) as server:
         (link,) = server.stage, *server.handsets  # the links after the console's
         assert "/handset" in link

@@ -1,15 +1,15 @@
 """The pages in Chromium under a made-up host name that it maps to loopback: over plain HTTP, and over TLS."""
 
-import os
 import shutil
 import ssl
 import subprocess
 from socket import create_connection
 
 import pytest
+from support.chromium import MADE_UP_HOST as NAME
 from support.live import Server
 from support.live_pages import await_ballot, await_text, give_grade, room
-from support.live_studies import tiny_study
+from support.live_studies import prepared, tiny_study
 from typer.testing import CliRunner
 
 from midgrey.cli.app import app
@@ -17,20 +17,8 @@ from midgrey.errors import MidgreyError
 from midgrey.live.phrases import PHRASES
 from midgrey.study.store import Store
 
-NAME = "phones.test"
 NAMED = ("title", "seat", "code", "condition", "instructions", "question")
 MARKUP = {what: f'"><u class=stray>{what}&lt;' for what in NAMED}
-
-
-@pytest.fixture(scope="module")
-def mapped(browser):
-    """A Chromium that finds NAME on loopback, and no other name at all."""
-    names = [os.environ.get("MIDGREY_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    rules = f"--host-resolver-rules=MAP {NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-    path = next(filter(None, map(shutil.which, names)), None)
-    chromium = browser.browser_type.launch(executable_path=path, args=[rules, "--no-proxy-server"])
-    yield chromium
-    chromium.close()
 
 
 @pytest.fixture(scope="module")
@@ -55,12 +43,12 @@ def shows_as_text(page, *names):
     assert page.locator(".stray").count() == 0
 
 
-def test_handsets_vote_outside_a_secure_context_and_markup_in_names_stays_text(mapped, tmp_path):
+def test_handsets_vote_outside_a_secure_context_and_markup_in_names_stays_text(browser, tmp_path):
     more = "title = '{title}'\n[wording]\ninstructions = '{instructions}'\nquestion = '{question}'\n"
     more += "[[position]]\nname = '{seat}'\n[[position]]\nname = 'right'"
     study = tiny_study(tmp_path, method="acr", more=more.format(**MARKUP)) / "study.toml"
     study.write_text(study.read_text("utf-8").replace("starved", MARKUP["condition"]), "utf-8")
-    with Server(tmp_path, options=["--hostname", NAME]) as server, room(mapped, server) as pages:
+    with Server(prepared(tmp_path), options=["--hostname", NAME]) as server, room(browser, server) as pages:
         console, phone = pages.console, pages.handsets[0]
         context = phone.evaluate("[location.origin, isSecureContext, 'randomUUID' in crypto]")
         assert context == [f"http://{NAME}:{server.port}", False, False]
@@ -87,19 +75,19 @@ def test_handsets_vote_outside_a_secure_context_and_markup_in_names_stays_text(m
 
     report = tmp_path / "report.html"
     assert CliRunner().invoke(app, ["report", str(tmp_path), "-o", str(report)]).exit_code == 0
-    with mapped.new_page() as page:
+    with browser.new_page() as page:
         page.goto(report.as_uri())
         shows_as_text(page, "title", "seat", "code", "condition")
 
 
-def test_vote_travels_over_tls(mapped, pem, tmp_path):
+def test_vote_travels_over_tls(browser, pem, tmp_path):
     options = ["--hostname", NAME, "--certificate", str(pem / "certificate"), "--key", str(pem / "key")]
-    with Server(tiny_study(tmp_path, method="acr", seats=1), options=options) as server:
+    with Server(prepared(tiny_study(tmp_path, method="acr", seats=1)), options=options) as server:
         links = server.stage, server.handsets[0]
         assert all(link.startswith(f"https://{NAME}:") for link in (server.console, *links))
         trusting = ssl.create_default_context(cafile=pem / "certificate")
         trusting.wrap_socket(create_connection(("127.0.0.1", server.port), 30), server_hostname=NAME).close()
-        with mapped.new_context(ignore_https_errors=True, has_touch=True) as context:
+        with browser.new_context(ignore_https_errors=True, has_touch=True) as context:
             stage, phone = context.new_page(), context.new_page()
             for page, link in zip((stage, phone), links, strict=True):
                 page.goto(link)

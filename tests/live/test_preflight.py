@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 from support.live import Server
-from support.live_studies import SOUND, Rig, made_up, tiny_study
+from support.live_studies import SOUND, Rig, made_up, prepared, tiny_study
 
 from midgrey.live.preflight import heaviest
-from midgrey.live.roster import RefusalError
+from midgrey.live.refusal import RefusalError
 from midgrey.study.manifest import Manifest
 from midgrey.study.store import Store
 
@@ -68,9 +68,9 @@ def test_preflight_is_refused_during_a_trial(rig):
         rig.conductor.preflight.begin("t")
 
 
-@pytest.mark.realtime
 def test_operator_runs_the_preflight_on_a_real_stage_and_withdraws_an_observer(tmp_path, browser):
-    with Server(tiny_study(tmp_path)) as server, browser.new_context() as one, browser.new_context() as two:
+    folder = prepared(tiny_study(tmp_path))
+    with Server(folder) as server, browser.new_context() as one, browser.new_context() as two:
         console = one.new_page()
         console.goto(server.console)
         two.new_page().goto(server.stage)

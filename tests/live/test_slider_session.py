@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from support.live import Server, await_samples
 from support.live_pages import await_text
-from support.stage import write_clip, write_study
+from support.live_studies import prepared
+from support.stage import undisturbed, write_clip, write_study
 
 from midgrey.live.phrases import PHRASES
 from midgrey.study.store import Store
 
-RATE, FRAMES, SEGMENTS = 10, 20, 3
+RATE, FRAMES, SEGMENTS = 10, 15, 3
 SETTINGS = 'method = "sscqe"\n[panel]\nobservers = 3\nseats = 3\n[plan]\ndummies = 0\ntraining = 0'
+SETTINGS += '\n[playout]\nfaulty = "keep"'
 # The test's own record of what happened when uses the machine's clock, which every page shares.
 TRUE_TIME = "const realNow = Date.now; window.trueTime = () => realNow() / 1000;"
 SKEWED_AND_LATE = """
@@ -47,14 +49,17 @@ FOLLOW = """() => {
 }"""
 
 
-@pytest.mark.realtime
-def test_segments_cross_whole_and_a_step_lands_in_its_sample_despite_a_wrong_clock(browser, tmp_path):
+def hold_session(browser, folder):
+    """Gives what was seen, done and stored, and what kept a frame from the screen or the probe."""
     for source in range(SEGMENTS):
         frames = np.full((FRAMES, 3, 48, 64), 128)
         frames[:, 0] = 4 * (FRAMES * source + np.arange(FRAMES))[:, None, None]
-        write_clip(tmp_path / f"s{source}.mkv", frames, RATE, full=True)
-    write_study(tmp_path, SETTINGS)
-    with Server(tmp_path) as server, browser.new_context(viewport={"width": 360, "height": 480}) as context:
+        write_clip(folder / f"s{source}.mkv", frames, RATE, full=True)
+    write_study(folder, SETTINGS)
+    with (
+        Server(prepared(folder)) as server,
+        browser.new_context(viewport={"width": 360, "height": 480}) as context,
+    ):
         *phones, stage = [context.new_page() for _ in range(4)]
         for page, link in zip((*phones, stage), (*server.handsets, server.stage), strict=True):
             page.add_init_script(TRUE_TIME + (SKEWED_AND_LATE if page is phones[2] else ""))
@@ -69,11 +74,11 @@ def test_segments_cross_whole_and_a_step_lands_in_its_sample_despite_a_wrong_clo
         await_text(stage, PHRASES["finished"])
         times, numbers = np.array(stage.evaluate("seen")).T
         steps = [np.array(phone.evaluate("steps")) for phone in phones]
-        with Store.read(tmp_path) as store:
+        with Store.read(folder) as store:
             order = [int(trial.source[1]) for trial in store.begun_sessions()[0].trials]
             showings, takes = store.showings(), store.takes("1.1")
         shown = sum(int(np.isfinite(take.moments).sum()) for take in takes)
-        samples = await_samples(tmp_path, 3 * shown).select("seat", "trial", "time", "mark").rows()
+        samples = await_samples(folder, 3 * shown).select("seat", "trial", "time", "mark").rows()
 
     first, last = np.flatnonzero(numbers >= 0)[[0, -1]]
     times, numbers = times[first : last + 1], numbers[first : last + 1].astype(int)
@@ -81,12 +86,18 @@ def test_segments_cross_whole_and_a_step_lands_in_its_sample_despite_a_wrong_clo
     played = np.argsort(order)[numbers // FRAMES] * FRAMES + numbers % FRAMES
     assert list(played) == sorted(played)
     assert len(showings) == SEGMENTS
-    # A loaded machine may drop frames, which the log must then own up to, or keep the probe from looking.
-    if not any(showing.fault for showing in showings) and np.diff(times).max() < 0.8 / RATE:
-        frames, onsets = np.unique(played, return_index=True)
-        assert list(frames) == list(range(SEGMENTS * FRAMES))
-        assert np.diff(times[onsets]).max() < 2 / RATE, "a frame was held for two"
-        assert shown == SEGMENTS * FRAMES * 2 // RATE
+    faults = [showing.fault for showing in showings if showing.fault]
+    blind = np.diff(times).max() >= 0.8 / RATE
+    return (times, played, steps, samples), faults or (blind and "the probe was kept from looking")
+
+
+@pytest.mark.realtime
+def test_segments_cross_whole_and_a_step_lands_in_its_sample_despite_a_wrong_clock(browser, tmp_path_factory):
+    times, played, steps, samples = undisturbed(lambda: hold_session(browser, tmp_path_factory.mktemp("run")))
+    frames, onsets = np.unique(played, return_index=True)
+    assert list(frames) == list(range(SEGMENTS * FRAMES))
+    assert np.diff(times[onsets]).max() < 2 / RATE, "a frame was held for two"
+    assert len(samples) == 3 * SEGMENTS * FRAMES * 2 // RATE  # two a second from each seat
 
     judged = set()
     for seat, trial, time, mark in samples:

@@ -3,10 +3,9 @@
 import json
 
 import numpy as np
-import pytest
 from support.live import Server
 from support.live_pages import await_ballot, await_text, room
-from support.live_studies import write_study
+from support.live_studies import prepared, write_study
 from support.stage import write_clip
 from typer.testing import CliRunner
 
@@ -17,13 +16,12 @@ from midgrey.live.phrases import PHRASES
 GIVEN = ["starved", "reference", "generous"]
 
 
-@pytest.mark.realtime
 def test_side_by_side_session_recovers_the_order_given_to_its_voters(browser, tmp_path):
     noise = np.random.default_rng(3).integers(16, 236, (5, 3, 72, 128))  # so that no two encodes are alike
     write_clip(tmp_path / "harbour.mkv", noise, 25, halved=True)
     more = "variant = 2\n[[condition]]\nname = 'reference'"
     folder = write_study(tmp_path, {"harbour": "harbour.mkv"}, method="pair", more=more)
-    with Server(folder) as server, room(browser, server) as pages:
+    with Server(prepared(folder)) as server, room(browser, server) as pages:
         pages.press("Start")
         await_ballot(pages.handsets[0], 1)
         trials = server.client(server.handsets[0]).until(lambda view: view["position"])["position"]["total"]

@@ -37,7 +37,7 @@ def site(tmp_path_factory):
 @pytest.mark.realtime
 def test_both_sides_carry_the_same_frame_number_and_the_log_counts_them(browser, site):
     address, media = site
-    with open_stage(browser, address) as stage:
+    with open_stage(browser, address, viewport={"width": 320, "height": 180}) as stage:
         stage.page.evaluate(WATCH)
         (logged,) = stage.play([media["numbered"]] * 2, "both")["pictures"]
         left, right = np.rint(np.array(stage.page.evaluate("seen")) / 8).T
@@ -49,7 +49,7 @@ def test_both_sides_carry_the_same_frame_number_and_the_log_counts_them(browser,
 @pytest.mark.realtime
 def test_a_lagging_decoder_keeps_the_lock_and_is_logged_as_a_fault(browser, site):
     address, media = site
-    with open_stage(browser, address) as stage:
+    with open_stage(browser, address, viewport={"width": 320, "height": 180}) as stage:
         stage.page.evaluate(WATCH)
         stage.page.evaluate(HOLD_UP, [1, 600])  # longer than frames are kept waiting
         outcome = stage.play([media["numbered"]] * 2, "both")
@@ -82,7 +82,7 @@ def test_a_pair_too_wide_for_the_screen_is_warned_of(browser, site):
 @pytest.mark.realtime
 def test_the_first_picture_is_named_before_it_plays(browser, site):
     address, media = site
-    phases = [{"show": "first", "seconds": 1, "label": "A"}, {"show": "vote", "seconds": 1, "label": ""}]
+    phases = [{"show": "first", "seconds": 0.1, "label": "A"}, {"show": "vote", "seconds": 1, "label": ""}]
     with open_stage(browser, address) as stage:
         stage.show(showing={"id": "named", "phases": phases, "media": [media["left"]], "decided": False})
         stage.page.get_by_role("heading", name="A", exact=True).wait_for(timeout=5000)

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from PIL import Image
+from support.chromium import launch
 from support.stage import GREY, open_stage, pixels, prepared_site, write_clip
 
 LUMA_WEIGHTS = {601: (0.299, 0.587, 0.114), 709: (0.2126, 0.7152, 0.0722)}
@@ -93,11 +94,9 @@ def test_one_picture_pixel_is_one_device_pixel_at_any_scaling(browser, site, sca
 def test_pixels_hold_under_the_desktops_own_scaling(browser, site):
     """Emulated scaling lays the page out in CSS pixels, the desktop's in device pixels."""
     address, media = site
-    cdp = browser.new_browser_cdp_session()
-    program = cdp.send("SystemInfo.getInfo")["commandLine"].split(" --")[0]
     flags = ["--force-device-scale-factor=1.25", "--window-size=604,404"]
     with (
-        browser.browser_type.launch(executable_path=program, args=flags) as scaled,
+        launch(browser.browser_type, *flags) as scaled,
         open_stage(scaled, address, no_viewport=True) as stage,
     ):
         assert stage.last("screen")["pixel_ratio"] == 1.25

@@ -6,12 +6,11 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.live import Server
-from support.stage import GREY, fault, open_stage, pixels, prepared_site, write_clip, write_study
-
-pytestmark = pytest.mark.realtime
+from support.stage import GREY, fault, open_stage, pixels, prepared_site, write_clip
+from support.xvfb import WIDTH, number_in, numbered
 
 RATES = {"film": Fraction(24), "pal": Fraction(25), "fast": Fraction(60000, 1001)}
+NUMBERS = range(1, 5)
 
 
 def steps(codes):
@@ -24,7 +23,7 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("clips")
     for name, rate in RATES.items():
         write_clip(folder / f"{name}.mkv", steps(range(100, 112)), rate, full=True)
-    write_clip(folder / "count.mkv", steps([100, 110, 120]), 5, full=True)
+    write_clip(folder / "count.mkv", numbered(NUMBERS), 5)
     write_clip(folder / "noise.mkv", np.random.default_rng(0).integers(16, 236, (20, 3, 180, 320)), 30)
     with prepared_site(folder) as site:
         yield site
@@ -52,6 +51,7 @@ def attempts(check, times=8):
     return None
 
 
+@pytest.mark.realtime
 @pytest.mark.parametrize("name", RATES)
 def test_a_sound_showing_counts_every_frame_once(stage, media, name):
     def check():
@@ -64,29 +64,40 @@ def test_a_sound_showing_counts_every_frame_once(stage, media, name):
     attempts(check)
 
 
-def test_each_frame_and_grey_has_its_time_and_grey_follows_the_last(stage, media):
-    cdp, seen = stage.page.context.new_cdp_session(stage.page), []
+@pytest.mark.realtime
+def test_each_frame_and_grey_comes_in_its_turn_and_time_and_the_log_agrees(stage, media):
+    cdp, frames = stage.page.context.new_cdp_session(stage.page), []
 
     def note(frame):
         cdp.send("Page.screencastFrameAck", {"sessionId": frame["sessionId"]})
-        seen.append((pixels(base64.b64decode(frame["data"]))[70, 130, 0], frame["metadata"]["timestamp"]))
+        frames.append(frame)
+
+    def read(frame):
+        return number_in(pixels(base64.b64decode(frame["data"]))[68, 128 : 128 + WIDTH, 1])
 
     def check():
-        stage.show(position=None, words=stage.view["words"] | {"phrases": {}})
-        stage.page.wait_for_timeout(100)
-        seen[:] = [(GREY, 0)]
-        stage.play([media["count"]], "first", "grey", "first", seconds=0.4)
+        frames.clear()
+        outcome = stage.play([media["count"]], "first", "grey", "first", seconds=0.4)
         stage.page.wait_for_timeout(300)
-        codes, times = zip(*(next(run) for _, run in itertools.groupby(seen, lambda s: s[0])), strict=True)
-        assert codes == (GREY, 100, 110, 120, GREY, 100, 110, 120, GREY)
-        assert np.diff(times[1:]) == pytest.approx([0.2, 0.2, 0.2, 0.4, 0.2, 0.2, 0.2], abs=0.06)
+        film = [(what, next(run)["metadata"]["timestamp"]) for what, run in itertools.groupby(frames, read)]
+        seen, times = zip(*itertools.dropwhile(lambda shot: not isinstance(shot[0], int), film), strict=True)
+        assert seen == (*NUMBERS, "grey") * 2
+        assert np.diff(times) == pytest.approx([*[0.2] * 4, 0.4, *[0.2] * 4], abs=0.06)
+        assert fault(outcome) is None
+        for picture, taken in zip(
+            outcome["pictures"], (times[4] - times[0], times[9] - times[5]), strict=True
+        ):
+            assert picture["frames_presented"] == len(NUMBERS)
+            assert picture["seconds_taken"] == pytest.approx(taken, abs=0.1)
 
+    stage.show(position=None, words=stage.view["words"] | {"phrases": {}})
     cdp.on("Page.screencastFrame", note)
     cdp.send("Page.startScreencast", {"format": "png"})
     attempts(check)
     cdp.detach()
 
 
+@pytest.mark.realtime
 def test_a_sound_loop_is_not_faulted_for_the_picture_behind(stage, media):
     def check():
         stage.begin([media["pal"], media["pal"]], "switch")
@@ -102,6 +113,7 @@ def test_a_sound_loop_is_not_faulted_for_the_picture_behind(stage, media):
     attempts(check)
 
 
+@pytest.mark.realtime
 def test_a_starved_player_is_reported(stage, media):
     starved = media["noise"] | {"url": "/slow" + media["noise"]["url"]}
     assert "ran slow" in fault(stage.play([starved], "first"))
@@ -145,33 +157,3 @@ def test_a_withdrawn_showing_goes_grey_and_frees_its_players(stage, media):
     stage.until(lambda: stage.page.locator("video").count() == 0)
     assert [video.evaluate("video => video.readyState") for video in videos] == [0, 0]
     assert not [command for command in stage.heard if command["type"] in ("played", "failed")]
-
-
-def test_a_lone_observer_switches_and_votes_by_keyboard(browser, tmp_path):
-    write_clip(tmp_path / "light.mkv", steps([200] * 5), 10, full=True)
-    (tmp_path / "other").mkdir()
-    write_clip(tmp_path / "other/light.mkv", steps([20] * 5), 10, full=True)
-    settings = 'method = "dscqs"\nvariant = 1\npanel = {observers = 1}\nplan = {dummies = 0, training = 0}'
-    write_study(tmp_path, settings, 'name = "dark"\nfiles = "other/{source}.mkv"')
-    with Server(tmp_path) as server, browser.new_context() as context:
-        console, page = server.client(server.console), context.new_page()
-        page.goto(server.stage)
-        page.get_by_role("button", name="Start").click()
-        shown = set()
-        for key in "ba":
-            page.locator("#side").wait_for()
-            page.keyboard.press(key)
-            page.locator("#side-label", has_text=key).wait_for()
-            page.wait_for_timeout(600)  # past the end of a loop
-            screen = pixels(page.screenshot())
-            shown.add(screen[screen.shape[0] // 2, screen.shape[1] // 2, 0])
-        assert shown == {20, 200}
-        assert page.evaluate("getComputedStyle(document.body).cursor") == "none"
-        page.keyboard.press("Enter")
-        for slider in page.get_by_role("slider").all():
-            slider.press("PageUp")
-        page.keyboard.press("Enter")
-        trial = console.until(lambda view: view["trials"][0]["showings"])["trials"][0]
-        (picture,) = trial["showings"][0]["pictures"]
-        assert trial["votes"] == 1
-        assert picture["frames_expected"] > 5

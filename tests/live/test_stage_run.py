@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from support.stage import open_stage, prepared_site, write_clip
+from support.stage import fault, open_stage, prepared_site, undisturbed, write_clip
 
-FRAMES = 20
+FRAMES = 12
+WIDTHS, RATES = (64, 96, 64), (15, 20, 15)
 WATCH = """() => {
   window.seen = [];
   const probe = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
@@ -12,7 +13,7 @@ WATCH = """() => {
     const shown = document.querySelector("video.shown");
     if (shown) probe.drawImage(shown, 0, 0);
     const loaded = document.querySelectorAll("video").length;
-    seen.push([shown ? probe.getImageData(0, 0, 1, 1).data[1] : -4, loaded]);
+    seen.push([shown ? probe.getImageData(0, 0, 1, 1).data[1] : -4, loaded, performance.now() / 1000]);
     requestAnimationFrame(look);
   })();
 }"""
@@ -20,22 +21,26 @@ WATCH = """() => {
 
 @pytest.mark.realtime
 def test_numbered_frames_cross_segments_in_order_with_no_grey(browser, tmp_path):
-    for segment, (width, rate) in enumerate([(64, 20), (96, 30), (64, 20)]):
+    for segment, (width, rate) in enumerate(zip(WIDTHS, RATES, strict=True)):
         frames = np.full((FRAMES, 3, 48, width), 128)
         frames[:, 0] = 4 * (FRAMES * segment + np.arange(FRAMES))[:, None, None]
         sound = np.zeros((64000, 2)) if segment < 2 else None  # a join with sound, and one into silence
         write_clip(tmp_path / f"s{segment}.mkv", frames, rate, full=True, sound=sound)
-    settings = 'method = "acr"\nsound = true'
-    with prepared_site(tmp_path, settings) as (address, media), open_stage(browser, address) as stage:
-        stage.page.evaluate(WATCH)
-        stage.run([media[f"s{segment}"] for segment in range(3)])
-        stage.until(lambda: len(stage.all("segment")) == 3)
-        codes, loaded = np.array(stage.page.evaluate("seen")).T
-        logs = [command["picture"] for command in stage.all("segment")]
-        assert {command["segment"] for command in stage.all("position")} == {0, 1, 2}
-    numbers = np.trim_zeros(np.rint(codes / 4) + 1) - 1
-    assert list(numbers) == sorted(numbers)  # grey, at -1, would break the order
-    assert (numbers[0], numbers[-1], loaded.max()) == (0, 3 * FRAMES - 1, 2)
-    assert [log["frames_expected"] for log in logs] == [FRAMES] * 3
-    if all(log["frames_presented"] == FRAMES for log in logs):
-        assert len(set(numbers)) == 3 * FRAMES
+
+    def play():
+        with open_stage(browser, address, viewport={"width": 320, "height": 180}) as stage:
+            stage.page.evaluate(WATCH)
+            stage.run([media[f"s{segment}"] for segment in range(3)])
+            stage.until(lambda: len(stage.all("segment")) == 3)
+            codes, loaded, times = np.array(stage.page.evaluate("seen")).T
+            logs = [command["picture"] for command in stage.all("segment")]
+            assert {command["segment"] for command in stage.all("position")} == {0, 1, 2}
+        numbers = np.trim_zeros(np.rint(codes / 4) + 1) - 1
+        assert list(numbers) == sorted(numbers)  # grey, at -1, would break the order
+        assert loaded.max() == 2
+        assert [log["frames_expected"] for log in logs] == [FRAMES] * 3
+        blind = np.diff(times[codes >= 0]).max() > 1 / max(RATES)
+        return numbers, fault({"pictures": logs}) or (blind and "the probe was kept from looking")
+
+    with prepared_site(tmp_path, 'method = "acr"\nsound = true') as (address, media):
+        assert set(undisturbed(play)) == set(range(3 * FRAMES))

@@ -1,12 +1,11 @@
 """Sound on the stage, measured by recording the tab's own output."""
 
 import json
-import os
-import shutil
 
 import numpy as np
 import pytest
-from support.stage import fault, open_stage, prepared_site, stage_view, write_clip
+from support.chromium import chromium
+from support.stage import fault, open_stage, prepared_site, stage_view, undisturbed, write_clip
 
 TONES = {"low": (500, 1500), "high": (2500, 3500)}  # Hz, left and right
 LEVEL = 0.25
@@ -46,15 +45,8 @@ UNTOUCHED_SOCKET = """(view) => {
 @pytest.fixture(scope="module")
 def browser():
     """Under the default autoplay policy, but not muted, and willing to record itself."""
-    from playwright.sync_api import sync_playwright
-
-    names = [os.environ.get("MIDGREY_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=next(filter(None, map(shutil.which, names)), None),
-            args=["--auto-accept-this-tab-capture"],
-            ignore_default_args=["--mute-audio"],
-        )
+    with chromium("--auto-accept-this-tab-capture", ignore_default_args=["--mute-audio"]) as browser:
+        yield browser
 
 
 @pytest.fixture(scope="module")
@@ -82,20 +74,21 @@ def listen(stage):
 
 @pytest.mark.realtime
 def test_each_segment_is_heard_in_turn_at_its_own_level(browser, site):
+    def play():
+        with open_stage(browser, address) as stage:
+            stage.page.evaluate(RECORD)
+            stage.run([media["low"], media["high"]])
+            stage.until(lambda: len(stage.all("segment")) == 2)
+            return listen(stage), fault({"pictures": [sent["picture"] for sent in stage.all("segment")]})
+
     address, media = site
-    with open_stage(browser, address) as stage:
-        stage.page.evaluate(RECORD)
-        stage.run([media["low"], media["high"]])
-        stage.until(lambda: len(stage.all("segment")) == 2)
-        levels = listen(stage)
-        logs = [command["picture"] for command in stage.all("segment")]
+    levels = undisturbed(play)
     low, high = (np.flatnonzero(levels[name] > LEVEL / 2) for name in TONES)
     assert low[0] < high[0]
     assert np.median(levels["low"][low]) == pytest.approx(LEVEL, rel=0.01)
     assert np.median(levels["high"][high]) == pytest.approx(LEVEL, rel=0.01)
-    if fault({"pictures": logs}) is None:  # in hundredths of a second
-        assert min(len(low), len(high)) >= 85
-        assert abs(high[0] - low[-1]) <= 15
+    assert min(len(low), len(high)) >= 85  # hundredths of a second
+    assert abs(high[0] - low[-1]) <= 15
 
 
 @pytest.mark.realtime

@@ -8,7 +8,7 @@ import statistics
 import pytest
 from support.live import Server
 from support.live_pages import await_ballot, await_text, give_grade, give_marks, room
-from support.live_studies import tiny_study, write_study
+from support.live_studies import prepared, write_study
 from typer.testing import CliRunner
 
 from midgrey.cli.app import app
@@ -55,7 +55,7 @@ def vote_dscqs(handset, shown, chance):
 def hold_session(browser, folder, trials, vote, killed_in):
     """The scores cast on each stimulus. In trial `killed_in` the server dies between two seats' votes."""
     chance, cast = random.Random(7), {}
-    with Server(folder) as server, room(browser, server) as pages:
+    with Server(prepared(folder)) as server, room(browser, server) as pages:
         pages.press("Start")
         for number in range(1, trials + 1):
             for seat, handset in enumerate(pages.handsets, 1):
@@ -78,7 +78,6 @@ def hold_session(browser, folder, trials, vote, killed_in):
     return cast
 
 
-@pytest.mark.realtime
 @pytest.mark.parametrize(
     ("method", "trials", "vote", "killed_in"), [("dsis", 6, vote_dsis, None), ("dscqs", 4, vote_dscqs, 2)]
 )
@@ -106,21 +105,3 @@ def test_report_equals_the_votes_cast(browser, reference_data, tmp_path, method,
         printed = re.findall(r"-?[\d.]+", " ".join(cells).replace("−", "-"))
         rounding = 0.501 * 10 ** -len(printed[1].partition(".")[2])
         assert list(map(float, printed)) == pytest.approx(summary(scores), abs=rounding)
-
-
-@pytest.mark.realtime
-def test_lone_observer_starts_switches_and_votes_on_the_stage(browser, tmp_path):
-    folder = tiny_study(tmp_path, method="dscqs", seats=1, more="variant = 1")
-    with Server(folder) as server, room(browser, server) as pages:
-        stage, handset = pages.stage, pages.handsets[0]
-        stage.get_by_role("button", name="Start").click()
-        await_ballot(handset, 1)
-        handset.get_by_role("button", name="B", exact=True).tap()
-        server.client(server.handsets[0]).until(lambda view: view["side"] == 1)
-        stage.keyboard.press("Enter")
-        for label, key in (("A", "End"), ("B", "Home")):
-            stage.get_by_role("slider", name=label, exact=True).press(key)
-        stage.get_by_role("button", name="Send").click()
-        await_ballot(handset, 2)
-    with Store.read(folder) as store:
-        assert [(vote.trial, vote.marks) for vote in store.votes()] == [(0, (100, 0))]

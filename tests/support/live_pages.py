@@ -54,6 +54,9 @@ def room(browser, server):
     try:
         yield opened
         assert opened.errors == []
+    except Exception as error:
+        error.add_note(f"The console said: {opened.console.locator('#run').inner_text()}")
+        raise
     finally:
         for page in opened.pages:
             page.close()

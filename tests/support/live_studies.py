@@ -75,6 +75,12 @@ class Rig:
         return [(vote.trial, vote.place, vote.marks) for vote in self.store.votes()]
 
 
+def prepared(folder, rendition="rgb"):
+    """Makes a study's stimuli here, which spares a new server the seconds that its workers take to start."""
+    prepare(open_study(folder), rendition=rendition, jobs=1)
+    return folder
+
+
 def prepared_rig(store, rendition="rgb"):
     """A rig for the study that is on disk beside a store, set up as `serve` would."""
     study, rig = open_study(store.path.parent), Rig(store)

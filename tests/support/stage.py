@@ -137,6 +137,20 @@ def fault(outcome):
     return outcome.get("reason") or judge(pictures, len(pictures))
 
 
+def undisturbed(play, times=5):
+    """The result of the first playing that nothing disturbed; fails if there is none.
+
+    `play` gives a result, and what disturbed it, if anything did: a busy machine really does drop frames.
+    """
+    disturbances = []
+    for _ in range(times):
+        result, disturbance = play()
+        if not disturbance:
+            return result
+        disturbances.append(disturbance)
+    raise AssertionError(f"No playing was sound: {disturbances}")
+
+
 def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), int)
 
