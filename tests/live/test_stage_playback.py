@@ -125,6 +125,28 @@ def test_a_stall_ends_in_a_fault_and_grey(stage, media):
     assert (pixels(stage.page.screenshot())[:20] == GREY).all()
 
 
+@pytest.mark.parametrize(("show", "clips"), [("first", 1), ("both", 2)])
+def test_a_dropped_last_frame_is_a_dropped_frame_and_no_stall(stage, media, show, clips):
+    stage.page.evaluate("""() => {
+        const video = HTMLVideoElement.prototype;
+        const [ask, Frame] = [video.requestVideoFrameCallback, VideoFrame];
+        window.restore = () => ([video.requestVideoFrameCallback, VideoFrame] = [ask, Frame]).length;
+        VideoFrame = class extends Frame {
+            get timestamp() { return Math.min(super.timestamp, 10 * 1e6 / 25); }
+        };
+        video.requestVideoFrameCallback = function (note) {
+            return ask.call(this, (now, frame) => frame.mediaTime < 10.5 / 25 && note(now, frame));
+        };
+    }""")
+    try:
+        outcome = stage.play([media["pal"]] * clips, show)
+    finally:
+        stage.page.evaluate("restore()")
+    assert outcome["type"] == "played"
+    assert outcome["pictures"][0]["frames_expected"] == 12
+    assert "dropped" in fault(outcome)
+
+
 @pytest.mark.parametrize(
     ("change", "reason"),
     [

@@ -89,7 +89,7 @@ export async function playPair(clips, seconds, now, signal) {
       }
       now = await nextRefresh(signal);
       for (const clip of clips) clip.isOver(now, seconds); // throws if it has stalled
-    } while (now + display.tick / 2 < end);
+    } while (now + display.tick / 2 < end && !clips.some((clip) => clip.lostEnd));
   } finally {
     for (const side of sides) {
       side.canvas.remove();

@@ -16,6 +16,8 @@ import { element } from "./dom.js";
 const STALE_MS = 8000;
 const LOAD_MS = 20_000;
 const STALL_MS = 3000;
+/** How long after the end of a clip its last frame may still be reported. */
+const OVERDUE_MS = 100;
 /**
  * How far into a refresh a clip's clock is started. The browser chooses frames two refreshes ahead, so a clock
  * started at once cuts the first frame short and, where each frame has one refresh, skips the second.
@@ -38,6 +40,8 @@ export class Clip {
   #rolled = null;
   /** Milliseconds from being told to play until its clock ran, once known. @type {number | null} */
   delay = null;
+  /** Whether it ran to its end, and the browser dropped the last frames. */
+  lostEnd = false;
 
   /**
    * @param {Media} media
@@ -126,6 +130,7 @@ export class Clip {
     // Frames that went by before now, in a clip rolled too early, are logged as dropped.
     this.#frame = { index: this.#frame?.index ?? 0, count, time };
     this.#start = { time, count, dropped: this.#dropped };
+    this.lostEnd = false;
     this.roll(now + START_PHASE * display.tick);
   }
 
@@ -150,6 +155,9 @@ export class Clip {
     const { frames, rate, still } = this.media;
     const { index, time } = this.presented;
     const last = index >= frames - 1;
+    const ranOut = this.#video.ended && this.#video.currentTime * rate > frames - 0.5;
+    this.lostEnd = !last && ranOut && now - time > (1000 * (frames - index)) / rate + OVERDUE_MS;
+    if (this.lostEnd) return true;
     if (!last && now - time > STALL_MS + 1000 / rate) {
       const how = this.#video.ended ? "ended early" : "stalled";
       throw new Error(`A picture ${how}, at frame ${index + 1} of ${frames}.`);
@@ -171,10 +179,10 @@ export class Clip {
     this.#lastUsed = now;
     const { frames, rate, still } = this.media;
     const { index, count, time } = this.presented;
-    const due = Math.min(index + 1, frames);
+    const due = this.lostEnd ? frames : Math.min(index + 1, frames);
     // The first frame was counted when it was cued. A frame can be counted and still miss its refresh.
     const dropped = covered ? 0 : this.#dropped - this.#start.dropped;
-    const presented = Math.min(count - this.#start.count + 1, due - dropped);
+    const presented = Math.min(count - this.#start.count + 1, index + 1, due - dropped);
     const end = Math.max(now + display.tick, still ? 0 : time + 1000 / rate - display.tick / 2);
     return {
       frames_expected: due,
