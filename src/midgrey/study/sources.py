@@ -39,7 +39,7 @@ class Excerpt:
 
     @property
     def shown_rate(self) -> float:
-        return float(self.info.rate * (2 if self.info.interlaced else 1))
+        return float(self.info.format.shown_rate)
 
     @property
     def bitrate(self) -> float | None:
