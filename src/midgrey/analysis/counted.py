@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import polars as pl
 
 from midgrey.analysis.groups import relative_to_reference
@@ -59,10 +60,11 @@ def parts(frame: pl.DataFrame, columns: Sequence[str]) -> Iterator[tuple[tuple[s
 
 def codes_of(frame: pl.DataFrame, columns: Sequence[str]) -> Codes:
     """A code from 0 for each combination of the columns' values, in order of first appearance."""
-    keys = {str(number): frame[column] for number, column in enumerate(columns)}
-    rows = pl.DataFrame({"row": pl.int_range(len(frame), eager=True), **keys})
-    first_row = pl.col("row").min().over(list(keys)) if keys else pl.col("row") * 0
-    return rows.select(first_row.rank("dense") - 1).to_series().to_numpy().astype("intp")
+    if not columns:
+        return np.zeros(len(frame), np.intp)
+    hashes = pl.DataFrame({str(at): frame[column] for at, column in enumerate(columns)}).hash_rows()
+    _, first_row, codes = np.unique(hashes.to_numpy(), return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(first_row))[codes]
 
 
 def describes_stimulus(frame: pl.DataFrame, column: str) -> bool:

@@ -112,6 +112,7 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
 def _further_treatments(frame: pl.DataFrame, known: list[str]) -> list[str]:
     """Less plainly named columns, where only they keep an observer's votes on a clip from being repeats."""
     keys = [name for name in ("observer", "stimulus", "source", "repetition") if name in frame] + known
+    keys += [name for name in frame.columns if key(name) in LABORATORIES]
     others = [name for name in frame.columns if name not in keys]
     likely = [name for name in others if may_name_treatment(name)]
     if not likely and not known and "stimulus" not in frame:  # a source alone is seldom what was rated

@@ -125,7 +125,9 @@ def _is_no_score(name: str) -> bool:
 
 
 def _is_numeric(table: Table, column: str, reader: MarkReader) -> bool:
-    marks = [reader.mark(text) for text in table.body[column].drop_nulls().head(200)]
+    texts = table.body[column]
+    filled = texts.drop_nulls() if texts.has_nulls() else texts
+    marks = [reader.mark(text) for text in filled.head(200).to_list()]
     return sum(mark is not None for mark in marks) > len(marks) * 0.5
 
 
