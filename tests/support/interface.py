@@ -3,10 +3,12 @@
 python -m support.interface
 """
 
+import csv
 import inspect
 import json
 import shutil
 import tempfile
+from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 from typing import get_args, get_type_hints
@@ -108,11 +110,45 @@ def _tables(annotation):
 
 
 def json_keys():
+    return _outputs()[0]
+
+
+def csv_columns():
+    """Of results and of exports. Scripts find a column by its name, so its place is not on record."""
+    return _outputs()[1]
+
+
+@cache
+def _outputs():
+    keys, columns = [], []
     with tempfile.TemporaryDirectory() as scratch:
         for label, arguments in _runs(Path(scratch)):
-            result = run(*arguments, "--format", "json")
-            assert result.status in (0, 1), result.err
-            yield from (f"{label}: {path}" for path in _paths(json.loads(result.out), ""))
+            keys += [f"{label}: {path}" for path in _paths(json.loads(_printed(arguments, "json")), "")]
+            columns += [f"{label}: {name}" for name in _header(_printed(arguments, "csv"))]
+        columns += _exports(Path(scratch))
+    return keys, columns
+
+
+def _printed(arguments, format):
+    result = run(*arguments, "--format", format)
+    assert result.status in (0, 1), result.err
+    return result.out
+
+
+def _header(text):
+    return next(csv.reader(text.splitlines()))
+
+
+def _exports(scratch):
+    """From the studies and votes that `_runs` leaves."""
+    file = scratch / "export.csv"
+    stored = {"grades": "old/grades", "traces": "old/sliders"}
+    for kind, source in (stored | {"pairs": "pairs/votes.csv", "errors": "errors/votes.csv"}).items():
+        for form in ("long", "wide") if kind in stored else ("long",):  # a wide one's columns follow the plan
+            midgrey.export(scratch / source, file, form=form)
+            names = _header(file.read_text("utf-8"))
+            fixed = names[: names.index("scale") + 1] if form == "wide" else names  # then come the observers
+            yield from (f"export ({kind}, {form}): {name}" for name in fixed)
 
 
 def _paths(value, path):
@@ -186,7 +222,9 @@ def _bit_rates(path):
     return path
 
 
-SURFACES = {each.__name__: each for each in (python_api, commands, routes, study_keys, json_keys)}
+SURFACES = {
+    each.__name__: each for each in (python_api, commands, routes, study_keys, json_keys, csv_columns)
+}
 
 
 def recorded(surface):
