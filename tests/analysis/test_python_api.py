@@ -48,6 +48,7 @@ def test_plain_analysis_loads_no_heavy_package(tmp_path):
     script = (
         "import sys, midgrey.cli.app; from midgrey.api.results import analyse;"
         "analyse(sys.argv[1], method='acr', model='bias-inconsistency');"
-        "print(sorted({'scipy', 'matplotlib', 'av', 'numba', 'pandas'} & set(sys.modules)))"
+        "heavy = {'scipy', 'matplotlib', 'av', 'numba', 'pandas', 'python_calamine', 'xlsxwriter'};"
+        "print(sorted(heavy & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path / "votes.csv"]).strip() == b"[]"

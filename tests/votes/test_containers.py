@@ -1,14 +1,12 @@
 import json
 import sqlite3
-import subprocess
-import sys
 import zipfile
 from contextlib import closing
 
 import pandas as pd
 import polars as pl
 import pytest
-from support.vote_files import OBSERVERS, PANEL, cast, expected, long_rows, read
+from support.vote_files import OBSERVERS, PANEL, cast, expected, read
 from xlsxwriter import Workbook
 
 from midgrey.errors import MidgreyError
@@ -129,15 +127,6 @@ def test_data_file_is_never_run(tmp_path):
 def test_damaged_or_oversized_file_is_refused(tmp_path, name, content, message):
     with pytest.raises(MidgreyError, match=message):
         read(tmp_path, content, name)
-
-
-def test_csv_needs_no_workbook_or_video_package(tmp_path):
-    (tmp_path / "v.csv").write_text("observer,stimulus,score\n" + long_rows(), "utf-8")
-    code = "import sys; from midgrey.api.votes import load; load('v.csv'); print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
-    )
-    assert not {"av", "python_calamine", "xlsxwriter", "pandas"} & set(loaded.stdout.split())
 
 
 def test_error_values_of_a_workbook_are_not_taken_for_empty_cells(tmp_path):
