@@ -269,6 +269,8 @@ def test_laboratories_that_each_number_from_one_have_different_observers(tmp_pat
     people = [[f"{lab} {who}" for who in OBSERVERS] for lab in "AB"]
     assert cast(read(tmp_path, content)) == expected(people[0]) + expected(people[1])
     assert cast(read(tmp_path, content, columns="observer=observer")) == sorted(expected() * 2)
+    graded = read(tmp_path, content.replace("clip", "clip,quality").replace("_", ","))
+    assert (graded.frame["observer"].n_unique(), graded.frame["stimulus"].n_unique()) == (8, 6)
 
 
 def test_one_number_in_several_spellings_is_one_observer(tmp_path):

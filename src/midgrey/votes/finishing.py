@@ -1,5 +1,6 @@
 """From votes as found to the vote table: method, scale, repetitions, and an account of the reading."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -164,16 +165,23 @@ def _combinations(frame: pl.DataFrame, columns: list[str]) -> int:
     return 1 + int(np.count_nonzero(hashes[1:] != hashes[:-1]))
 
 
+def _folded(name: str) -> str:
+    """
+    >>> _folded("Zoë"), _folded("007.0"), _folded("7.10")
+    ('zoë', '7', '7.10')
+    """
+    name = unicodedata.normalize("NFKC", name).lower()
+    number = name.removesuffix(".0")
+    return number.lstrip("0") if number.isdigit() else name
+
+
 def _one_spelling(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     """Join names that differ only in case or form, as 7 and 07 do, unless someone would then vote twice."""
     for role in ("observer", "stimulus", "source", "condition", "first", "second"):
         if role not in frame:
             continue
-        names = distinct(frame[role]).drop_nulls().to_frame("name")
-        folded = pl.col("name").str.normalize("NFKC").str.to_lowercase()
-        folded = folded.str.replace(r"^0*(\d+)(\.0)?$", "$1")
-        names = names.with_columns(first=pl.col("name").first().over(folded))
-        others = dict(names.filter(pl.col("name") != pl.col("first")).iter_rows())
+        names, firsts = distinct(frame[role]).to_list(), dict[str, str]()
+        others = {n: first for n in names if n and (first := firsts.setdefault(_folded(n), n)) != n}
         if others:
             joined = frame.with_columns(pl.col(role).replace(others))
             if _combinations(joined, _keys(frame)) == _combinations(frame, _keys(frame)):

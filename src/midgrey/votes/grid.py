@@ -9,6 +9,7 @@ from midgrey.errors import MidgreyError
 from midgrey.votes import limits
 
 ROW = "row"
+_FEW = 2000  # values, below which hashing them first costs more than it saves
 _SPACES = " \t\r\n\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 
@@ -100,6 +101,8 @@ def distinct(values: pl.Series) -> pl.Series:
     >>> distinct(pl.Series(["b", "a", "b"])).to_list()
     ['b', 'a']
     """
+    if len(values) < _FEW:
+        return values.unique(maintain_order=True)
     return values.gather(values.hash().arg_unique())
 
 

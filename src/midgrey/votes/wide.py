@@ -156,17 +156,20 @@ def _references(marks: pl.Series, origin: pl.DataFrame, names: list[str], sides:
 
 def _find_votes(table: Table, cells: pl.DataFrame, options: ReadOptions) -> tuple[Table, pl.DataFrame, Block]:
     def remaining() -> pl.DataFrame:
+        if len(table.body) == height:
+            return cells
         return cells.filter(pl.col(ROW).is_in(table.body[ROW].implode()))
 
+    height = len(table.body)
     table = without_summary_rows(table, cells)
     given = {column for role, column in table.roles(options.columns).items() if role in options.columns}
-    block = find_block(table, remaining(), given)
+    cells, height = remaining(), len(table.body)
+    block = find_block(table, cells, given)
     if block.votes:
-        before = len(table.body)
-        table = without_footers(table, remaining(), block.votes, block.labels)
-        if len(table.body) < before:
-            block = find_block(table, remaining(), given)
-    cells = remaining()
+        table = without_footers(table, cells, block.votes, block.labels)
+        if len(table.body) < height:
+            cells = remaining()
+            block = find_block(table, cells, given)
     if options.layout == "matrix":
         block = Block(cells["column"].unique(maintain_order=True).to_list(), [], [], numbered=True)
     marks = numbers_in(cells, block.votes)["mark"]

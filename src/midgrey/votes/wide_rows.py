@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from midgrey.votes.grid import ROW
+from midgrey.votes.grid import ROW, distinct
 from midgrey.votes.header import Table
 from midgrey.votes.vocabulary import (
     is_summary,
@@ -30,16 +30,17 @@ _MIDDLES = ("average", "avg", "mean", "median", "mittel")
 def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
     """Drop repeated headers, and rows labelled as a summary or as a fact about the observers."""
     texts = cells.filter(MARK.is_null())
-    again = texts.filter(pl.col("text") == pl.col("column").replace_strict(table.names))
-    counts = again.group_by(ROW).len().join(texts.group_by(ROW).len(), on=ROW)
-    repeated = counts.filter(pl.col("len") * 2 > pl.col("len_right"))[ROW]
-    table = table.without(table.body[ROW].is_in(repeated.implode()), "the header again")
+    labels = distinct(texts["text"]).to_list()
+    if not set(labels).isdisjoint(table.names.values()):
+        again = pl.col("text") == pl.col("column").replace_strict(table.names)
+        repeated = texts.filter(again.mean().over(ROW) > 0.5)[ROW]
+        table = table.without(table.body[ROW].is_in(repeated.implode()), "the header again")
     subtotal = r"(?i)^(average|mean|mos|subtotal)[ :]|[ :](average|mean|mos)$"
     subtotals = texts.filter(pl.col("text").str.contains(subtotal))[ROW]
     if 0 < len(subtotals) <= len(table.body) / 2:
         fractional = cells.filter(pl.col(ROW).is_in(subtotals.implode()) & (MARK.floor() != MARK))[ROW]
         table = table.without(table.body[ROW].is_in(fractional.implode()), "a summary")
-    found = [text for text in texts["text"].unique() if is_summary(text) or _is_fact(text)]
+    found = [text for text in labels if is_summary(text) or _is_fact(text)]
     initials = texts.filter(pl.col("text").is_in([text for text in found if key(text) in _INITIALS]))
     if len(initials):
         texts = texts.filter(~pl.col(ROW).is_in(_like_votes(cells, initials[ROW]).implode()))
