@@ -107,9 +107,10 @@ def render(
 
 
 def _unbroken(text: str) -> Markup:
-    """Keep a line from breaking within an error ratio.
+    """Keep a line from breaking within an error ratio or a percentage.
 
     >>> print(_unbroken("<b> at 2.4e-7"))
-    &lt;b&gt; at <span class="ratio">2.4e-7</span>
+    &lt;b&gt; at <span class="unbroken">2.4e-7</span>
     """
-    return Markup(re.sub(r"\d+(\.\d+)?e-\d+", r'<span class="ratio">\g<0></span>', str(escape(text))))
+    joined = re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", str(escape(text)))
+    return Markup(re.sub(r"\d+(\.\d+)?e-\d+", r'<span class="unbroken">\g<0></span>', joined))

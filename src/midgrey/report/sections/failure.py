@@ -181,8 +181,7 @@ def _short(row: CompositeShare, among: Sequence[CompositeShare]) -> str:
 
 
 def _finding(row: Share) -> Finding:
-    claim, evidence = (text.replace(" %", "\N{NO-BREAK SPACE}%") for text in (row.statement, row.note))
-    return Finding(claim, evidence)
+    return Finding(row.statement, row.note)
 
 
 def _batches(rows: Sequence[S]) -> Iterator[list[S]]:

@@ -32,9 +32,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Paragraph("The stimuli have not been prepared, so there is no record of their processing.")
         return
     yield Table(
-        "Processing, and the bit rates achieved.",
+        "Processing, a step to a line, and the bit rates achieved.",
         ("Source", "Condition", "Processing", "Bit rate"),
-        [(s.source, s.condition, "; ".join(s.processing) or "None", _bitrate(s.bitrate)) for s in stimuli],
+        [(s.source, s.condition, "\n".join(s.processing) or "None", _bitrate(s.bitrate)) for s in stimuli],
         range(3),
     )
 

@@ -21,11 +21,11 @@ def blocks(subject: Subject) -> Iterator[Block]:
 
     yield Paragraph(
         "From the spread of these votes: the observers that a like test needs to find one difference, chosen "
-        f"beforehand, {share(found.power)} of the time with a paired t test at the 5\xa0% level. "
+        f"beforehand, {share(found.power)} of the time with a paired t test at the 5 % level. "
         f"Testing many pairs needs more. Whatever the figure, BT.500 asks for at least {MIN_OBSERVERS}."
     )
     yield Table(
-        "Observers needed. The last column is for one score's 95\xa0% interval to be ± the difference.",
+        "Observers needed. The last column is for one score's 95 % interval to be ± the difference.",
         ("Between two", "Difference", "Observers to find it", "This panel's chance", "For that interval"),
         [
             (

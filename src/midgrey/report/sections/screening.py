@@ -26,7 +26,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
             f"which rejected {_names(subject, subject.analysis)}."
             + (" The tables of scores also give those before it." if rejected else ""),
         )
-        yield Paragraph(_unbroken(_explanation(subject)))
+        yield Paragraph(_explanation(subject))
         yield _verdicts(subject, subject.analysis, "Each observer's votes, and the verdict.")
     yield from observers.blocks(subject)
 
@@ -44,7 +44,7 @@ def _advice(subject: Subject) -> Iterator[Block]:
     for warning in screened.warnings:
         if warning not in analysis.warnings:
             yield Finding("Caution, after screening.", warning, caution=True)
-    yield Paragraph(_unbroken(RULES[USUAL_RULE].explanation))
+    yield Paragraph(RULES[USUAL_RULE].explanation)
     yield _verdicts(subject, screened, "Each observer's votes, and the verdict that screening would give.")
     if not screened.rejected:
         return
@@ -80,7 +80,7 @@ def _verdicts(subject: Subject, analysis: Analysis, caption: str) -> Table:
         caption,
         ("Observer", "Votes", "Missing", "Verdict"),
         [
-            (o.observer + subject.within(o.group), str(o.votes), str(o.missed), _unbroken(o.reason))
+            (o.observer + subject.within(o.group), str(o.votes), str(o.missed), o.reason)
             for o in analysis.observers
         ],
         text_columns=(0, 3),
@@ -108,7 +108,3 @@ def before_and_after(
             for old, new in zip(before, after, strict=True)
         ],
     )
-
-
-def _unbroken(text: str) -> str:
-    return text.replace(" %", "\N{NO-BREAK SPACE}%")
