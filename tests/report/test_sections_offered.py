@@ -15,11 +15,13 @@ def captions(title, subject):
 
 
 def sweep():
-    """One bit rate, and a score that passes grade 3.5 at a ratio of 1e-5."""
+    """One bit rate, as nearly as encoders reach it, and a score that passes grade 3.5 at a ratio of 1e-5."""
     true = {"1e-7": 4.9, "1e-6": 4.5, "1e-5": 3.5, "1e-4": 2.0, "1e-3": 1.2}
     marks = {f"hills/{ratio}": score + np.linspace(-0.1, 0.1, 16) for ratio, score in true.items()}
     frame = table(marks).with_columns(
-        error_ratio=pl.col("condition").cast(pl.Float64), codec=pl.lit("mpeg2"), bitrate=pl.lit(4e6)
+        error_ratio=pl.col("condition").cast(pl.Float64),
+        codec=pl.lit("mpeg2"),
+        bitrate=pl.when(pl.col("condition") == "1e-7").then(3.7e6).otherwise(4e6),
     )
     return subject_of(votes_of(frame))
 

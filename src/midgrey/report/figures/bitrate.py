@@ -14,7 +14,7 @@ from midgrey.report.subject import Subject
 
 MOST_PANELS = 12  # that fit one printed page
 _PANEL_INCHES = 2.0
-_SAME_RATE = 1.02  # the ratio within which two rates would be drawn at one place
+_SAME_RATE = 1.15  # the ratio by which encoders that aim at one rate may differ
 
 
 def coded_sources(subject: Subject, group: str | None = None) -> list[str | None]:
