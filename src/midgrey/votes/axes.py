@@ -85,19 +85,24 @@ def is_transposed(
     rows, columns = (mean.select(pl.col("mark").var()).item() or 0 for mean in means)
     by_columns = bool(columns > rows)
     clear = max(rows, columns) > 3 * min(rows, columns) and min(len(table.body), len(across)) >= 4
-    # "Subject" in the corner may head the rows' labels or the columns', so the votes must not gainsay it.
-    by_corner = "observer" in roles and by_columns and clear
-    if (people := most(names_observer, down)) != most(names_observer, across) and (people or not by_corner):
-        # s1 or p1 may also be the first sequence or picture.
-        if clear and by_columns != people and not roles.keys() & {"stimulus", "source", "condition"}:
+    shown = bool(roles.keys() & {"stimulus", "source", "condition"})
+    if (people := most(names_observer, down)) != most(names_observer, across):
+        # s1 or p1 may also be the first sequence or picture, if the corner and the votes both say so.
+        initials = most(lambda name: key(name)[1:].isdigit(), down if people else across)
+        cornered = initials and ("observer" not in roles and shown if people else "observer" in roles)
+        gainsaid = clear and by_columns != people
+        transposed = people != (cornered and gainsaid)
+        if (gainsaid and (cornered or not shown)) or (cornered and people and not clear):
             table.grid.notes.append(
-                f"The {'rows' if people else 'columns'} are named as observers, but differ as stimuli do. "
-                f"If they are stimuli, give --layout {'wide' if people else 'transposed'}."
+                f"The {'rows' if people else 'columns'} could be observers or stimuli, and are taken as "
+                f"{'observers' if transposed == people else 'stimuli'}. "
+                f"If they are not, give --layout {'wide' if transposed else 'transposed'}."
             )
-        return people
+        return transposed
+    # "Subject" in the corner may head the rows' labels or the columns', so the votes must not gainsay it.
     if "observer" in roles and (by_columns or not clear):
         return True
-    if "observer" not in roles and roles.keys() & {"stimulus", "source", "condition"}:
+    if "observer" not in roles and shown:
         return False
     if not down and not any(across):
         return False

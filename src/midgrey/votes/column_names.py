@@ -68,17 +68,21 @@ def _two_tiers(names: list[str], notes: list[str], guessing: bool) -> list[list[
         return []
     who, what = [name for name, _ in parts], [ending for _, ending in parts]
     kinds, people = set(what) - {""}, all(map(names_observer, who))
-    # s1_2 may as well be the second seat of the first session, and lab_r2 a laboratory's second rater.
-    sure = people and all(name[1].isalpha() for name in who)
     many = len(set(who)) > len(set(what))
-    if all(map(_side, what)) or ((people or many) and all(map(is_repetition_label, kinds))):
+    raters = any(words(kind)[:1] == ("r",) for kind in kinds)  # lab_r2 may be a laboratory's second rater
+    runs = all(map(is_repetition_label, kinds)) and (people or (many and not raters))
+    if all(map(_side, what)) or runs:
         return [who, [ending or "run" for ending in what]]
     if people and any("score" in roles_of(kind) or "time" in words(kind) for kind in kinds):
         return [who, [ending or "vote" for ending in what]]
     example = listed([name for name, person in zip(names, who, strict=True) if person == who[0]], 3)
-    if all(map(str.isdigit, kinds)) and (sure or (people and many and guessing)):
-        other = "" if sure else " If each column is another observer, give --layout wide."
-        notes.append(f"Columns such as {example} are taken as one observer's repetitions.{other}")
+    # s1_2 may as well be the second seat of the first session. A panel outnumbers its repetitions.
+    counted = all(kind.isdecimal() and int(kind) <= len(set(what)) for kind in kinds)
+    if counted and people and len(set(who)) >= len(set(what)) and guessing:
+        notes.append(
+            f"Columns such as {example} are taken as one observer's repetitions. "
+            "If each column is another observer, give --layout wide."
+        )
         return [who, [ending or "0" for ending in what]]
     if (people or many) and not all(map(names_observer, kinds)):
         notes.append(

@@ -16,6 +16,7 @@ from midgrey.votes.grid import NoVotesError, distinct
 from midgrey.votes.labels import SCALE_CELL
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
+from midgrey.votes.practice import practice_notes
 from midgrey.votes.scaling import fitted, infer_scale, span, with_ends
 from midgrey.votes.stimuli import find_references, with_bitrates
 from midgrey.votes.table import Votes
@@ -48,6 +49,8 @@ def finish(draft: Draft, options: ReadOptions, reader: MarkReader) -> Votes:
     frame = with_bitrates(draft.frame, draft.bitrate_name, draft.notes, in_bits=draft.exported)
     frame = _typed(frame) if draft.exported else _one_spelling(frame, draft.notes)
     frame = _with_repetitions(frame, draft.notes)
+    if not draft.exported:
+        draft.notes += practice_notes(distinct(frame["stimulus"]))
     if anonymous:
         draft.notes.append("The votes do not say who gave them, so observers cannot be screened.")
     leading = [name for name in _LEADING if name in frame]
@@ -165,12 +168,16 @@ def _combinations(frame: pl.DataFrame, columns: list[str]) -> int:
     return 1 + int(np.count_nonzero(hashes[1:] != hashes[:-1]))
 
 
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name)
+
+
 def _folded(name: str) -> str:
     """
     >>> _folded("Zoë"), _folded("007.0"), _folded("7.10")
     ('zoë', '7', '7.10')
     """
-    name = unicodedata.normalize("NFKC", name).lower()
+    name = _plain(name).lower()
     number = name.removesuffix(".0")
     return number.lstrip("0") if number.isdigit() else name
 
@@ -182,13 +189,20 @@ def _one_spelling(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
             continue
         names, firsts = distinct(frame[role]).to_list(), dict[str, str]()
         others = {n: first for n in names if n and (first := firsts.setdefault(_folded(n), n)) != n}
+        if not others:
+            continue
+        joined = frame.with_columns(pl.col(role).replace(others))
+        if _combinations(joined, _keys(frame)) < _combinations(frame, _keys(frame)):
+            # Letter case may tell two names apart. The width of a letter, or how its accent is stored, never.
+            same = {a: b for a, b in others.items() if _plain(a) == _plain(b)}
+            if apart := [f"{a} and {b}" for a, b in others.items() if a not in same]:
+                notes.append(f"Spelt nearly alike, but each is taken as another {role}: {listed(apart, 3)}.")
+            others, joined = same, frame.with_columns(pl.col(role).replace(same))
         if others:
-            joined = frame.with_columns(pl.col(role).replace(others))
-            if _combinations(joined, _keys(frame)) == _combinations(frame, _keys(frame)):
-                frame = joined
-                notes.append(
-                    f"Taken as the same {role}: {listed((f'{a} and {b}' for a, b in others.items()), 3)}."
-                )
+            frame = joined
+            notes.append(
+                f"Taken as the same {role}: {listed((f'{a} and {b}' for a, b in others.items()), 3)}."
+            )
     return frame
 
 

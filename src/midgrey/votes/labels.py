@@ -83,7 +83,7 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
             return frame
         parts = [name for name in ("source", "condition") if name in frame and _varies(frame, name)]
         if "condition" not in frame:
-            parts += [name for name in treatments if _varies(frame, name) and not _incidental(frame, name)]
+            parts += _splitting(frame, treatments, table.grid.notes)
         if not parts:
             return frame
         table.grid.notes.append(
@@ -103,7 +103,7 @@ def name_stimuli(frame: pl.DataFrame, table: Table, given: Collection[str]) -> p
         frame = frame.with_columns(condition=_joined(treatments, " "))
     elif "condition" in frame:
         named = frame.with_columns(stimulus=_joined([c for c in ("source", "condition") if c in frame], "/"))
-        if parts := [name for name in treatments if _varies(named, name) and not _incidental(named, name)]:
+        if parts := _splitting(named, treatments, table.grid.notes):
             table.grid.notes.append(f"Each condition is named with its {listed(parts)} as well.")
             frame = frame.with_columns(condition=_joined(["condition", *parts], " "))
     return frame.with_columns(stimulus=_joined([c for c in ("source", "condition") if c in frame], "/"))
@@ -121,10 +121,17 @@ def _further_treatments(frame: pl.DataFrame, known: list[str]) -> list[str]:
     if not likely or not keys or (distinct := frame.select(keys).n_unique()) > len(frame) * 0.6:
         return []
     likely = [name for name in likely if frame.select(*keys, name).n_unique() > distinct]
+    likely = [name for name in likely if hints_treatment(name) or not _counts_showings(frame[name])]
     enough = [name for name in likely if frame.select(*keys, name).n_unique() == len(frame)]
     if len(enough) == 1:
         return enough
     return list(filter(hints_treatment, likely)) or list(filter(may_name_treatment, enough))[:1]
+
+
+def _counts_showings(values: pl.Series) -> bool:
+    """Whether a column's values are such as "first" and "repeat", or "day1" and "day2"."""
+    kinds = [kind for kind in values.drop_nulls().unique() if "r" not in words(kind)]  # R1 is a rate point
+    return sum(map(is_repetition_label, kinds)) * 2 >= values.n_unique()
 
 
 def name_observers(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
@@ -133,10 +140,16 @@ def name_observers(frame: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     for name in frame.columns:
         if name in keys or not (key(name) in LABORATORIES or "observer" in roles_of(name)):
             continue
-        shared = frame.select("observer", name).n_unique() > frame["observer"].n_unique()
-        if not shared or (apart := frame.select(*keys, name).n_unique()) == frame.select(keys).n_unique():
+        people = frame.select("observer", name).drop_nulls().unique()
+        shared = people["observer"].filter(people["observer"].is_duplicated())
+        if shared.is_empty():
             continue
-        if apart == len(frame) or key(name) in LABORATORIES:
+        if key(name) in LABORATORIES:  # two of them share numbers, whereas a person may visit both
+            apart = shared.str.contains(r"\d").all()
+        else:  # an ID has one owner, whereas a tester looks after many
+            once = frame.select(keys).n_unique() < frame.select(*keys, name).n_unique() == len(frame)
+            apart = once and people[name].is_unique().all()
+        if apart:
             notes.append(
                 f"One name covers several observers, so each is named with its {name} as well. "
                 "--column observer=NAME takes a column as it is."
@@ -156,14 +169,29 @@ def _varies(frame: pl.DataFrame, column: str) -> bool:
     return pairs["stimulus"].n_unique() < pairs.height and pairs[column].n_unique() <= len(frame) / 2 + 2
 
 
-def _incidental(frame: pl.DataFrame, column: str) -> bool:
-    """Whether a column is each observer's own, as their screen's size is, or a measurement that wanders."""
+def _splitting(frame: pl.DataFrame, treatments: list[str], notes: list[str]) -> list[str]:
+    """The treatments that tell one name's stimuli apart."""
+    varied = [name for name in treatments if _varies(frame, name)]
     if "observer" not in frame:
-        return False
+        return varied
+    own = [name for name in varied if _is_observers_own(frame, name)]
+    notes += [
+        f"Each observer has one {name}, so their votes on a stimulus are pooled. "
+        f"If it is a treatment, give --by {name}."
+        for name in own
+    ]
+    return [name for name in varied if name not in own and not _wanders(frame, name)]
+
+
+def _is_observers_own(frame: pl.DataFrame, column: str) -> bool:
+    """Whether a column goes with the observer, as their screen's size does."""
     observers = frame["observer"].n_unique()
     own = key(column) in OF_A_VIEWING and 2 * observers <= len(frame)
-    if own and frame.select("observer", column).n_unique() == observers:
-        return True
+    return own and frame.select("observer", column).n_unique() == observers
+
+
+def _wanders(frame: pl.DataFrame, column: str) -> bool:
+    """Whether a column is one setting for each stimulus, measured again at each showing."""
     values = pl.col(column).cast(pl.Float64, strict=False)
     steady = (values.max() <= _WANDER * values.min()).over("stimulus") & values.is_not_null()
     return key(column) in MEASURED and bool(frame.select(steady.all()).item())
@@ -217,4 +245,4 @@ def is_repetition_label(text: str) -> bool:
     (True, False)
     """
     known = {"r", "rep", "repeat", "repetition", "run", "round", "pass", "session", "trial", "day", "vote"}
-    return bool(known & set(words(text)))
+    return not (known | {"block", "retest"}).isdisjoint(words(text))

@@ -21,9 +21,7 @@ from midgrey.votes.options import ReadOptions
 from midgrey.votes.pairs import name_pairs, preferences
 from midgrey.votes.practice import without_practice
 from midgrey.votes.scaling import fitted, with_ends
-from midgrey.votes.vocabulary import (
-    key,
-)
+from midgrey.votes.vocabulary import key
 
 _LABELS = ("observer", "stimulus", "source", "condition", "first", "second", "repetition", "codec", "bitrate")
 _SAMPLES_IN_A_TRACE = 3
@@ -92,8 +90,7 @@ def read_long(table: Table, roles: dict[str, str], options: ReadOptions, reader:
                 f"Give --column winner={table.title(roles['score'])}, or --method comparison.",
             )
     if timed:
-        unit = 1000 if key(table.title(roles["time"])).endswith("ms") else 1
-        frame = frame.with_columns(read("time") / unit)
+        frame = frame.with_columns(read("time") / _ticks_a_second(table.title(roles["time"])))
         require(frame["time"], table, roles["time"], "time")
     if renamed := [
         f"{role} = {table.title(c)}" for role, c in used.items() if key(table.title(c)) != key(role)
@@ -135,14 +132,25 @@ def _is_trace(table: Table, roles: Mapping[str, str], options: ReadOptions, expo
         return False
     if options.method and options.method.continuous:
         return True
-    if "observer" in roles and _is_session_clock(head.select(keys).with_columns(time=times), keys):
-        return False
-    rising = head.select(keys).with_columns(time=times).select((pl.col("time").diff() > 0).over(keys).mean())
+    title = table.title(roles["time"])
+    rows = head.select(keys).with_columns(time=times / _ticks_a_second(title))
+    rising = rows.select((pl.col("time").diff() > 0).over(keys).mean())
     shared = times.n_unique() <= len(times) / 2  # samples fall on the same instants; response times do not
     traces = head.select(keys).n_unique()
-    return len(head) >= _SAMPLES_IN_A_TRACE * traces and (
+    sampled = len(head) >= _SAMPLES_IN_A_TRACE * traces and (
         (rising.item() or 0) > 0.95 or (shared and len(head) > 10 * traces)
     )
+    if sampled and "observer" in roles and _is_session_clock(rows, keys):
+        table.grid.notes.append(
+            f"{title} is taken as the session's clock. If the rows are samples of a trace, "
+            f"give --column time={title}."
+        )
+        return False
+    return sampled
+
+
+def _ticks_a_second(title: str) -> int:
+    return 1000 if key(title).endswith("ms") else 1
 
 
 def _is_session_clock(rows: pl.DataFrame, keys: list[str]) -> bool:

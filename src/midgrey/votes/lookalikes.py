@@ -12,7 +12,7 @@ from midgrey.votes.block import Block
 from midgrey.votes.grid import NoVotesError
 from midgrey.votes.header import Table
 from midgrey.votes.marks import parse_mark
-from midgrey.votes.vocabulary import key, names_observer
+from midgrey.votes.vocabulary import key, names_file, names_observer
 from midgrey.votes.wide_cells import numbers_in
 
 _MOST_GRADES = 11
@@ -32,10 +32,16 @@ def tallied_grades(table: Table, block: Block, cells: pl.DataFrame) -> list[floa
         values = table.body.select(pl.col(columns).str.replace(",", ".").cast(pl.Float64, strict=False))
         return values.to_numpy()
 
-    if numbers_in(cells, block.votes).select((pl.col("mark") % 1 != 0).any()).item():
-        return None
     counts = np.nan_to_num(numbers(block.votes))
     sizes = counts.sum(axis=1)
+    if numbers_in(cells, block.votes).select((pl.col("mark") % 1 != 0).any()).item():
+        if any(np.allclose(sizes, whole, rtol=0.03) for whole in (1, 100)):
+            raise NoVotesError(
+                table.grid.place,
+                f"has each grade's share of the votes under {listed(map(table.title, block.votes))}.",
+                "Give the number of votes for each grade. If each column is an observer, give --layout wide.",
+            )
+        return None
     if counts.min() != 0 or counts.max() > _MOST_IN_A_CELL or not sizes.all():
         return None
     means = counts @ grades / sizes
@@ -57,6 +63,12 @@ def refuse_unnamed_labels(table: Table) -> None:
     columns, height = list(table.names), len(table.body)
     if any(table.names.values()) or height < 12:
         return
+    if len(columns) == 2:
+        raise NoVotesError(
+            table.grid.place,
+            "has no header, and its two columns are more likely a stimulus and a vote than two observers.",
+            f"Give --column stimulus={columns[0]} --column score={columns[1]}, or else --layout wide.",
+        )
     for count in range(2, min(3, len(columns) - 1) + 1):
         labels = table.body.select(columns[:count])
         sizes = [column.n_unique() for column in labels]
@@ -77,6 +89,31 @@ def refuse_unnamed_labels(table: Table) -> None:
             table.grid.place,
             f"has no header, and columns {listed(columns[:count])} seem to hold labels, not votes.",
             f"{remedy} If they are votes, give --layout matrix.",
+        )
+
+
+def is_packed(table: Table, block: Block) -> bool:
+    """Whether unnamed rows of all lengths have gaps only at their ends, as lists of votes do."""
+    if any(table.names[column] for column in block.votes) or not table.body[block.votes[-1]].null_count():
+        return False
+    filled = table.body.head(1000).select(pl.col(block.votes).is_not_null()).to_numpy()
+    lengths = filled.sum(axis=1)
+    steps = np.diff(lengths)
+    uneven = len(set(lengths)) > 2 and (steps > 0).sum() > 1 and (steps < 0).sum() > 1
+    return bool(uneven and not (filled[:, 1:] > filled[:, :-1]).any())
+
+
+def refuse_slots(table: Table, block: Block) -> None:
+    """Where each observer's row lists its own files, a column is a place in their order, and no stimulus."""
+    lists = [table.body[column].drop_nulls().head(20) for column in block.labels]
+    files = [
+        table.title(texts.name) for texts in lists if texts.n_unique() > 1 and all(map(names_file, texts))
+    ]
+    if len(files) > 2:  # two may be a source and its reference
+        raise MidgreyError(
+            table.grid.place,
+            f"names other files in each row, under {listed(files, 3)}, so its columns are not stimuli.",
+            "Give each vote a row, with its observer and its file. If the files were not rated, delete them.",
         )
 
 

@@ -19,6 +19,9 @@ _GAPS = (
     | {"#n/a", "#na", "#nv", "#div/0!"}  # a spreadsheet's look-up that found no vote, and its mean of none
 )
 _OUT_OF = r"^(\d+(?:[.,]\d+)?) ?(?:/|out of) ?(5|7|9|10|100)$"
+_ANCHORED = re.compile(
+    r"(-?\d+) ?[-=:(]? ?(best|worst|highest|lowest|very (good|bad|poor))( quality)?\)?", re.IGNORECASE
+)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -35,8 +38,8 @@ def parse_mark(text: str) -> float | None:
     text = re.sub(r"^'|^=\"(.*)\"$", r"\1", text).replace("−", "-").replace("–", "-")
     if _NUMBER.fullmatch(text):
         return number if math.isfinite(number := float(text.replace(",", "."))) else None
-    if share := re.match(_OUT_OF, text):
-        return float(share[1].replace(",", "."))
+    if worded := re.match(_OUT_OF, text) or _ANCHORED.fullmatch(text):
+        return float(worded[1].replace(",", "."))
     if grade := grade_of(text):
         stated = re.search(r"-?\d+", re.sub(r"(?<=[a-zA-Z]) ?- ", " ", text))
         if not stated or float(stated[0]) == grade[0]:

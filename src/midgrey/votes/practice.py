@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from midgrey.text import listed
 from midgrey.votes.header import Table
 from midgrey.votes.vocabulary import key
 
@@ -23,3 +24,11 @@ def without_practice(table: Table, observer: str | None) -> Table:
             continue
         table = table.without(table.body.select(practice).to_series(), "training or dummy trials")
     return table
+
+
+def practice_notes(stimuli: pl.Series) -> list[str]:
+    """Point out the few stimuli named as training. They are kept, since a clip may show a train."""
+    found = stimuli.filter(stimuli.str.contains(f"(?i)(^|[^a-z])(train|{'|'.join(_WARM_UP)})([^a-z]|$)"))
+    if not 0 < len(found) <= len(stimuli) / 2:
+        return []
+    return [f"Named like training, but counted: {listed(found, 5)}. Delete any that was no part of the test."]

@@ -54,7 +54,10 @@ def infer_scale(scores: pl.Series) -> Scale:
             continue
         outside = marks[(marks < scale.low) | (marks > scale.high)]
         few = len(outside) <= share * len(marks) or (len(outside) == 2 and len(marks) >= 12)
-        one_code = outside.min() == outside.max() and len(outside) <= (0.9 if share else 0.5) * len(marks)
+        # A code for "not shown" can fill nearly all of a table.
+        one_code = outside.min() == outside.max() and (
+            len(outside) <= (0.9 if share else 0.5) * len(marks) or len(np.unique(marks)) > 3
+        )
         far = scale is _FIVE_GRADE and (outside >= 10).all() and len(outside) <= 0.4 * len(marks)
         if few or one_code or far:
             return scale

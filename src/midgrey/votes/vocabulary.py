@@ -104,7 +104,7 @@ _OBSERVER = re.compile(
     r"person|vp|proband|vote|rating|score)(id|no)?\d+[a-z]?"
 )
 _FILE = re.compile(
-    r".*\.(avi|mp4|mkv|mov|yuv|y4m|webm|ts|m2ts|mxf|mpg|264|265|hevc|png|jpe?g|bmp|tiff?)$", re.I
+    r".*\.(avi|mp4|mkv|mov|yuv|y4m|webm|ts|m2ts|mxf|mpg|264|265|hevc|png|jpe?g|bmp|tiff?|wav|flac|mp3)$", re.I
 )
 _STIMULUS = re.compile(
     _FILE.pattern

@@ -22,14 +22,20 @@ from midgrey.votes.draft import Draft
 from midgrey.votes.grid import ROW, NoVotesError
 from midgrey.votes.header import Table, check_row_lengths
 from midgrey.votes.labels import is_export, label_frame, name_observers, name_stimuli, require
-from midgrey.votes.lookalikes import refuse_square, refuse_unnamed_labels, tallied_grades
+from midgrey.votes.lookalikes import (
+    is_packed,
+    refuse_slots,
+    refuse_square,
+    refuse_unnamed_labels,
+    tallied_grades,
+)
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import ReadOptions
 from midgrey.votes.practice import without_practice
 from midgrey.votes.scaling import fitted
 from midgrey.votes.vocabulary import key, names_observer, names_stimulus
 from midgrey.votes.wide_cells import filled_cells, numbers_in
-from midgrey.votes.wide_rows import without_footers, without_summary_rows
+from midgrey.votes.wide_rows import edge_notes, without_footers, without_summary_rows
 
 _OF_A_STIMULUS = ("stimulus", "source", "condition", "repetition", "codec", "bitrate")
 
@@ -58,7 +64,12 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
     transposed = not exported and not grades and is_transposed(table, block, roles, label, cells, options)
     across, sides = column_names(table, block, exported=exported, transposed=transposed, guessing=guessing)
     if transposed and label and "observer" not in roles and not names_people(table, label):
-        label = None
+        title, label = table.title(label), None
+        notes.append(
+            f"{title} has values that repeat. If it names the observers, give --column observer={title}."
+        )
+    if transposed:
+        refuse_slots(table, block)
     named = exported or transposed or roles.keys() & {"stimulus", "source", "condition", "observer"}
     if not named and len(block.labels) > 1 and (crossed := crossed_labels(table, block)):
         roles, label = roles | crossed, None
@@ -125,10 +136,20 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         frame = name_observers(frame, notes)
     if not exported:
         notes.append(f"The votes are in columns {block.votes[0]} to {block.votes[-1]}.")
+        if used.keys() & {down, "source", "condition"}:
+            notes += edge_notes(rows[down], numbers, down)
+        if transposed:
+            notes.append(f'The stimuli run from "{across[0]}" to "{across[-1]}".')
         if factors:
             notes.append(f"Not votes, but kept for --by: {listed(map(table.title, factors))}.")
         if block.summaries:
             notes.append(f"Left out as summaries: {listed(map(table.title, block.summaries))}.")
+    unowned = guessing and not transposed and is_packed(table, block)
+    if unowned:
+        notes.append(
+            "Each row is taken as a list of votes. If each column is an observer, give --layout wide."
+        )
+    unowned |= not exported and all(re.fullmatch(r"vote\d+", key(name)) for name in across)
     bare = not block.labels and not any(table.names.values())
     return Draft(
         frame,
@@ -137,7 +158,7 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
         cell,
         notes,
         Scoring.DIFFERENCE if sides else Scoring.PREFERENCE if "first" in used else None,
-        anonymous=bool(grades) or (not exported and all(re.fullmatch(r"vote\d+", key(n)) for n in across)),
+        anonymous=bool(grades) or unowned,
         observers=() if transposed or grades else tuple(dict.fromkeys(across)),
         bitrate_name=table.title(used["bitrate"]) if "bitrate" in used else "bitrate",
         exported=exported,

@@ -4,11 +4,14 @@ import re
 
 import polars as pl
 
+from midgrey.text import listed
 from midgrey.votes.grid import ROW, distinct
 from midgrey.votes.header import Table
 from midgrey.votes.vocabulary import (
     is_summary,
     key,
+    names_observer,
+    names_stimulus,
 )
 from midgrey.votes.wide_cells import FRACTION, MARK, numbers_in
 
@@ -25,6 +28,7 @@ _FACTS = {"age", "gender", "sex", "glasses", "acuity", "visualacuity", "expert",
 }
 _INITIALS = ("n", "ci", "se")
 _MIDDLES = ("average", "avg", "mean", "median", "mittel")
+_EDGE = 4  # rows at either end, where notes on the observers are put
 
 
 def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
@@ -60,7 +64,18 @@ def without_summary_rows(table: Table, cells: pl.DataFrame) -> Table:
     maybe = rows.filter(pl.col("only") & ~pl.col("sure"))[ROW]
     beside = [row for row in maybe if ((sure.cast(pl.Int64) - row).abs() <= len(maybe)).any()]
     beside = [row for row in beside if row > sure.min()]
-    return table.without(table.body[ROW].is_in([*sure, *beside]), "a summary or a note")
+    ends = _extremes(cells.filter(~pl.col(ROW).is_in(sure.implode())), maybe) if len(maybe) > 1 else []
+    return table.without(table.body[ROW].is_in([*sure, *beside, *ends]), "a summary or a note")
+
+
+def _extremes(cells: pl.DataFrame, rows: pl.Series) -> list[int]:
+    """Those of `rows` that hold each column's least and greatest mark, if there is one of each."""
+    marks, among = cells.filter(MARK.is_not_nan()), pl.col(ROW).is_in(rows.implode())
+    ends = marks.filter(~among).group_by("column").agg(low=MARK.min(), high=MARK.max())
+    found = marks.filter(among).join(ends, on="column").group_by(ROW)
+    agreed = found.agg((pl.col("low", "high") == MARK).all())
+    least, greatest = (agreed.filter(end)[ROW].to_list() for end in ("low", "high"))
+    return least + greatest if least and greatest else []
 
 
 def _is_fact(label: str) -> bool:
@@ -159,3 +174,21 @@ def without_footers(table: Table, cells: pl.DataFrame, votes: list[str], labels:
         | (~pl.col("named") & (computed | pl.col("n").is_null() | (trailing & unlike)))
     )
     return table.without(rows.select(footer).to_series(), "not votes")
+
+
+def edge_notes(names: pl.Series, rows: pl.Series, role: str) -> list[str]:
+    """Name the first and last rows, and any odd ones near them: a footer can hold numbers just like votes."""
+    notes = [f'The rows run from "{names[0]}" (row {rows[0]}) to "{names[-1]}" (row {rows[-1]}).']
+    usual = names_observer if role == "observer" else names_stimulus
+    head, tail = range(len(names))[:_EDGE], range(len(names))[_EDGE:][-_EDGE:]
+    inner = names.slice(_EDGE, min(200, max(0, len(names) - 2 * _EDGE)))
+    odd = (
+        [at for at in (*head, *tail) if not usual(names[at])] if len(inner) and all(map(usual, inner)) else []
+    )
+    gaps = (rows.diff() > 1).arg_true()
+    if len(gaps) == 1 and len(names) - gaps[0] <= min(_EDGE, len(names) / 4):
+        odd += range(gaps[0], len(names))
+    if 0 < len(set(odd)) <= len(names) / 4:
+        found = listed(f'"{names[at]}" (row {rows[at]})' for at in sorted(set(odd)))
+        notes.append(f"Unlike the other rows, but counted as votes: {found}. Delete any that is not.")
+    return notes
