@@ -42,7 +42,15 @@ _Motion = Annotated[
     Literal["none", "simple", "complex"],
     one_of("kind of motion", none="false still static", simple="true moving", complex=""),
 ]
-Text = Annotated[str, BeforeValidator(lambda text: str(text).strip()), Field(min_length=1)]
+
+
+def _words(value: object) -> object:
+    if isinstance(value, bool | dict):  # as text, `model = false` would count as stated
+        return value
+    return ", ".join(map(str, value)) if isinstance(value, list) else str(value).strip()
+
+
+Text = Annotated[str, BeforeValidator(_words), Field(min_length=1)]
 
 
 class Assessment(Table):
