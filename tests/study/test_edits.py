@@ -115,3 +115,19 @@ def test_votes_are_read_with_sides_undone_after_the_clips_are_archived(tmp_path)
     expected = {t.source: 30 if t.pictures[0] == "reference" else -30 for t in session.trials[1:]}
     assert dict(frame.select("source", "score").rows()) == expected
     assert sorted(expected.values()) == [-30, 30]
+
+
+@pytest.mark.parametrize(("old", "new"), [('"50k"', '"80k"'), ('water.mp4"', 'water.mp4"\nstart = 0.08')])
+def test_edit_to_the_pictures_is_refused_after_the_clips_are_archived(tmp_path, old, new):
+    begin(tmp_path, (70, 40))
+    shutil.rmtree(tmp_path / "clips")
+    edit(tmp_path, old, new)
+    with pytest.raises(MidgreyError, match=r"the pictures of .* changed after votes"):
+        stored_results(tmp_path)
+
+
+def test_misspelt_clip_is_named_with_its_source_and_the_nearest_file(tmp_path):
+    begin(tmp_path, (70, 40))
+    edit(tmp_path, "water.mp4", "watre.mp4")
+    with pytest.raises(MidgreyError, match=r'(?s)study.toml, source "water": .*watre.mp4.*"water.mp4"'):
+        current_plan(open_study(tmp_path))

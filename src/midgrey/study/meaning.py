@@ -8,12 +8,11 @@ from midgrey.study.model import Study
 from midgrey.study.recipes import recipes
 from midgrey.study.sessions import stimulus_name
 
-_PICTURES = "the pictures of "
 _VOTED = "votes were cast, which would change what they mean"
 _UNDO = "Undo the edit, or copy study.toml to a new folder to start a new study. You can still add observers."
 
 
-def meaning_of(study: Study, *, pictures: bool = True) -> dict[str, str]:
+def meaning_of(study: Study, *, archived: bool = False) -> dict[str, str]:
     """Each thing that observers were shown or asked, by the name that an error gives it.
 
     Keys left at their defaults are absent, so a release that adds keys finds an old study unchanged.
@@ -41,10 +40,9 @@ def meaning_of(study: Study, *, pictures: bool = True) -> dict[str, str]:
     for table, keys in fixed.items():
         values = getattr(study, table).model_dump(mode="json", include=keys, exclude_defaults=True)
         facts |= {f"`{key}` under [{table}]": value for key, value in values.items()}
-    if pictures:
-        for (source, condition), recipe in recipes(study).items():
-            name = f'{_PICTURES}"{stimulus_name(source, condition)}"'
-            facts |= {f"{name}, by its {part},": value for part, value in recipe.items()}
+    for (source, condition), recipe in recipes(study, archived=archived).items():
+        name = f'the pictures of "{stimulus_name(source, condition)}"'
+        facts |= {f"{name}, by its {part},": value for part, value in recipe.items()}
     return {name: json.dumps(value, sort_keys=True, ensure_ascii=False) for name, value in facts.items()}
 
 
@@ -52,13 +50,9 @@ def first_change(
     study: Study, kept: Mapping[str, str], since: str = _VOTED, remedy: str = _UNDO
 ) -> MidgreyError | None:
     """The refusal of an edit made since `kept` was recorded, or None if the meaning stands."""
-    try:
-        now = meaning_of(study)
-    except MidgreyError:  # The clips were archived. The votes can still be read, and nothing can be prepared.
-        now = meaning_of(study, pictures=False)
-        kept = {name: value for name, value in kept.items() if not name.startswith(_PICTURES)}
+    now = meaning_of(study, archived=True)  # votes can be read without the clips
     for name in {**now, **kept}:
-        if now.get(name) != kept.get(name):
+        if name not in now or name not in kept or not _agrees(json.loads(now[name]), json.loads(kept[name])):
             return MidgreyError(
                 study.path,
                 f"{name} changed after {since}. "
@@ -66,3 +60,16 @@ def first_change(
                 remedy,
             )
     return None
+
+
+def _agrees(now: object, kept: object) -> bool:
+    """Equal, but for what an archived clip leaves unknown.
+
+    >>> [_agrees({"file": None, "start": start}, {"file": "e18d", "start": 2}) for start in (2, 3)]
+    [True, False]
+    """
+    if isinstance(now, dict) and isinstance(kept, dict):
+        return now.keys() == kept.keys() and all(_agrees(now[key], kept[key]) for key in now)
+    if isinstance(now, list) and isinstance(kept, list):
+        return len(now) == len(kept) and all(map(_agrees, now, kept))
+    return now is None or now == kept

@@ -1,6 +1,8 @@
 """Which frames of which files a study uses."""
 
+import difflib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -64,12 +66,27 @@ def condition_path(study: Study, source: Source, files: str) -> Path:
     return study_path(study, files.replace("{source}", source.name))
 
 
+def _present(path: Path, study: Study, entry: str) -> Path:
+    """The clip that an entry of the study file names, if it is there."""
+    try:
+        path.stat()
+    except (OSError, ValueError):
+        remedy = "Check its name and folder. Paths start from the study's folder."
+        with suppress(OSError, ValueError):
+            beside = {file.name.casefold(): file.name for file in path.parent.iterdir()}
+            for close in difflib.get_close_matches(path.name.casefold(), beside, n=1, cutoff=0.8):
+                remedy += f' The nearest name there is "{beside[close]}".'
+        raise MidgreyError(f"{study.path}, {entry}", f"there is no such file as {path}.", remedy) from None
+    return path
+
+
 def _source_info(study: Study, source: Source) -> ClipInfo:
     if source.scene and source.size and source.rate and source.seconds:
         frames = round(source.start * source.rate) + round(source.seconds * source.rate)
         seconds = float(frames / source.rate)
         return scene_info(source.scene, source.size, source.rate, seconds, study.folder / SCENES_FOLDER)
-    return probe(study_path(study, source.file), source, kept_in=study.folder / COUNTS_FOLDER)
+    path = _present(study_path(study, source.file), study, f'source "{source.name}"')
+    return probe(path, source, kept_in=study.folder / COUNTS_FOLDER)
 
 
 def source_excerpt(study: Study, source: Source) -> Excerpt:
@@ -119,7 +136,7 @@ def condition_excerpt(study: Study, source: Source, condition: Condition) -> Exc
     if not condition.files:
         return original
     like = original.info.format
-    path = condition_path(study, source, condition.files)
+    path = _present(condition_path(study, source, condition.files), study, f'condition "{condition.name}"')
     info = probe(path, condition, like=like, kept_in=study.folder / COUNTS_FOLDER)
     # An interlaced source may have come back de-interlaced, with a frame for each field.
     factor = 2 if like.interlaced and not info.interlaced and round(info.rate / like.rate) == 2 else 1
