@@ -10,6 +10,7 @@ from support.live_studies import SOUND, made_up, tiny_study
 from midgrey.errors import MidgreyError
 from midgrey.study.current import open_study, settle
 from midgrey.study.store import Store
+from midgrey.study.store.backups import backup_path
 from midgrey.study.store.file import STORE_FILE, StoreWriteError
 from midgrey.study.store.records import Headway, Observer, Showing
 
@@ -147,3 +148,15 @@ def test_newer_or_damaged_store_is_refused_untouched(tmp_path, opener, spoil, wo
     with pytest.raises(MidgreyError, match=words):
         opener(tmp_path)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("opener", [Store.read, Store.open])
+def test_empty_store_beside_its_backups_is_damaged_not_new(tmp_path, opener):
+    file = tmp_path / STORE_FILE
+    backup = backup_path(file, "1.1")
+    backup.parent.mkdir()
+    backup.touch()
+    file.touch()
+    with pytest.raises(MidgreyError, match=backup.name):
+        opener(tmp_path)
+    assert file.read_bytes() == b""

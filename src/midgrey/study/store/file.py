@@ -124,6 +124,8 @@ def _check(database: sqlite3.Connection, path: Path) -> bool:
         )
     tables = {name for (name,) in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
     if not tables and not version:
+        if backups_of(path):  # so it once held votes, as when a copy of the folder was cut short
+            raise _unreadable(path, "it is empty")
         return False
     if version < 1 or not tables >= _TABLES.keys():
         raise _unreadable(path, "it lacks midgrey's tables")
