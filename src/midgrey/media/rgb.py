@@ -1,11 +1,11 @@
 """Y'CbCr to 8-bit full-range R'G'B', rounded once. FFmpeg's and Chromium's conversions are codes off."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from midgrey.media.clip import Frame, Plane
 from midgrey.media.formats import MATRICES, SITINGS, SUBSAMPLING, PictureFormat
+from midgrey.media.kernels import kernel
 
 
 def to_rgb(frame: Frame, format: PictureFormat) -> NDArray[np.uint8]:
@@ -31,7 +31,7 @@ def to_rgb(frame: Frame, format: PictureFormat) -> NDArray[np.uint8]:
     return result
 
 
-@numba.njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _convert(
     luma: Plane,
     cb: Plane,

@@ -1,11 +1,11 @@
 """Adaptive intrafield/interframe entropy. BT.1129 §3.1 gives no formula; docs/measuring.md has ours."""
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from midgrey.media.clip import Plane
 from midgrey.media.formats import PictureFormat
+from midgrey.media.kernels import kernel
 
 Counts = NDArray[np.int64]
 BLOCK = 8  # the side of the squares that each choose a predictor
@@ -34,7 +34,7 @@ def _bits(counts: Counts) -> float:
     return float(np.sum(used * np.log2(used.sum() / used)))
 
 
-@numba.njit(nogil=True, cache=True, error_model="numpy")
+@kernel
 def _count(now: Plane, before: Plane, adaptive: bool, line: int) -> tuple[Counts, Counts]:
     """The histogram of errors under each predictor, and the number of blocks that chose each."""
     height, width = now.shape

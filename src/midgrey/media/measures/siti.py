@@ -1,21 +1,22 @@
 """Spatial and temporal information of ITU-T P.910, as VQEG's siti-tools computes them."""
 
 import math
+from functools import partial
 
-import numba
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from midgrey.media.clip import Plane
 from midgrey.media.formats import PictureFormat
+from midgrey.media.kernels import kernel
 from midgrey.media.measures.results import Edition, Transfer
 
 Floats = NDArray[np.float64]
 Row = NDArray[np.float32]
 
 _SCALE = 255  # results are on an 8-bit scale at any depth
-_kernel = numba.njit(nogil=True, cache=True, error_model="numpy", fastmath=True)
+_kernel = partial(kernel, fastmath=True)
 
 
 def _sdr_light(signal: Floats) -> Floats:
