@@ -94,6 +94,12 @@ def test_webmushra_trials_are_sources(tmp_path):
     assert cast(votes) == expected(stimuli=[name.replace("_", "/") for name in PANEL])
 
 
+def test_slip_in_the_first_vote_does_not_make_its_row_a_header(tmp_path):
+    rows = long_rows("t,{0},{1},{2},9000").replace("_", ",").replace("5", "about 5", 1)
+    with pytest.raises(MidgreyError, match="cell E2"):
+        read(tmp_path, "Test_ID,Session_UUID,Trial_ID,Rating_Stimulus,Rating_Score,Rating_Time\n" + rows)
+
+
 def test_ends_of_a_scale_may_be_labelled(tmp_path):
     rows = wide_rows().replace("5", "5 (best)").replace("1", "1 = very bad")
     assert cast(read(tmp_path, HEAD + rows)) == expected()

@@ -130,6 +130,8 @@ def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> t
     start = next((at for at in marked if headless or not _numbers_columns(at, rows, numbers)), None)
     if start is None:
         return full[0], full[0], full[0] + 1
+    while start > 1 and numbers[start - 1] and _shares_label(rows[start - 1], rows[start]):
+        start -= 1  # data too, with a slip or a gap among its numbers
     # A lone cell over the labels is a title; over the votes, it is their common heading.
     first = min(rows[start], key=lambda column: (len(column), column))
     above = [at for at in range(start) if _heads(rows[at], first, usual)]
@@ -147,6 +149,10 @@ def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> t
 
 def _heads(row: Row, first: str, usual: float) -> bool:
     return len(row) >= usual / 2 or any(map(is_description, row.values())) or first not in row
+
+
+def _shares_label(row: Row, other: Row) -> bool:
+    return any(text == other.get(column) and parse_mark(text) is None for column, text in row.items())
 
 
 def _continues_header(row: Row, first_votes: dict[str, float]) -> bool:

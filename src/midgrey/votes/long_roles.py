@@ -34,7 +34,8 @@ _WEBMUSHRA = {
 def long_roles(table: Table, options: ReadOptions, reader: MarkReader) -> dict[str, str] | None:
     """The role of each column that has one, or None if the table does not hold one vote a row."""
     roles = table.roles(options.columns)
-    if set(_WEBMUSHRA.values()) <= set(table.names.values()) and "stimulus" not in options.columns:
+    is_mushra = set(map(key, _WEBMUSHRA.values())) <= set(map(key, table.names.values()))
+    if is_mushra and "stimulus" not in options.columns:
         given = {role: roles[role] for role in options.columns}
         roles = {role: c for role, c in table.roles(_WEBMUSHRA).items() if c not in given.values()} | given
     numeric = [c for c in table.names if _is_numeric(table, c, reader)] if len(table.names) < 200 else []
