@@ -100,6 +100,23 @@ def test_pairs_read_back_the_same(tmp_path, name, form):
     assert set(back.frame["second"]) == {"y", "z"}
 
 
+@pytest.mark.parametrize(("name", "form"), FORMS)
+def test_pair_shown_in_both_orders_keeps_each_votes_order(tmp_path, name, form):
+    shown = [("a", "x", "y", -1.0), ("b", "y", "x", 1.0), ("c", "y", "x", -1.0), ("a", "y", "x", 1.0)]
+    frame = pl.DataFrame(shown, schema=["observer", "first", "second", "score"], orient="row")
+    frame = frame.with_columns(stimulus=pl.lit("sea/x vs y"), source=pl.lit("sea"))
+    method = find_method("pair")
+    write_votes(Votes(frame, method.score_scale, method), tmp_path / name, form)
+    back = read_votes(tmp_path / name).frame.drop_nulls("score")
+    assert sorted(back.select("observer", "first", "second", "score").rows()) == sorted(shown)
+    assert set(back["stimulus"]) == {"sea/x vs y"}
+
+
+def test_overruling_the_method_that_a_file_names_is_told(tmp_path):
+    read(tmp_path, "observer,stimulus,score,method\na,x,1,dsis\nb,x,2,dsis\n")
+    assert "method dsis, but is read as acr" in run("analyse", tmp_path / "votes.csv", "--method", "acr").err
+
+
 def test_matrix_is_the_itu_form_and_warns_of_what_it_loses(tmp_path):
     read(tmp_path, "observer,stimulus,score,simulated\na,x,1,true\nb,x,2,true\na,y,3,true\na,x,4,true\n")
     result = run("export", tmp_path / "votes.csv", "-o", tmp_path / "m.csv", "--as", "matrix")

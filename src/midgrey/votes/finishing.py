@@ -39,6 +39,8 @@ def finish(draft: Draft, options: ReadOptions, reader: MarkReader) -> Votes:
     method = options.method or named
     if options.method and named and named.name == options.method.name:
         method = named  # which knows its variant
+    elif options.method and named:
+        draft.notes.append(f"The file names the method {named.name}, but is read as {options.method.name}.")
     simulated, anonymous = _flag(draft, "simulated"), _flag(draft, "anonymous") or draft.anonymous
     stated = _stated_scale(draft)
     if method and method is not named and named and named.score_scale != method.score_scale:

@@ -30,7 +30,7 @@ def read_sureal(data: dict[str, Any], place: str, reader: MarkReader) -> Draft:
     short = [file_name(path) for path in paths]
     names = short if ours is None and len(set(short)) == len(set(paths)) else paths
     assets = [as_text(video.get("asset_id", number)) for number, video in enumerate(videos)]
-    if len(set(names)) < len(names) == len(set(assets)):
+    if ours is None and len(set(names)) < len(names) == len(set(assets)):
         names = [f"{name} ({asset})" for name, asset in zip(names, assets, strict=True)]
     described: dict[str, list[Any]] = {"stimulus": names}
     if ours is None:
@@ -126,15 +126,18 @@ def sureal_json(votes: Votes, settings: dict[str, object]) -> str:
     frame = (
         votes.frame.sort("repetition", maintain_order=True) if "repetition" in votes.frame else votes.frame
     )
-    scores: dict[str, dict[str, list[float | None]]] = {name: {} for name in votes.coded("stimulus").names}
-    for stimulus, observer, score in frame.select("stimulus", "observer", "score").iter_rows():
-        scores[stimulus].setdefault(observer, []).append(score)
+    # A vote on a pair depends on which came first, so each order is an entry of its own.
+    keys = [name for name in ("stimulus", "first", "second") if name in frame]
+    scores: dict[tuple[str, ...], dict[str, list[float | None]]] = {}
+    for *entry, observer, score in frame.select(*keys, "observer", "score").iter_rows():
+        scores.setdefault(tuple(entry), {}).setdefault(observer, []).append(score)
     repeated = any(len(given) > 1 for by in scores.values() for given in by.values())
-    carried = [name for name in CARRIED if name in frame]
-    stimuli = votes.frame.group_by("stimulus", maintain_order=True).agg(pl.col(carried).drop_nulls().first())
+    carried = [name for name in CARRIED if name in frame and name not in keys]
+    stimuli = votes.frame.group_by(keys, maintain_order=True).agg(pl.col(carried).drop_nulls().first())
     contents: dict[str, dict[str, Any]] = {}
     videos = []
     for number, row in enumerate(stimuli.iter_rows(named=True)):
+        by_observer = scores[tuple(row[key] for key in keys)]
         name = row.pop("stimulus")
         source = row.get("source") or name
         content = contents.setdefault(
@@ -142,7 +145,7 @@ def sureal_json(votes: Votes, settings: dict[str, object]) -> str:
         )
         if row.get("condition") == REFERENCE:
             content["path"] = name
-        cast = {who: given for who, given in scores[name].items() if any(v is not None for v in given)}
+        cast = {who: given for who, given in by_observer.items() if any(v is not None for v in given)}
         os = {who: given if repeated else given[0] for who, given in cast.items()}
         videos.append(
             {"content_id": content["content_id"], "asset_id": number, "path": name, **row, "os": os}
