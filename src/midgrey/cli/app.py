@@ -1,5 +1,7 @@
 """The `midgrey` command, and its exit statuses."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -82,6 +84,7 @@ app.command("analyze", cls=Command, hidden=True)(results.analyse)
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # the last sweep of the libraries' objects is a quarter of a short command
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # Windows pipes default to a code page
