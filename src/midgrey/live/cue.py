@@ -31,11 +31,6 @@ class Playing:
     side: int = 0  # the observer's choice in a `switch` phase
 
 
-def side_by_side(study: Study) -> bool:
-    """Whether the screen must hold two pictures at once."""
-    return any(phase.show == "both" for phase in study.method.timeline)
-
-
 def make_cue(study: Study, manifest: Manifest, index: int, trial: Trial) -> Cue:
     stimuli = tuple(manifest.find(trial.source, condition) for condition in trial.pictures)
     return Cue(index, timed_phases(study, stimuli[0].length), stimuli)

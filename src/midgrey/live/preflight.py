@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Literal
 
-from midgrey.live.cue import Cue, Playing, side_by_side
+from midgrey.live.cue import Cue, Playing
 from midgrey.live.faults import judge
 from midgrey.live.protocol.console import PreflightView
 from midgrey.live.refusal import RefusalError
@@ -63,7 +63,7 @@ class Preflight:
             raise RefusalError("Open the stage first.")
         if objection := conductor.guard.objection([stimulus]):
             raise RefusalError(objection)
-        paired = side_by_side(conductor.study)
+        paired = conductor.study.method.side_by_side
         phases = (
             Phase("both" if paired else "first", seconds=stimulus.length.seconds),
             Phase("vote", seconds=0),

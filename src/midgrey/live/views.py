@@ -6,7 +6,7 @@ from midgrey.errors import MidgreyError, suggest
 from midgrey.live.access import Keys
 from midgrey.live.conductor import Conductor
 from midgrey.live.continuous import ContinuousConductor
-from midgrey.live.cue import Cue, side_by_side
+from midgrey.live.cue import Cue
 from midgrey.live.display_setup import DisplaySetup
 from midgrey.live.phrases import PHRASES
 from midgrey.live.protocol.handset import ObserverView, Position, Words
@@ -118,7 +118,7 @@ class ObserverViews:
             "pattern": self._pattern(),
             "preload": self._cue_media(coming[0]) if coming else [],
             "formats": self._formats,
-            "side_by_side": side_by_side(conductor.study),
+            "side_by_side": conductor.study.method.side_by_side,
         }
 
     def file(self, key: str) -> Path | None:

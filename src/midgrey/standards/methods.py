@@ -84,6 +84,11 @@ class Method:
         return self.scoring is Scoring.TRACE
 
     @property
+    def side_by_side(self) -> bool:
+        """Whether the screen must hold two pictures at once."""
+        return any(phase.show == "both" for phase in self.timeline)
+
+    @property
     def larger_is_better(self) -> bool:
         return self.scoring is not Scoring.DIFFERENCE
 

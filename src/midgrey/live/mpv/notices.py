@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from midgrey.live.cue import side_by_side
 from midgrey.live.mpv.ipc import Message
 from midgrey.live.mpv.timeline import Size
 from midgrey.live.player import Desk
@@ -54,7 +53,7 @@ def _warnings(desk: Desk, size: Size, properties: Message) -> Iterator[str]:
             "Full-range output has no level below black, so the darker stripes and block are missing. They "
             'need a GPU, range = "limited" under [playout], and a display set to that range.'
         )
-    across = 2 if side_by_side(study) else 1
+    across = 2 if study.method.side_by_side else 1
     for width, height, rate, still in sorted(
         {(s.width, s.height, s.rate, s.still) for s in desk.conductor.manifest.stimuli}
     ):

@@ -87,7 +87,7 @@ class Material:
     def raster(self, session: Session) -> PictureFormat:
         """The display's size if the study states it; else the least that holds the pictures."""
         format, study = self.format, self.study
-        paired = any(phase.show == "both" for phase in study.method.timeline)
+        paired = study.method.side_by_side
         width = 2 * (format.width + format.width % 2) if paired else format.width
         size = study.display_named(session.display).resolution or (width + GAP * paired, format.height)
         if size[0] < width or size[1] < format.height:
