@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from fractions import Fraction
 from itertools import takewhile
 from pathlib import Path
+from typing import TypeVar
 
 import av
 from av.container import InputContainer
@@ -25,6 +26,7 @@ _SAMPLES, _SAMPLE_BYTES = 4, 16384  # places at which a file is searched for tho
 _SCAN_BYTES = 1 << 20
 _AFTER_LOSS, _AFTER_BREAK = "after a loss", "after a break"
 REMAKE = "Copy or make the file again."
+StreamT = TypeVar("StreamT", av.VideoStream, av.AudioStream)
 
 
 @contextmanager
@@ -124,13 +126,17 @@ def tagged_seconds(stream: av.VideoStream) -> float | None:
     return hours * 3600 + minutes * 60 + seconds
 
 
+def packets_of(container: InputContainer, stream: StreamT) -> "Iterator[av.Packet[StreamT]]":
+    with suppress(IndexError):  # PyAV's, at the end of a file in which new streams appeared
+        yield from container.demux(stream)
+
+
 def whole_packets(container: InputContainer, stream: av.VideoStream) -> "Iterator[av.Packet[av.VideoStream]]":
     """Some decoders make a picture of half a packet without complaint, so a short one is refused here."""
-    with suppress(IndexError):  # PyAV's, at the end of a file in which new streams appeared
-        for number, packet in enumerate(packet for packet in container.demux(stream) if packet.size):
-            if packet.is_corrupt and kind_of(container) not in STREAMS:
-                raise MidgreyError(container.name, f"is cut short or damaged after {number} frames.", REMAKE)
-            yield packet
+    for number, packet in enumerate(packet for packet in packets_of(container, stream) if packet.size):
+        if packet.is_corrupt and kind_of(container) not in STREAMS:
+            raise MidgreyError(container.name, f"is cut short or damaged after {number} frames.", REMAKE)
+        yield packet
 
 
 def decoded_packets(

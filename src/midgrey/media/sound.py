@@ -11,7 +11,7 @@ from av.container import InputContainer
 from numpy.typing import NDArray
 
 from midgrey.errors import MidgreyError
-from midgrey.media.container import REMAKE, decoded_frames, open_video
+from midgrey.media.container import REMAKE, decoded_frames, open_video, packets_of
 from midgrey.media.probe import ClipInfo
 
 Block = NDArray[np.int32]  # samples by channels, at the full 32-bit scale
@@ -93,11 +93,10 @@ class Sound:
     def _decoded(self, container: InputContainer) -> Iterator[av.AudioFrame]:
         stream = container.streams[self.stream]
         assert isinstance(stream, av.AudioStream)
-        with suppress(IndexError):  # PyAV's, at the end of a file in which new streams appeared
-            for packet in container.demux(stream):
-                # A recording may open in mid-packet. Any other bad one leaves a gap, which is counted.
-                with suppress(av.InvalidDataError):
-                    yield from packet.decode()
+        for packet in packets_of(container, stream):
+            # A recording may open in mid-packet. Any other bad one leaves a gap, which is counted.
+            with suppress(av.InvalidDataError):
+                yield from packet.decode()
 
 
 def _silence(samples: int, channels: int) -> Iterator[Block]:
