@@ -56,7 +56,7 @@ def read_wide(table: Table, options: ReadOptions, reader: MarkReader) -> Draft:
     described = replace(table, names={column: table.names[column] for column in block.labels})
     roles = described.roles(options.columns)
     label = label_column(table, block, roles, cells)
-    cells = cells.filter(pl.col("column").is_in(block.votes) & pl.col(ROW).is_in(table.body[ROW].implode()))
+    cells = _cells_of(table, cells.filter(pl.col("column").is_in(block.votes)))
     guessing = not exported and not options.layout
     if guessing:
         refuse_square(table, block, label)
@@ -175,22 +175,19 @@ def _references(marks: pl.Series, origin: pl.DataFrame, names: list[str], sides:
     return tests.join(references, on=["at", "name", "turn"], how="left", maintain_order="left")["mark"]
 
 
-def _find_votes(table: Table, cells: pl.DataFrame, options: ReadOptions) -> tuple[Table, pl.DataFrame, Block]:
-    def remaining() -> pl.DataFrame:
-        if len(table.body) == height:
-            return cells
-        return cells.filter(pl.col(ROW).is_in(table.body[ROW].implode()))
+def _cells_of(table: Table, cells: pl.DataFrame) -> pl.DataFrame:
+    """Those in the rows that the table still has."""
+    return cells.filter(pl.col(ROW).is_in(table.body[ROW].implode()))
 
-    height = len(table.body)
-    table = without_summary_rows(table, cells)
+
+def _find_votes(table: Table, cells: pl.DataFrame, options: ReadOptions) -> tuple[Table, pl.DataFrame, Block]:
+    if (kept := without_summary_rows(table, cells)) is not table:
+        table, cells = kept, _cells_of(kept, cells)
     given = {column for role, column in table.roles(options.columns).items() if role in options.columns}
-    cells, height = remaining(), len(table.body)
     block = find_block(table, cells, given)
-    if block.votes:
-        table = without_footers(table, cells, block.votes, block.labels)
-        if len(table.body) < height:
-            cells = remaining()
-            block = find_block(table, cells, given)
+    if block.votes and (kept := without_footers(table, cells, block.votes, block.labels)) is not table:
+        table, cells = kept, _cells_of(kept, cells)
+        block = find_block(table, cells, given)
     if options.layout == "matrix":
         block = Block(cells["column"].unique(maintain_order=True).to_list(), [], [], numbered=True)
     marks = numbers_in(cells, block.votes)["mark"]
