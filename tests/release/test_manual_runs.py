@@ -23,6 +23,8 @@ UNUSUAL = {
     "docs/paper.md": {"hevc-test": "not-yet-voted"},
     "import --help": {"hevc-test": "not-yet-voted"},
 }
+# Any other study has too few observers or sources for its Recommendation, which `check` must say.
+CONFORMING = ("my-test", "hd-test --profile bt2022-lab")
 
 
 @pytest.fixture(scope="module")
@@ -48,8 +50,8 @@ def follow(laboratory, tmp_path, monkeypatch):
                 if word != output:
                     fetch(page, word)
             result = run_as_typed([command, *words])
-            # These panels are too small for any Recommendation, which `check` may say.
-            assert result.status in (0, command == "check"), (command, words, result.err)
+            breach = command == "check" and " ".join(words) not in CONFORMING
+            assert result.status == breach, (command, words, result.err)
             assert _size(Path(output)) if output else result.out or result.err, (command, words)
             after(command, words[0])
 
