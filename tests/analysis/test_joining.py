@@ -9,8 +9,12 @@ import pytest
 from python_calamine import CalamineWorkbook
 from scipy import stats
 from support.commands import run
+from support.designs import design
 
 from midgrey import MidgreyError, join
+from midgrey.study.planning.planner import make_plan
+from midgrey.study.results.vote_table import vote_table
+from midgrey.study.store.records import Vote
 
 TRUTH = np.random.default_rng(0).uniform(25, 75, 60)
 COMMON = range(20, 32)
@@ -150,6 +154,74 @@ def test_narrow_common_set_is_told_and_what_lies_beyond_it_is_marked():
     assert {"clip40", "clip51"} <= beyond and not {"clip00", "clip45", "clip23"} & beyond
 
 
+def test_wide_link_to_a_third_test_does_not_hide_a_narrow_one_to_the_first():
+    stimuli = [*range(10), *range(23, 28)], [*range(23, 28), *range(40, 52)], range(40, 60)
+    found = joined(*(votes(list(own), noise=1, seed=at) for at, own in enumerate(stimuli)))
+    assert [text[0] for text in warned(found, "spans only")] == ["b", "c"]
+    beyond = {int(row.stimulus[4:]) for row in found.stimuli if row.extrapolated}
+    assert {40, 41, 42, 48, 49, 50, 51} <= beyond and not {*range(10), *range(23, 28), 44, 45, 46} & beyond
+
+
+@pytest.mark.parametrize("renamed", ["clip2$1.yuv", "CLIP2$1"])
+def test_names_that_differ_in_case_or_ending_are_one_stimulus(renamed):
+    found = joined(FIRST, SECOND.with_columns(pl.col("stimulus").str.replace(r"clip2(\d)", renamed)))
+    assert "ignoring case" in found.matched_by
+    assert found.rows() == joined(FIRST, SECOND).rows()
+
+
+def test_endings_that_tell_a_tests_own_stimuli_apart_are_kept():
+    first = FIRST.with_columns(pl.col("stimulus").replace({"clip00": "x.mp4", "clip01": "x.webm"}))
+    second = SECOND.with_columns(pl.col("stimulus").replace({"clip51": "x.yuv", "clip20": "Clip20"}))
+    found = joined(first, second)
+    assert (len(found.stimuli), found.tests[1].common) == (52, 12)
+
+
+def test_unlike_distances_are_told_or_refused_as_the_profile_has_it():
+    near, far = FIRST.with_columns(distance=pl.lit("4H")), SECOND.with_columns(distance=pl.lit("6H"))
+    assert warned(joined(near, far), "unlike distances (4H and 6H)")
+    ruled = near.with_columns(profile=pl.lit("bt1129-lab"))
+    assert joined(ruled, SECOND.with_columns(distance=pl.lit("4.1H"))).warnings == ()
+    both = pl.concat([ruled, far.with_columns(profile=pl.lit("bt1129-lab"))])
+    for frames, options in ([ruled, far], {}), ([both], {"by": "distance"}), ([both, FIRST], {}):
+        with pytest.raises(MidgreyError, match="4H and 6H, distances that"):
+            joined(*frames, **options)
+
+
+def test_scale_through_zero_may_run_either_way_if_no_method_says():
+    grades = votes(range(32), -25, 25, noise=8).with_columns(pl.col("score").round(), method=pl.lit("acr"))
+    for sign in (1, -1):
+        mapping = join([grades, votes(range(20, 52), 50, 15 * sign, seed=1)]).tests[1]
+        assert mapping.gain_low < 0.6 * sign < mapping.gain_high
+
+
+def test_same_votes_given_twice_are_told():
+    assert warned(joined(FIRST, FIRST.with_columns(pl.col("score") / 2)), "agree exactly")
+
+
+def test_tiny_common_set_is_told_and_so_is_a_plain_gap_in_it():
+    alike = joined(FIRST, votes(range(20, 52), seed=1), fit="offset", common="clip20,clip31")
+    assert warned(alike, "may be too narrow") and not warned(alike, "agree poorly")
+    turned = votes(range(20, 52), 100, -1, seed=1)
+    assert warned(joined(FIRST, turned, fit="offset", common="clip20,clip31"), "agree poorly")
+
+
+def test_parts_of_a_shared_study_are_joined_through_its_common_set():
+    study, lengths = design(("acr", 1), conditions=12, plan={"parts": 2}, panel={"observers": 30, "seats": 5})
+    sessions = make_plan(study, lengths).sessions
+    # The second part's observers mark everything a grade higher.
+    cast = [
+        Vote(each.name, at, place, seat, (int(trial.condition[1:]) // 4 + each.share + seat % 2,), "")
+        for each in sessions
+        for at, trial in enumerate(each.trials)
+        for place, seat in each.seating.items()
+    ]
+    found = join(vote_table(study, sessions, cast, {}, None).frame, by="test_part", onto="1", method="acr")
+    assert len(found.stimuli) == 48
+    assert column(found.stimuli, "score") == pytest.approx(
+        [int(s.condition[1:]) // 4 + 1.6 for s in found.stimuli]
+    )
+
+
 def test_offset_alone_says_when_a_gain_is_needed():
     assert warned(joined(FIRST, votes(range(20, 52), -20, 1.6, seed=1), fit="offset"), "cannot mend")
     assert joined(FIRST, votes(range(20, 52), 5, seed=1), fit="offset").warnings == ()
@@ -168,6 +240,7 @@ def test_unlike_bit_rates_under_one_name_are_told():
         ([FIRST, votes(range(40, 60))], {}, "shares no stimulus"),
         ([FIRST, votes(range(29, 60))], {}, "only 3 of its stimuli"),
         ([FIRST, votes(range(20, 52), 100, -1)], {}, "other way round"),
+        ([FIRST, votes(range(20, 52), 100, -1)], {"fit": "offset"}, "other way round"),
         ([FIRST, votes(range(20, 52), truth=np.full(60, 50.0))], {}, "to show a gain"),
         ([FIRST, votes(range(20, 52), truth=np.full(60, 50.0), noise=0)], {}, "to show a gain"),
         ([FIRST, votes(range(20, 52), observers=1)], {}, "no stimulus with two"),

@@ -16,7 +16,7 @@ _MANY_REJECTED = 0.2  # share of a panel
 _NEARLY_ALL = 0.8  # of a panel: missed votes leave a stimulus more than this, and two parts leave it half
 _SHARED = 0.25  # of the stimuli: more than a faulty showing or two account for
 _FARTHER = 1.4  # times as far: more than seats in one row differ by, and less than 6 H against 4 H
-_DISTANCE = re.compile(r"(viewing.?)?distance(.?\(?(h|m|cm)\)?)?", re.IGNORECASE)
+_DISTANCE = re.compile(r"((viewing|rel(ative)?|abs(olute)?).?)?distance(.?\(?(h|m|cm)\)?)?", re.IGNORECASE)
 _PLAINLY_BETTER = 0.05  # of the scale: a lead over the reference that a bias in marking does not give
 
 
@@ -114,9 +114,22 @@ def looks_reversed(votes: Votes, scores: Scores) -> Iterator[str]:
         )
 
 
+def names_distance(column: str) -> bool:
+    return bool(_DISTANCE.fullmatch(column))
+
+
 def pooled_distances(votes: Votes, by: str | None) -> Iterator[str]:
     """For votes whose profile, if they have one, does not keep distances apart."""
-    for column in filter(_DISTANCE.fullmatch, votes.frame.columns):
+    if column := mixed_distance(votes, by):
+        yield (
+            "The votes were cast at unlike viewing distances, and are pooled. BT.1129 and the UHDTV "
+            f'draft give each distance apart: for scores, give --by "{column}".'
+        )
+
+
+def mixed_distance(votes: Votes, by: str | None) -> str | None:
+    """The first column that shows unlike viewing distances within a group."""
+    for column in filter(names_distance, votes.frame.columns):
         text = votes.frame[column].cast(pl.String).str.replace(",", ".")
         seen = pl.DataFrame(
             {
@@ -127,10 +140,8 @@ def pooled_distances(votes: Votes, by: str | None) -> Iterator[str]:
         )
         far = pl.col("far")
         if seen.group_by("group", "unit").agg(far.max() > _FARTHER * far.min())["far"].any():
-            yield (
-                "The votes were cast at unlike viewing distances, and are pooled. BT.1129 and the UHDTV "
-                f'draft give each distance apart: for scores, give --by "{column}".'
-            )
+            return column
+    return None
 
 
 def in_group(by: str | None, name: str | None) -> str:

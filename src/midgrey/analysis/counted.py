@@ -14,7 +14,7 @@ from midgrey.votes.table import Votes
 
 _NOT_MATERIAL = {"observer", "stimulus", "score", "repetition", "time"}
 # With one group of experts each stimulus has one cell and one letter, which would pass for its traits.
-_NOT_MATERIAL |= {"letter", "order", "shown_as", "voted_at"}
+_NOT_MATERIAL |= {"letter", "order", "shown_as", "voted_at", "test_part"}
 
 
 def scored_by(votes: Votes, scoring: Scoring) -> bool:

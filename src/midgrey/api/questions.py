@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, TypeVar, Unpack
 
 from midgrey.analysis.differences.pipeline import compare_levels
 from midgrey.analysis.differences.results import Differences
-from midgrey.analysis.groups import find_column
 from midgrey.analysis.joining.results import Joined
 from midgrey.analysis.outcome import SIMULATED, Result
 from midgrey.analysis.power import PanelSizes, panel_sizes
@@ -160,11 +159,7 @@ def join(
     tables = {}
     for name, source, own in tests:
         votes = load(source, own).votes
-        asked = by and find_column(votes, by)
         votes, analysis = tables[name] = rated(votes, replace(chosen, excluded=excluded[name]), SILENT)
-        if analysis.settings.by != asked:
-            cause = "has votes at viewing distances that its Recommendation forbids to pool."
-            raise MidgreyError(votes.origin, cause, "Export them, and choose one with --rows distance=4H.")
         for note in (*votes.notes, *analysis.notes()):
             progress.note(f"{name}: {note}" if len(tests) > 1 else note)
     found = join_tests(tables, onto, [common] if isinstance(common, str) else common, fit)

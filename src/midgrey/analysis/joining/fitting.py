@@ -8,6 +8,7 @@ For two tests that is Deming's regression: noise does not flatten the gain, and 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -105,6 +106,24 @@ class Line:
     @cached_property
     def residual(self) -> Floats:
         return self.mapped - self.quality[self.cells.stimulus]
+
+    @cached_property
+    def reach(self) -> Floats:
+        """Test × (low, high): the joined scores over which common sets tie it to `onto`, link by link."""
+        cells, size = self.cells, len(self.gain)
+        table = np.full((size, len(self.quality)), np.nan)
+        table[cells.test, cells.stimulus] = self.mapped
+        has = np.isfinite(table)
+        links = [
+            (a, b, table[a, both]) for a, b in permutations(range(size), 2) if (both := has[a] & has[b]).any()
+        ]
+        found = np.where(self.free[:size, None], [np.inf, -np.inf], [-np.inf, np.inf])
+        for _ in range(size - 1):  # the longest chain
+            for own, other, shared in links:
+                low, high = max(shared.min(), found[other, 0]), min(shared.max(), found[other, 1])
+                if low <= high:
+                    found[own] = min(found[own, 0], low), max(found[own, 1], high)
+        return found
 
     @property
     def freedom(self) -> int:

@@ -13,10 +13,12 @@ from midgrey.analysis.ratings import Codes
 from midgrey.errors import MidgreyError
 from midgrey.text import listed
 from midgrey.votes.options import split_values
+from midgrey.votes.vocabulary import names_file
 
 # The fewest common stimuli: a fit's parameters, and as many again to show how well it holds.
 FEWEST = {"linear": 4, "offset": 2}
 _LABELS = ["stimulus", "source", "condition"]
+_LOOSELY = "ignoring case and file endings"
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,14 @@ class Matching:
 
 
 def match(panels: Sequence[Panel], common: Sequence[str]) -> Matching:
-    """By name, or by source and condition if that matches more. With `common`, only what it names."""
-    ways: dict[str, Sequence[Sequence[Hashable]]] = {"stimulus": [panel.stimuli for panel in panels]}
+    """In the plainest way that matches most. With `common`, only what it names."""
+    names = [[(name,) for name in panel.stimuli] for panel in panels]
+    ways: dict[str, Sequence[Sequence[Hashable]]] = {"stimulus": names}
     pairs = [list(zip(p.described["source"], p.described["condition"], strict=True)) for p in panels]
     if all(len(set(own)) == len(own) and all(map(all, own)) for own in pairs):
         ways["source and condition"] = pairs
+        ways[f"source and condition, {_LOOSELY}"] = _loosened(pairs)
+    ways[f"stimulus, {_LOOSELY}"] = _loosened(names)
     by = min(ways, key=lambda way: len({key for own in ways[way] for key in own}))
     keys = ways[by]
     if common:
@@ -43,6 +48,16 @@ def match(panels: Sequence[Panel], common: Sequence[str]) -> Matching:
         keys = [[key if key in named else (at, key) for key in own] for at, own in enumerate(keys)]
     places: dict[Hashable, int] = {}
     return Matching(by, [np.array([places.setdefault(key, len(places)) for key in own]) for own in keys])
+
+
+def _loosened(keys: Sequence[Sequence[tuple[str, ...]]]) -> list[list[Hashable]]:
+    """Names without their case and ending, except where a test needs those to tell its own stimuli apart."""
+
+    def bare(key: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple((name.rpartition(".")[0] if names_file(name) else name).casefold() for name in key)
+
+    alike = {key for own in keys for key, count in Counter(map(bare, own)).items() if count > 1}
+    return [[key if bare(key) in alike else bare(key) for key in own] for own in keys]
 
 
 def _named(text: str, panels: Sequence[Panel], keys: Sequence[Sequence[Hashable]]) -> Iterator[Hashable]:

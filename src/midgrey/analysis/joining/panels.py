@@ -24,7 +24,7 @@ class Panel:
     name: str
     method: str | None
     scale: tuple[float, float]
-    falling: bool  # larger scores are worse
+    falling: bool | None  # larger scores are worse; None where only the scores can tell
     stimuli: list[str]
     described: dict[str, list[Any]]  # as a `Group`'s
     score: Floats
@@ -58,7 +58,7 @@ def panels_of(table: str, votes: Votes, analysis: Analysis, several: bool) -> It
             name,
             settings.method,
             settings.scale,
-            votes.method.scoring is Scoring.DIFFERENCE if votes.method else votes.scale.low < 0,
+            _falling(votes),
             [group.stimuli[at] for at in kept],
             {column: [values[at] for at in kept] for column, values in group.described.items()},
             scores.score[kept],
@@ -68,6 +68,13 @@ def panels_of(table: str, votes: Votes, analysis: Analysis, several: bool) -> It
             if votes.anonymous
             else [(table, observer) for observer in group.observers],
         )
+
+
+def _falling(votes: Votes) -> bool | None:
+    """A scale through zero may hold what was lost against a reference, or what was gained."""
+    if votes.method:
+        return votes.method.scoring is Scoring.DIFFERENCE
+    return None if votes.scale.low < 0 else False
 
 
 def name_of(table: str, group: str | None, several: bool) -> str:

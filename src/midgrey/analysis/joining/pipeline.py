@@ -12,9 +12,11 @@ from midgrey.analysis.correlation import FEWEST_STIMULI
 from midgrey.analysis.joining.cautions import (
     cautions,
     out_of_line,
+    refuse_reversed,
     refuse_unknown_gains,
     refuse_unlike_scales,
 )
+from midgrey.analysis.joining.distances import check_distances
 from midgrey.analysis.joining.fitting import Line, cells_of, fit_line
 from midgrey.analysis.joining.matching import FEWEST, Matching, linking_order, match
 from midgrey.analysis.joining.panels import Panel, name_of, panels_of
@@ -42,6 +44,7 @@ def join_tests(
         raise MidgreyError("--onto", f'"{onto}" is not one of the tests.', suggest(onto, names))
     at = names.index(onto or names[0])
     base, analysis = owned[at]
+    distances = check_distances(tables)
     if fit == "offset":
         refuse_unlike_scales(panels, base)
     matching = match(panels, common)
@@ -49,7 +52,7 @@ def join_tests(
     line = fit_line(cells_of(panels, matching), order, fit == "linear", base.scale[1] - base.scale[0])
     margins = line.mapping_margins()
     if fit == "linear":
-        refuse_unknown_gains(panels, base, line, margins[1])
+        refuse_unknown_gains(panels, line, margins[1])
     stimuli = tuple(_stimuli(panels, at, line))
     found = Joined(
         settings=replace(analysis.settings, interval="calibrated"),
@@ -70,8 +73,9 @@ def join_tests(
             for observer in each.observers
         ),
     )
+    refuse_reversed(found, panels, line)
     own = [f"{name}: " * several + text for name, (_, each) in tables.items() for text in _warnings(each)]
-    return replace(found, warnings=(*own, *cautions(found, panels, line)))
+    return replace(found, warnings=(*own, *distances, *cautions(found, panels, line)))
 
 
 def _warnings(analysis: Analysis) -> list[str]:
@@ -95,10 +99,8 @@ def _stimuli(panels: Sequence[Panel], onto: int, line: Line) -> Iterator[JoinedS
         for panel in panels
         for each in zip(panel.stimuli, panel.described["source"], panel.described["condition"], strict=True)
     ]
-    beyond = np.zeros(len(labels), bool)
-    for at in set(range(len(panels))) - {onto}:
-        linked = cells.score[cells.common & (cells.test == at)]
-        beyond |= (cells.test == at) & ((cells.score < linked.min()) | (cells.score > linked.max()))
+    low, high = line.reach[cells.test].T
+    beyond = (line.mapped < low) | (line.mapped > high)
     places = members(cells.stimulus, len(line.quality))
     for own, score, margin in zip(places, line.quality.tolist(), line.score_margins().tolist(), strict=True):
         stimulus, source, condition = labels[own[np.argmax(cells.test[own] == onto)]]
@@ -111,7 +113,7 @@ def _stimuli(panels: Sequence[Panel], onto: int, line: Line) -> Iterator[JoinedS
             score=score,
             ci_low=score - margin,
             ci_high=score + margin,
-            extrapolated=bool(beyond[own[0]]),
+            extrapolated=bool(beyond[own].all()),
         )
 
 

@@ -20,7 +20,7 @@ class JoinedScore:
     score: float
     ci_low: float
     ci_high: float
-    extrapolated: bool  # it lies beyond the common set of a test that had to be mapped
+    extrapolated: bool  # it lies beyond the common sets that link its test to `onto`
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +73,7 @@ class Joined(Result):
 
     onto: str
     fit: str  # "linear" or "offset"
-    matched_by: str  # "stimulus" or "source and condition"
+    matched_by: str  # "stimulus" or "source and condition", and whether case and file endings were ignored
     disagreement: float  # the SD of a test's scores about the line, beyond the sampling of its observers
     stimuli: tuple[JoinedScore, ...]
     tests: tuple[MappedTest, ...]

@@ -44,6 +44,7 @@ _COLUMNS = {
     "profile": pl.String,
     "shown_as": pl.String,
     "condition_label": pl.String,
+    "test_part": pl.Int64,
 }
 _FLAGS = ("late", "faulty_showing")
 _ALWAYS = ("observer", "stimulus", "source", "score")
@@ -118,6 +119,7 @@ def vote_table(
                 "profile": study.profile,
                 "shown_as": by_name[vote.session].trial_name(vote.trial),
                 "condition_label": labels.get(trial.condition, trial.condition) if labels else None,
+                "test_part": by_name[vote.session].share,
             }
         )
     frame = pl.DataFrame(rows, schema=_COLUMNS)
