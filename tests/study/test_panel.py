@@ -6,6 +6,7 @@ import re
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from random import Random
 from zipfile import ZipFile
 
@@ -187,6 +188,31 @@ def test_withdrawing_erases_the_new_data_from_every_backup(study):
             assert database.execute("SELECT text FROM note").fetchall() == [
                 (f"{HOSTILE} [withdrawn] sneezed",)
             ]
+
+
+def test_erasure_from_a_backup_would_outlast_a_power_cut(study, monkeypatch):
+    settings = []
+
+    class Watched(sqlite3.Connection):
+        def execute(self, statement, *values):
+            if statement == "VACUUM":
+                settings.append(
+                    [self.execute(f"PRAGMA {p}").fetchone()[0] for p in ("fullfsync", "synchronous")]
+                )
+            return super().execute(statement, *values)
+
+    with Store.open(study) as store:
+        store.back_up(backup_path(store.path, "1.1"))
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Watched))
+    midgrey.withdraw(study, "Quill")
+    assert settings == [[1, 3], [1, 2]]  # EXTRA for the backup's journal, FULL for the store's log
+
+
+def test_notes_of_a_session_that_they_sat_alone_go_with_them(tmp_path):
+    with Store.open(run(tmp_path, 1)) as store:
+        store.add_note(Note("1.1", 2, "complained of a migraine", "t"))
+    midgrey.withdraw(tmp_path, "o01")
+    assert b"migraine" not in (tmp_path / "votes.sqlite").read_bytes()
 
 
 def test_exclude_works_on_any_votes():

@@ -11,6 +11,8 @@ from midgrey.study.store.backups import backups_of, remove_unfinished
 
 _BY_PLACE = ("ballot", "trace", "observer", "eye_test", "exclusion", "consent", "answer", "training")
 _FREE_TEXT = {"note": "text", "exclusion": "reason"}  # where the operator may have named anyone
+# A backup has a rollback journal. Unless its removal is synced too, a power cut could undo the erasure.
+_DURABLE = ("synchronous = EXTRA", "fullfsync = ON")
 
 
 def erase(database: sqlite3.Connection, store: Path, place: str) -> None:
@@ -26,6 +28,8 @@ def erase(database: sqlite3.Connection, store: Path, place: str) -> None:
     for path in backups_of(store):
         try:
             with closing(sqlite3.connect(path, timeout=2, isolation_level=None)) as backup:
+                for pragma in _DURABLE:
+                    backup.execute(f"PRAGMA {pragma}")
                 _erase(backup, place)
         except sqlite3.Error as error:
             raise MidgreyError(
@@ -79,9 +83,11 @@ def _erase(database: sqlite3.Connection, place: str) -> None:
             # Nobody can take over a place part-way; one whose group has not begun is free again.
             plans = database.execute("SELECT name, plan FROM session").fetchall()
             begun = {name: own for name, plan in plans if place in (own := json.loads(plan))["observers"]}
-            for name in (name for name, own in begun.items() if own["trials"][0].get("letter")):
-                # What they chose to play, and when, is theirs too.
-                database.execute("DELETE FROM showing WHERE session = ?", (name,))
+            for name, own in begun.items():
+                if own["trials"][0].get("letter"):  # what they chose to play, and when, is theirs too
+                    database.execute("DELETE FROM showing WHERE session = ?", (name,))
+                if own["observers"] == [place] and "note" in tables:  # its notes can be about nobody else
+                    database.execute("DELETE FROM note WHERE session = ?", (name,))
             database.execute("INSERT INTO withdrawal VALUES (?)", (place if begun else None,))
         database.execute("COMMIT")
     finally:

@@ -46,7 +46,7 @@ _TABLES = _FIRST_TABLES | {
     "exclusion": "place TEXT PRIMARY KEY, reason TEXT NOT NULL",
     "consent": "place TEXT PRIMARY KEY, given INTEGER NOT NULL, text TEXT NOT NULL, time TEXT NOT NULL",
     "answer": "place TEXT NOT NULL, name TEXT NOT NULL, answer TEXT NOT NULL, PRIMARY KEY (place, name)",
-    "training": "place TEXT PRIMARY KEY",
+    "training": "place TEXT PRIMARY KEY",  # nothing adds to it now, but a store may have rows
     "note": "session TEXT NOT NULL, trial INTEGER NOT NULL, text TEXT NOT NULL, time TEXT NOT NULL",
     "link": "seat INTEGER PRIMARY KEY, renewals INTEGER NOT NULL",
 }

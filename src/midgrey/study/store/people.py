@@ -1,4 +1,4 @@
-"""What the store holds of the panel beside its votes: exclusions, consent, answers, training and notes."""
+"""What the store holds of the panel beside its votes: exclusions, consent, answers, notes and links."""
 
 from collections.abc import Mapping
 from dataclasses import astuple
@@ -42,10 +42,6 @@ class PeopleTables(Tables):
         for place, name, answer in self._rows("SELECT * FROM answer"):
             found.setdefault(place, {})[name] = answer
         return found
-
-    def keep_trained(self, place: str) -> None:
-        """For training that left no vote in the store."""
-        self._write_about(place, "REPLACE INTO training VALUES (?)")
 
     def add_note(self, note: Note) -> None:
         self._write("INSERT INTO note VALUES (?, ?, ?, ?)", *astuple(note))
