@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from midgrey.errors import MidgreyError
 
@@ -27,6 +27,16 @@ def listed(items: Iterable[object], most: int = 12) -> str:
     if len(names) > most:
         names[most:] = [f"{len(names) - most:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def first_few(items: Sequence[str], most: int, separator: str = ", ") -> str:
+    """As `listed`, for a cell or for whole phrases, where no "and" goes before the last.
+
+    >>> first_few("ab", 2), first_few("abcd", 2, "; ")
+    ('a, b', 'a; b and 2 more')
+    """
+    more = len(items) - most
+    return separator.join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def decode(data: bytes, place: object) -> tuple[str, str]:

@@ -35,9 +35,9 @@ def write_clip(path, frames, rate, matrix=709, full=False, halved=False, sound=N
     layout = "yuv420p" if halved else "yuv444p"
     with av.open(str(path), "w") as file:
         stream = file.add_stream("ffv1", rate)
-        stream.pix_fmt, (stream.height, stream.width) = layout, frames[0].shape[1:]
-        stream.codec_context.colorspace = H273_MATRIX[matrix]
-        stream.codec_context.color_range = 2 if full else 1
+        coder = stream.codec_context
+        coder.pix_fmt, (coder.height, coder.width) = layout, frames[0].shape[1:]
+        coder.colorspace, coder.color_range = H273_MATRIX[matrix], 2 if full else 1
         if sound is not None:
             track = file.add_stream("pcm_s16le", 48000, layout="stereo")
             for start in range(0, len(sound), 1000):
@@ -47,7 +47,7 @@ def write_clip(path, frames, rate, matrix=709, full=False, halved=False, sound=N
                 file.mux(track.encode(frame))
         for planes in frames:
             if halved:
-                planes = np.append(planes[0], planes[1:, ::2, ::2]).reshape(-1, stream.width)
+                planes = np.append(planes[0], planes[1:, ::2, ::2]).reshape(-1, coder.width)
             file.mux(stream.encode(av.VideoFrame.from_ndarray(planes.astype(np.uint8), layout)))
         file.mux(stream.encode(None))
 

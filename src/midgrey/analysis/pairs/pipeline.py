@@ -25,6 +25,7 @@ from midgrey.analysis.pipeline import settle
 from midgrey.analysis.settings import Options
 from midgrey.errors import MidgreyError
 from midgrey.progress import SILENT, Progress
+from midgrey.text import first_few
 from midgrey.votes.table import Votes
 
 _MOST_NAMED = 5
@@ -115,20 +116,18 @@ def _split(votes: Votes, by: str | None) -> list[tuple[str | None, Votes]]:
     ]
 
 
-def _some(names: list[str] | tuple[str, ...], separator: str = ", ") -> str:
-    more = len(names) - _MOST_NAMED
-    return separator.join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
 def _design_warnings(parts: list[Part], values: list[ConditionValue]) -> Iterator[str]:
     if len(parts) > 1:
-        named = [f"part {number} ({_some(part.names)})" for number, part in enumerate(parts, 1)]
+        named = [
+            f"part {number} ({first_few(part.names, _MOST_NAMED)})" for number, part in enumerate(parts, 1)
+        ]
         yield (
-            f"The design is in {len(parts)} unconnected parts: {_some(named, '; ')}. "
+            f"The design is in {len(parts)} unconnected parts: {first_few(named, _MOST_NAMED, '; ')}. "
             "Each has its own scale and ranks, and scores do not compare across them."
         )
     if unscored := [row.stimulus for row in values if row.score is None]:
-        yield f"There is no score for {_some(unscored)}, for lack of a vote against another condition."
+        names = first_few(unscored, _MOST_NAMED)
+        yield f"There is no score for {names}, for lack of a vote against another condition."
 
 
 def _panel_warnings(observers: list[PairObserver], sides: SideBias, by_side: bool) -> Iterator[str]:
@@ -146,4 +145,4 @@ def _panel_warnings(observers: list[PairObserver], sides: SideBias, by_side: boo
             "Side bias cannot be told from preference here: show each pair both ways round."
         )
     if biased := [f"{o.observer} {side_habit(o.side_bias)}" for o in observers if o.side_bias.favours]:
-        yield f"Side bias: {_some(biased, '; ')}. Their votes are counted."
+        yield f"Side bias: {first_few(biased, _MOST_NAMED, '; ')}. Their votes are counted."
