@@ -11,7 +11,8 @@ from midgrey.room.seats import SeatPlace
 from midgrey.standards import uhdtv
 from midgrey.standards.profiles import Profile
 from midgrey.standards.requirements import Value, figure, nominal
-from midgrey.study.file.model import Panel, Study
+from midgrey.study.file.conduct import Panel
+from midgrey.study.file.model import Study
 from midgrey.study.file.venue import Display, Room
 from midgrey.study.planning.seating import seat_places, sized
 

@@ -4,7 +4,7 @@ import av
 import pytest
 
 from midgrey.live.session.bottleneck import Load, explain, measure
-from midgrey.study.file.model import Playout
+from midgrey.study.file.conduct import Playout
 
 EASY = Load(stored=80e6, raw=160e6, disk=900e6, decoding=0.4, cores=2)
 

@@ -13,7 +13,7 @@ from midgrey.live.protocol.continuous import Track
 from midgrey.live.session.faults import judge
 from midgrey.live.session.order import queue_after
 from midgrey.study.current import stored_results
-from midgrey.study.file.model import Playout
+from midgrey.study.file.conduct import Playout
 from midgrey.study.planning.sessions import Session, Trial
 from midgrey.study.results.faulty import Fate, counted_traces, counted_votes
 from midgrey.study.store import Store

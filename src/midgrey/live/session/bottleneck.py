@@ -7,7 +7,7 @@ from pathlib import Path
 
 import av
 
-from midgrey.study.file.model import Playout
+from midgrey.study.file.conduct import Playout
 
 _SECONDS = 0.5  # for each of the two measurements, during which the server answers nobody
 _BLOCK = 4 << 20

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from midgrey.study.file.model import Playout
+from midgrey.study.file.conduct import Playout
 from midgrey.study.store.records import PlayedPicture
 
 # A picture may start and end a few screen refreshes off without anyone having seen a stutter.

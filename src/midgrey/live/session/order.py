@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from midgrey.study.file.model import Playout
+from midgrey.study.file.conduct import Playout
 from midgrey.study.planning.sessions import Plan, Session
 from midgrey.study.store.records import Headway, Showing
 

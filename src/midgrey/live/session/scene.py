@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from midgrey.live.session.ledger import Ledger
-from midgrey.study.file.model import Playout
+from midgrey.study.file.conduct import Playout
 from midgrey.study.planning.sessions import NAMED
 from midgrey.study.results.faulty import harm
 from midgrey.study.store.records import Showing

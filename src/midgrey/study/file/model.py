@@ -1,10 +1,10 @@
-"""The study file's tables and keys."""
+"""A study: its tables, and what must hold between them."""
 
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import (
     Field,
@@ -16,7 +16,6 @@ from pydantic import (
 )
 
 from midgrey.errors import MidgreyError, suggest
-from midgrey.media.picture.formats import Rendition, Storage
 from midgrey.media.steps.transmission import programmes_of
 from midgrey.room.lengths import Distance
 from midgrey.schema import Table, as_mistake
@@ -26,6 +25,7 @@ from midgrey.standards.profiles import find_profile
 from midgrey.standards.scales import CHOICE
 from midgrey.study.file.assessment import Assessment
 from midgrey.study.file.chains import check_chains
+from midgrey.study.file.conduct import ExpertRules, Pairs, Panel, Planning, Playout, Timing, Wording
 from midgrey.study.file.expanding import expanded
 from midgrey.study.file.failure import FailureKeys
 from midgrey.study.file.material import Condition, Picture, Source
@@ -35,81 +35,6 @@ from midgrey.study.file.questions import ConsentForm, Question
 from midgrey.study.file.venue import Display, Room
 
 FORMAT = 1  # the newest version of the study file that this release reads
-
-
-class Panel(Table):
-    observers: int = Field(bt500.MIN_OBSERVERS, ge=1, le=10_000)
-    seats: int = Field(1, ge=1, le=1000)  # observers who watch one showing together
-    rotate: bool = False  # every observer takes the whole test in every seat
-    displays: Literal["all", "one"] = "all"  # how many of several displays each observer sees
-
-
-class Planning(Table):
-    repetitions: int = Field(1, ge=1, le=100)
-    training: int | None = Field(None, ge=0, le=100)  # trials; by default up to five, on training sources
-    dummies: int = Field(bt500.FIRST_DUMMIES, ge=0, le=100)  # in an observer's first session
-    later_dummies: int = Field(bt500.LATER_DUMMIES, ge=0, le=100)
-    session_minutes: float | None = Field(None, gt=0)  # by default the method's limit
-    fill: bool | None = None  # repeat pairings to fill a continuous session; by default if they conform
-    parts: int = Field(1, ge=1, le=1000)  # share the test out: each observer sees one, and the common set
-    common: tuple[str, ...] | None = None  # conditions or stimuli that every part holds; by default a spread
-    versions: int = Field(10, ge=2, le=26)  # of a source, that an observer can browse; the 10 is unconfirmed
-
-
-class Pairs(Table):
-    """For a paired comparison."""
-
-    ties: bool = False  # offer "no difference" in a forced choice
-    minutes: float | None = Field(None, gt=0)  # one observer's time in all; by default, what all pairs take
-
-
-class ExpertRules(Table):
-    """For expert viewing."""
-
-    fewest: int = Field(Experts.fewest, ge=1, le=10_000)
-    min_correlation: float = Field(Experts.min_correlation, ge=-1, le=1)
-    intervals_from: int = Field(Experts.intervals_from, ge=1, le=10_000)
-
-
-class Timing(Table):
-    """In seconds."""
-
-    grey: float = Field(bt500.GREY_SECONDS, ge=0, le=60)
-    vote: float | None = Field(None, gt=0, le=600)  # by default the method's
-    still: float | None = Field(None, gt=0, le=600)  # one showing of a still picture
-    wait_for_votes: bool = True  # hold the closing grey until every seat has voted
-
-
-PLAYERS = ("browser", "mpv", "cues")
-
-
-class Playout(Table):
-    grey_level: int = Field(bt500.MID_GREY, ge=16, le=235)  # 8-bit narrow-range luma
-    max_dropped_frames: int = Field(0, ge=0)  # in one picture; more makes its showing faulty
-    max_time_error: float | None = Field(None, gt=0)  # seconds; by default 2 %, within 0.1 to 0.25 s
-    faulty: Literal["repeat", "exclude", "keep"] = "repeat"
-    repeats: int = Field(1, ge=1, le=5)  # of one trial
-    range: Literal["full", "limited"] = "full"  # of the RGB that mpv sends to the display
-    player: Literal["browser", "mpv", "cues"] = "browser"
-    storage: Storage = "fast"
-
-    def rendition(self, player: str | None = None) -> Rendition:
-        """What a player is given; by default the study's own."""
-        if (player := player or self.player) not in PLAYERS:
-            raise MidgreyError("--player", f'"{player}" is not a player.', suggest(player, PLAYERS))
-        return "rgb" if player == "browser" else "native"
-
-
-class Wording(Table):
-    """Replaces what observers read, for a panel in another language."""
-
-    language: str = "en"
-    instructions: str | None = None
-    question: str | None = None
-    grades: tuple[str, ...] | None = None  # from the top of the scale down
-    source: str | None = None  # the caption before the source, in expert viewing
-    sheet: str | None = None  # how to mark a paper score sheet
-    phrases: dict[str, str] = Field(default_factory=dict)  # the pages' other words, by key
 
 
 class Study(Table):
