@@ -110,6 +110,17 @@ def test_codecs_are_matched_on_the_target_and_not_the_achieved_bit_rate():
     assert abs(only_pair(frame, "codec").difference) == 1.25
 
 
+@pytest.mark.parametrize("column", ["session", "Block no", "reference_side", "faulty_showing"])
+def test_codecs_are_not_matched_on_how_one_group_happened_to_see_them(column):
+    # b is a grade better at every rung, but its lowest rung was shown with a's highest.
+    rows = {f"s/{codec}{rung}": [rung + (codec == "b")] * 2 for codec in "ab" for rung in (1, 2, 3, 4)}
+    name = pl.col("condition")
+    early = name.is_in(["a1", "a2", "b3", "b4"]).cast(pl.String).alias(column)
+    frame = table(rows).with_columns(early, codec=name.str.head(1), target=name.str.tail(1))
+    assert compared(frame, "codec").matched_on == ("target",)
+    assert only_pair(frame, "codec").difference == 1
+
+
 @pytest.mark.parametrize(("observers", "p"), [(2, 0.5), (7, 1 / 64)])
 def test_observers_who_all_agree_get_the_sign_test(observers, p):
     pair = only_pair(table({"s/x": [4] * observers, "s/y": [3] * observers}))

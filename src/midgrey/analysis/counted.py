@@ -1,5 +1,6 @@
 """The votes that a question is asked of, and the material on which two levels are like for like."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -11,10 +12,16 @@ from midgrey.analysis.results import Analysis
 from midgrey.errors import MidgreyError
 from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
+from midgrey.votes.vocabulary import key
 
 _NOT_MATERIAL = {"observer", "stimulus", "score", "repetition", "time"}
-# With one group of experts each stimulus has one cell and one letter, which would pass for its traits.
-_NOT_MATERIAL |= {"letter", "order", "shown_as", "voted_at", "test_part"}
+# When, where and how it was shown. If one group sees the whole test, each stimulus has one value of these,
+# which would pass for a trait of its own. They are spelt as by `key`.
+_OF_THE_SHOWING = re.compile(
+    r"(session|block|day|date|playlist|trial|order|testpart)(id|no|nr|number|index)?"
+    r"|letter|shownas|votedat|late|faultyshowing|reference(side|mark)|testmark"
+    r"|showing|shownat|fault|note|counted|whynot|given\d"
+)
 
 
 def scored_by(votes: Votes, scoring: Scoring) -> bool:
@@ -56,8 +63,8 @@ def parts(frame: pl.DataFrame, columns: Sequence[str]) -> Iterator[tuple[tuple[s
     if not columns:
         yield (), frame
         return
-    for key, part in frame.group_by([as_text(column) for column in columns], maintain_order=True):
-        yield tuple(map(str, key)), part
+    for values, part in frame.group_by([as_text(column) for column in columns], maintain_order=True):
+        yield tuple(map(str, values)), part
 
 
 def codes_of(frame: pl.DataFrame, columns: Sequence[str]) -> Codes:
@@ -94,7 +101,9 @@ def material(frame: pl.DataFrame, factor: str) -> tuple[str, ...]:
     levels_wanted = kinds(factor) if factor == "source" else 2
     chosen: list[str] = []
     for column in sorted(frame.columns, key=lambda column: (column != "source", column != "condition")):
-        if column in _NOT_MATERIAL or not describes_stimulus(frame, column):
+        if column in _NOT_MATERIAL or _OF_THE_SHOWING.fullmatch(key(column)):
+            continue
+        if not describes_stimulus(frame, column):
             continue
         if kinds(factor, column) == kinds(factor) or kinds(*chosen, column) == kinds(*chosen):
             continue
