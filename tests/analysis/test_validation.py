@@ -169,6 +169,11 @@ def test_noise_is_not_said_to_follow_the_panel():
     )
 
 
+def test_means_of_differences_are_on_their_methods_scale_as_the_votes_are():
+    table = pl.DataFrame({"stimulus": list("abcdef"), "dmos": [-1, 3, 8, 14, 22, 31], "lpips": range(6)})
+    assert midgrey.validate(table, method="dscqs").settings.scale == (0, 100)
+
+
 def test_means_without_a_count_leave_out_what_needs_it():
     found = midgrey.validate(means().drop("n"), metric="good")
     assert (found.metrics[0].rmse_star, found.metrics[0].auc_better) == (None, None)

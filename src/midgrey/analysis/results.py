@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from midgrey.analysis.outcome import Result, Rows
+from midgrey.text import first_few
 
 _MOST_NAMED = 12  # observers in one sentence
 
@@ -150,10 +151,9 @@ class Analysis(Result, Scores):
         if not chosen:
             return "nobody"
         by = self.settings.by
-        names = [o.observer + (f" ({by} {o.group or '(blank)'})" if by else "") for o in chosen[:_MOST_NAMED]]
-        more = f" and {len(chosen) - len(names):,} more" if len(chosen) > len(names) else ""
+        names = [o.observer + (f" ({by} {o.group or '(blank)'})" if by else "") for o in chosen]
         panel = f"{len(self.observers):,} observers" + (f", counted at each {by}" if by else "")
-        return f"{len(chosen):,} of {panel}: {', '.join(names)}{more}"
+        return f"{len(chosen):,} of {panel}: {first_few(names, _MOST_NAMED)}"
 
     def tables(self) -> Iterator[tuple[str, Rows]]:
         """Only the columns that say something, with the widest view last, nearest the prompt."""

@@ -19,7 +19,7 @@ from midgrey.analysis.validation.results import Validation
 from midgrey.errors import MidgreyError
 from midgrey.progress import Progress
 from midgrey.standards.bt500 import REFERENCE
-from midgrey.standards.methods import Scoring
+from midgrey.standards.methods import Method, Scoring
 from midgrey.version import VERSION
 from midgrey.votes.options import Reading
 from midgrey.votes.reading import DataFrame, VoteSource
@@ -189,7 +189,7 @@ def validate_means(
     if reading.metadata:
         found = match(one_table(tables_in(reading.metadata), reading.metadata), means.stimuli)
         told, notes = told | descriptions(found), [*notes, *found.notes()]
-    low, high = reading.scale or _scale_of(float(means.score.min()), float(means.score.max()))
+    low, high = reading.scale or _scale_of(float(means.score.min()), float(means.score.max()), reading.method)
     worse = reading.reverse or bool(reading.method and reading.method.scoring is Scoring.DIFFERENCE)
     notes.append(
         f"The scale is taken to run from {low:g} to {high:g}, and a larger score to be "
@@ -217,7 +217,9 @@ def validate_means(
     return validate_metrics([panel], table.place, progress, **head)
 
 
-def _scale_of(least: float, most: float) -> tuple[float, float]:
+def _scale_of(least: float, most: float, method: Method | None) -> tuple[float, float]:
     """The shortest usual scale that holds the means; or else their own range."""
+    if method and method.scoring is Scoring.DIFFERENCE:  # as for its votes, however few differences are large
+        return method.scale.low, method.scale.high
     holding = (s for s in _USUAL_SCALES if s[0] <= least and 1 < most <= s[1] + _OVERSHOOT * (s[1] - s[0]))
     return next(holding, (least, most))

@@ -15,6 +15,7 @@ from midgrey.media.picture.formats import HDR_TRANSFERS
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.study.file.model import Study
 from midgrey.study.preparation.manifest import PREPARED, Manifest, Stimulus, read_manifest
+from midgrey.text import first_few
 
 FOLDER = f"{PREPARED}/metrics"
 REVISION = 1  # raise it when a correction changes scores, so that they are computed again
@@ -89,9 +90,7 @@ def _cautions(
     for words, stimuli in concerned.items():
         spared = {each.source for each in found if each not in stimuli}
         places = [f"{s.source}/{s.condition}" if s.source in spared else s.source for s in stimuli]
-        places = list(dict.fromkeys(places))
-        more = f" and {len(places) - _NAMED} more" if places[_NAMED:] else ""
-        yield f"{', '.join(places[:_NAMED])}{more}: {words}"
+        yield f"{first_few(list(dict.fromkeys(places)), _NAMED)}: {words}"
 
 
 def _distances(study: Study) -> set[float]:

@@ -68,7 +68,8 @@ class VoteParts:
         """Each part of the vote, what it scores, and the letter that observers knew that by."""
         for at, trial in enumerate(self._trials[vote.session, vote.trial]):
             if self._each:
-                yield replace(vote, marks=vote.marks[at : at + 1]), trial, chr(ord("A") + at)
+                own = tuple(mark for mark in vote.marks[at : at + 1] if mark is not None)
+                yield replace(vote, marks=own), trial, chr(ord("A") + at)
             else:
                 yield vote, trial, None
 
@@ -110,7 +111,7 @@ def vote_table(
                 "letter": letter,
                 "session": vote.session,
                 "order": vote.trial + 1,
-                **_seated(study, by_name[vote.session], vote.seat),
+                **seated(study, by_name[vote.session], vote.seat),
                 "voted_at": vote.time or None,
                 "late": "yes" if vote.late else None,
                 "faulty_showing": "yes" if vote.faulty else None,
@@ -141,7 +142,7 @@ def shown(study: Study, trial: Trial) -> dict[str, object]:
     return {"condition": trial.condition}
 
 
-def _seated(study: Study, session: Session, seat: int) -> dict[str, object]:
+def seated(study: Study, session: Session, seat: int) -> dict[str, object]:
     """Where a vote was cast."""
     return {
         "seat": seat,
@@ -151,12 +152,11 @@ def _seated(study: Study, session: Session, seat: int) -> dict[str, object]:
     }
 
 
-def scored(study: Study, trial: Trial, marks: tuple[float, ...]) -> dict[str, object]:
+def scored(study: Study, trial: Trial, marks: Sequence[float | None]) -> dict[str, object]:
     if study.method.scoring is not Scoring.DIFFERENCE:
         return {"score": marks[0] if marks else None}
     side = trial.pictures.index(REFERENCE)
     found: dict[str, object] = {"reference_side": study.method.marks[side]}
-    if marks:
-        reference, test = marks[side], marks[1 - side]
+    if marks and (reference := marks[side]) is not None and (test := marks[1 - side]) is not None:
         found |= {"score": round(reference - test, 9), "reference_mark": reference, "test_mark": test}
     return found
