@@ -40,3 +40,23 @@ def test_score_is_drawn_against_bit_rate_only_where_that_varies():
 @pytest.mark.parametrize(("sources", "mapped"), [("ab", False), ("abc", True)])
 def test_conditions_are_mapped_over_three_sources_or_more(sources, mapped):
     assert ("Multidimensional scaling" in captions("Map", study_subject(sources))) == mapped
+
+
+def test_the_map_keeps_an_observer_in_the_group_that_kept_them():
+    """One observer marks backwards on one day. On the other they are sound, and alone give "c4" a 5."""
+    marks = {f"{source}/c{step}": [1.0 + step * 0.75] * 8 for source in "abc" for step in range(5)}
+    frame = table(marks)
+    odd = pl.col("observer") == frame["observer"][0]
+    days = [
+        frame.with_columns(
+            day=pl.lit("1"), score=pl.when(odd).then(5 - pl.col("score") + 1).otherwise("score")
+        ),
+        frame.with_columns(
+            day=pl.lit("2"), score=pl.when(odd & (pl.col("condition") == "c4")).then(5.0).otherwise("score")
+        ),
+    ]
+    subject = subject_of(votes_of(pl.concat(days)), screening="correlation", by="day", min_correlation=0.5)
+    assert [each.group for each in subject.analysis.rejected] == ["1"]
+    (chart,) = (block for block in SECTIONS["Map"](subject) if isinstance(block, Chart))
+    ends = chart.draw.args[0].points[::4]
+    assert abs(ends[0].x - ends[1].x) == pytest.approx(3 + 1 / 15, abs=1e-3)

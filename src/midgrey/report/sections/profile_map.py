@@ -1,8 +1,10 @@
 """Which conditions behave alike from source to source (BT.1129 Note 1)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
+from midgrey.analysis.counted import counted_votes
 from midgrey.analysis.groups import DISTANCE, distances_apart
 from midgrey.analysis.mds import make_map
 from midgrey.analysis.profiles import score_profiles
@@ -27,9 +29,10 @@ def blocks(subject: Subject) -> Iterator[Block]:
     needed = ["source"] if "first" in frame.columns else ["source", "condition"]
     if any(name not in frame or frame[name].has_nulls() or frame[name].n_unique() < 2 for name in needed):
         return
-    rejected = {observer.observer for observer in subject.analysis.observers if observer.rejected}
+    if any(observer.rejected for observer in subject.analysis.observers):
+        frame = counted_votes(subject.votes, subject.analysis)
     try:
-        profiles = score_profiles(subject.votes, rejected)
+        profiles = score_profiles(replace(subject.votes, frame=frame))
         if len(profiles.names) > MOST_DRAWN:
             return
         found = make_map(profiles)
