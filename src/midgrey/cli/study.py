@@ -96,7 +96,7 @@ def prepare(
             "frames": s.frames,
             "rate": s.rate,
             "kbit/s": s.bitrate and round(s.bitrate / 1000),
-            "PSNR": s.psnr and round(s.psnr, 1),
+            "PSNR": s.psnr and round(s.psnr, 3),
             "doubts": len(s.doubts),
         }
         for s in stimuli

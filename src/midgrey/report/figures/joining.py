@@ -23,7 +23,7 @@ def draw_agreement(found: Joined) -> Figure:
     down, tall = math.ceil(len(tests) / across), {1: 3.6, 2: 2.6}.get(across, 1.75)
     top, side = 0.5 + 0.15 * found.simulated, 1.2 if across == 1 else 0
     height = top + down * tall + (down - 1) * _GAP + 0.75
-    others = found.onto if len(found.tests) == 2 else "The other tests"
+    others = f"Score in “{found.onto}”" if len(found.tests) == 2 else "The other tests"
     with style.styled_figure(height, simulated=found.simulated) as figure:
         style.set_margins(figure, left=0.6 + side, right=0.15 + side, top=top, bottom=0.75)
         grid = figure.add_gridspec(down, across, hspace=_GAP / tall, wspace=0.1)
@@ -33,7 +33,7 @@ def draw_agreement(found: Joined) -> Figure:
             axes.tick_params(labelleft=at % across == 0)
             axes.set_ylabel("" if at % across else style.fitted(others, tall))
         key = (
-            f"Heights are on the scale of {style.fitted(found.onto, 1.5)}. Line: the mapping. "
+            f"Heights are on the scale of “{style.fitted(found.onto, 1.5)}”. Line: the mapping. "
             "Dotted: no mapping. Bars: 95 % intervals."
         )
         figure.text(0.5, 0.1 / height, key, ha="center", color=style.QUIET)
@@ -68,7 +68,7 @@ def _plot(axes: Axes, found: Joined, test: MappedTest, inches: float) -> None:
     fit = f", r = {np.corrcoef(x, y)[0, 1]:.3f}" if len(x) > 2 and np.ptp(x) and np.ptp(y) else ""
     title = f"Offset {test.offset:.3g}, gain {test.gain:.3g}\n{len(rows):,} common stimuli{fit}"
     axes.set_title(title.replace("-", "−"), loc="left")
-    axes.set_xlabel(style.fitted(test.test, inches), color=style.INK)
+    axes.set_xlabel(style.fitted(f"Score in “{test.test}”", inches), color=style.INK)
 
 
 def _limits(scores: list[float], scale: tuple[float, float]) -> tuple[float, float]:
