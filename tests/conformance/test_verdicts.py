@@ -68,6 +68,27 @@ def test_pictures_are_of_the_smallest_format_on_their_way(profile, size, screen,
     assert found("Picture format", **keys).status == status
 
 
+@pytest.mark.parametrize(
+    ("size", "keys", "status", "heights"),
+    [
+        ("1920x1080", {}, "breached", "6 H"),  # half the screen's height
+        ("1920x1080", {"picture": {"size": "3840x2160"}}, "met", "3 H"),
+        ("1920x1080", {"room": {"distance": "1.03 m"}}, "met", "3.01 H"),  # the picture is 0.342 m high
+        ("1920x1080", {"shows": {"processing": "scaling from HD"}}, "met", "3 H"),
+        ("1920x1080", {"shows": {"standard": "hdtv"}}, "met", "3 H"),
+        ("3840x2160", {"picture": {"size": "2560x1440"}}, "breached", "4.5 H"),
+        ("3840x1600", {}, "met", "3 H"),
+        ("2880x2160", {}, "met", "3 H"),
+    ],
+)
+def test_distance_is_in_heights_of_the_picture_and_not_of_the_screen(size, keys, status, heights):
+    keys = {"room": {"distance": "3H"}, **keys}
+    display = {"diagonal": "55 in", "resolution": "3840x2160", **keys.pop("shows", {})}
+    finding = found("Viewing distance", profile="bt710", source={"size": size}, display=display, **keys)
+    assert (finding.status, finding.value.partition(",")[0]) == (status, heights)
+    assert ('`size = "3840x2160"`' in finding.remedy) == (status == "breached")
+
+
 def test_conventional_pictures_embedded_in_hdtv_are_sdtv():
     keys = {"source": {"size": "1920x1080"}, "chains": {"sd": [{"convert": "576i"}, ENCODE]}}
     assert found("Picture format", **keys, **LAB).value == "720 × 576, SDTV"

@@ -14,7 +14,7 @@ from midgrey.conformance.grey_scale import GreyLevel, compare_grey_scale
 from midgrey.conformance.lengths import known_lengths
 from midgrey.conformance.material import material_facts
 from midgrey.conformance.panel import Voter, panel_facts
-from midgrey.conformance.pictures import Sizes, picture_facts
+from midgrey.conformance.pictures import Sizes, footage_sizes, picture_facts, shown_sizes
 from midgrey.conformance.readings import Reading
 from midgrey.conformance.venue import display_kind, finest_standard, venue_facts
 from midgrey.standards.profiles import GENERAL, Profile, find_profile
@@ -61,8 +61,8 @@ class Conformance:
 
     @property
     def tally(self) -> str:
-        words = {"departed": "departed from advice"}
-        return ", ".join(f"{n} {words.get(status, status)}" for status, n in self.counts.items() if n) + "."
+        counts = ", ".join(f"{n} {status}" for status, n in reversed(self.counts.items()) if n)
+        return f"Of {len(self.findings)} points: {counts}."
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -93,24 +93,27 @@ def check(
     levels = [
         level for d in study.displays if d.grey_scale for level in compare_grey_scale(d.grey_scale, d.name)
     ]
+    sizes = footage_sizes(record, sizes or {}, watched=votes is not None and len(votes.frame) > 0)
     facts = (
         chain_facts(study)
         | claim_facts(study)
         | design_facts(record)
         | panel_facts(record, profile, voters)
         | material_facts(study, lengths or known_lengths(study, record.manifest), record.measures)
-        | picture_facts(record, sizes or {}, watched=votes is not None and len(votes.frame) > 0)
+        | picture_facts(study, sizes)
         | {"finest_standard": [finest_standard(study)], "impairment_range": impairment_range(study, votes)}
     )
     return Conformance(
         None if profile is GENERAL else profile.name,
         profile.title,
-        tuple(_findings(record, profile, facts)),
+        tuple(_findings(record, profile, facts, sizes)),
         tuple(levels),
     )
 
 
-def _findings(record: StudyRecord, profile: Profile, facts: Mapping[str, list[Reading]]) -> Iterator[Finding]:
+def _findings(
+    record: StudyRecord, profile: Profile, facts: Mapping[str, list[Reading]], sizes: Sizes
+) -> Iterator[Finding]:
     study, stated = record.study, record.study.assessment
     kind = {
         "method": study.method.name,
@@ -127,7 +130,7 @@ def _findings(record: StudyRecord, profile: Profile, facts: Mapping[str, list[Re
         (
             display.name if len(study.displays) > 1 else None,
             kind | display_kind(display, study.room),
-            venue_facts(study, display, profile),
+            venue_facts(study, display, profile, shown_sizes(study, sizes)),
         )
         for display in study.displays
     ]

@@ -8,6 +8,7 @@ from midgrey.conformance.readings import Reading
 from midgrey.standards.items import ITEMS, Item
 from midgrey.standards.requirements import Basis, Near, Requirement, Status, Strength, Within, figure, show
 from midgrey.study.file.model import Study
+from midgrey.text import first_few
 
 WORST_FIRST: tuple[Status, ...] = ("breached", "departed", "unknown", "interim", "met")
 _MOST_NAMED = 4
@@ -46,7 +47,8 @@ def finding(requirement: Requirement, readings: Sequence[Reading], study: Study)
     if status == "unknown":
         remedy = item.ask or _keys_to_give(item, study)
     elif status != "met":
-        remedy = item.change + _aim(requirement, worst)
+        others = dict.fromkeys(reading.remedy for reading in worst if reading.remedy)
+        remedy = " ".join([item.change + _aim(requirement, worst), *others])
     asked = "Advised" if requirement.strength == "recommended" else "Asked for"
     message = f"{item.title}: {value or 'not known'}. {asked}: {limit}. {remedy}".strip()
     return Finding(
@@ -73,11 +75,6 @@ def _exact(reading: Reading, requirement: Requirement, unit: str) -> Reading:
     return reading if digits == 3 else replace(reading, text=figure(value, unit, digits))
 
 
-def _named(names: Sequence[str], separator: str = ", ") -> str:
-    more = len(names) - _MOST_NAMED
-    return separator.join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
-
-
 def _value(readings: Sequence[Reading], unit: str, *, whole: bool) -> str | None:
     """`whole` is whether these are all the readings, so that naming their places adds nothing."""
     places: defaultdict[str, list[str]] = defaultdict(list)
@@ -90,11 +87,11 @@ def _value(readings: Sequence[Reading], unit: str, *, whole: bool) -> str | None
     numbers = [float(v) for v in values if isinstance(v, int | float) and not isinstance(v, bool)]
     if whole and len(numbers) == len(readings):
         return f"{figure(min(numbers))} to {figure(max(numbers), unit)}"
-    return _named([_at(text or "not known", where) for text, where in places.items()], "; ")
+    return first_few([_at(text or "not known", where) for text, where in places.items()], _MOST_NAMED, "; ")
 
 
 def _at(text: str, places: Sequence[str]) -> str:
-    named = _named(list(filter(None, places)))
+    named = first_few(list(dict.fromkeys(filter(None, places))), _MOST_NAMED)
     return f"{text} ({named})" if named else text
 
 

@@ -14,17 +14,26 @@ from midgrey.units import parse_size
 Sizes = Mapping[str, tuple[int, int]]  # of the sources, by name
 
 
-def picture_facts(record: StudyRecord, probed: Sizes, *, watched: bool) -> dict[str, list[Reading]]:
-    """Once a panel has `watched` them, drawn scenes stand in for nothing."""
+def footage_sizes(record: StudyRecord, probed: Sizes, *, watched: bool) -> Sizes:
+    """Of the test sources, where known. Drawn stand-ins tell nothing until a panel has `watched` them."""
     study, sizes = record.study, {**_known_sizes(record), **probed}
+    rehearsing = study.assessment.rehearsal and not watched
+    tested = (source for source in study.sources if not source.training and not (rehearsing and source.scene))
+    return {source.name: sizes[source.name] for source in tested if source.name in sizes}
 
+
+def shown_sizes(study: Study, sizes: Sizes) -> list[tuple[int, int]]:
+    """Each size at which pictures reach the screen."""
+    return list(dict.fromkeys(_fitted(size, study.picture.size) for size in sizes.values()))
+
+
+def picture_facts(study: Study, sizes: Sizes) -> dict[str, list[Reading]]:
     def reading(source: Source, converted: tuple[int, int] | None = None) -> Reading:
-        if source.scene and study.assessment.rehearsal and not watched:
-            return Reading(None, source.name, "not known, since drawn scenes stand in for the footage")
         if source.name not in sizes:
-            return Reading(None, source.name)
+            stand_in = "not known, since drawn scenes stand in for the footage"
+            return Reading(None, source.name, stand_in if source.scene and study.assessment.rehearsal else "")
         # Enlarging adds no detail, so the smallest raster on the way to the screen decides.
-        size = _fitted(sizes[source.name], study.picture.size)
+        size = min(sizes[source.name], _fitted(sizes[source.name], study.picture.size))
         size = converted if converted and converted[1] < size[1] else size
         return Reading(format_of(size), source.name, f"{size[0]} × {size[1]}, {format_of(size)}")
 
@@ -46,7 +55,7 @@ def _known_sizes(record: StudyRecord) -> dict[str, tuple[int, int]]:
 
 
 def _fitted(size: tuple[int, int], screen: tuple[int, int] | None) -> tuple[int, int]:
-    factor = min(1, screen[0] / size[0], screen[1] / size[1]) if screen else 1
+    factor = min(screen[0] / size[0], screen[1] / size[1]) if screen else 1
     return round(size[0] * factor), round(size[1] * factor)
 
 

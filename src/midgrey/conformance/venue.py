@@ -1,6 +1,7 @@
 """Facts of the display and the room."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from midgrey.conformance.light import contradictions, light_facts
@@ -18,6 +19,8 @@ from midgrey.study.planning.seating import seat_places, sized
 
 _SD_LINES, _HD_LINES = 625, 1200  # the most of each
 _STANDARDS = ("sdtv", "hdtv", "uhdtv")
+_FILLED = 0.95  # of the screen's width or height: 704 of 720 samples fill it, and 1036 of 1080 lines
+_SCALING = re.compile(r"(?<!no )scal(e|ing)|up-?conver", re.IGNORECASE)
 
 
 def display_kind(display: Display, room: Room) -> dict[str, str | None]:
@@ -47,31 +50,67 @@ def _standard(display: Display) -> str | None:
     return min(known, key=_STANDARDS.index, default=None)
 
 
-def venue_facts(study: Study, display: Display, profile: Profile) -> dict[str, list[Reading]]:
-    """Everything that is known of one display in the room."""
+def venue_facts(
+    study: Study, display: Display, profile: Profile, shown: Sequence[tuple[int, int]]
+) -> dict[str, list[Reading]]:
+    """Everything that is known of one display in the room, with pictures of the sizes `shown`."""
     room, stated = study.room, dict(_stated(display, study.room))
     display = sized(display, profile)
     seats = seat_places(study, display)
     if study.method.one_observer and not study.positions:  # the other seats stay empty
         seats = seat_places(study.model_copy(update={"panel": Panel()}), display)
-    per_height = (display.height, "m") if display.height else None
 
     def at_seats(read: Callable[[SeatPlace], Reading]) -> list[Reading]:
-        return [replace(read(seat), where=f"seat {seat.name or seat.seat}") for seat in seats]
+        return [replace(read(seat), where=_named(seat)) for seat in seats]
 
     distances = [seat.distance_h for seat in seats]
     nearest = None if None in distances else min(filter(None, distances))
     return {
         **{fact: [Reading(value)] for fact, value in stated.items()},
         **light_facts(display, room),
-        "distance": at_seats(lambda seat: Reading(seat.distance_h, worth=per_height)),
-        "nearest_distance": [Reading(nearest, worth=per_height)],
+        "distance": [
+            replace(reading, where=_named(seat))
+            for seat in seats
+            for reading in _distances(seat.distance_h, display, shown)
+        ],
+        "nearest_distance": _distances(nearest, display, shown),
         "distance_error": at_seats(lambda seat: _distance_error(seat, display)),
         "angle": at_seats(lambda seat: Reading(seat.angle_deg and abs(seat.angle_deg))),
         "thirds": [Reading(_thirds(seats, display))],
         "background_wide": at_seats(lambda seat: Reading(_background(seat, room)[0])),
         "background_high": at_seats(lambda seat: Reading(_background(seat, room)[1])),
     }
+
+
+def _named(seat: SeatPlace) -> str:
+    return f"seat {seat.name or seat.seat}"
+
+
+def _distances(screens: float | None, display: Display, shown: Sequence[tuple[int, int]]) -> list[Reading]:
+    """A distance in heights of the screen, as heights of each picture. No player enlarges one to fill it."""
+    whole = Reading(screens, worth=(display.height, "m") if display.height else None)
+    if screens is None or not display.resolution or _enlarges(display):
+        return [whole]
+    across, down = display.resolution
+
+    def of(width: int, height: int) -> Reading:
+        share = max(width / across, height / down)  # a letterboxed picture fills the screen's width
+        if share >= _FILLED:
+            return whole
+        return Reading(
+            screens / share,
+            text=f"{figure(screens / share, 'H')}, since {width} × {height} pictures do not fill the screen",
+            worth=(display.height * share, "m") if display.height else None,
+            remedy=f'Or enlarge the pictures, with `size = "{across}x{down}"` under [picture].',
+        )
+
+    return [of(*size) for size in shown] or [whole]
+
+
+def _enlarges(display: Display) -> bool:
+    """Whether it is said to scale its input, or is run below the standard of its resolution."""
+    native = _standard(display.model_copy(update={"standard": None}))
+    return _standard(display) != native or bool(_SCALING.search(display.processing or ""))
 
 
 def _stated(display: Display, room: Room) -> Iterator[tuple[str, Value | None]]:
