@@ -78,7 +78,10 @@ def beside_votes(
         table, notes, doubts = _of_study(record, metrics, progress)
         tables, metrics = [table], list(table.columns)[2:]
     else:
-        remedy = "Give --scores with a table that has a row for each stimulus, or a folder of libvmaf's logs."
+        remedy = (
+            "Give --scores with a table that has a row for each stimulus, or a folder of libvmaf's logs. "
+            "For a study's votes, `midgrey metrics STUDY --format csv` writes one."
+        )
         raise MidgreyError(votes.origin, "holds votes, but no metric's scores.", remedy)
     rows = [row for row in analysis.stimuli if row.score is not None]
     if scored_by(votes, Scoring.HIDDEN_REFERENCE):
