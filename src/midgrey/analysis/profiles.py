@@ -1,6 +1,5 @@
 """How unlike each other the conditions of a test are, from the way their scores vary."""
 
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -17,16 +16,16 @@ from midgrey.standards.methods import Scoring
 from midgrey.votes.table import Votes
 
 
-def score_profiles(votes: Votes, leave_out: Collection[str] = ()) -> Dissimilarities:
+def score_profiles(votes: Votes) -> Dissimilarities:
     """Each condition's scores over the sources; or, short of two sources, over the observers.
 
-    `leave_out` names observers. Votes that name no conditions give the profiles of their stimuli.
+    Votes that name no conditions give the profiles of their stimuli.
     Votes at distances that must not be pooled give a point for each; or, where their scores cannot be set
     against each other, a part of the profile for each.
     """
     apart = distances_apart(votes)
     votes = apart or votes
-    frame = votes.frame.filter(~pl.col("observer").is_in(list(leave_out)), pl.col("score").is_finite())
+    frame = votes.frame.filter(pl.col("score").is_finite())
     votes = replace(votes, frame=frame)
 
     def varies(column: str) -> bool:
