@@ -15,7 +15,17 @@ _TAKEN = set(
     "profile time simulated method scale".split()
 )
 
-_NOT_OF_PEOPLE = {TARGET, HEIGHT, FRAME_RATE, QUANTISER, "crf", "resolution", "shown_as", "condition_label"}
+_NOT_OF_PEOPLE = {
+    TARGET,
+    HEIGHT,
+    FRAME_RATE,
+    QUANTISER,
+    "crf",
+    "resolution",
+    "shown_as",
+    "condition_label",
+    "test_part",
+}
 
 
 def _lines(text: str) -> int:
