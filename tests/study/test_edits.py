@@ -93,7 +93,7 @@ def test_added_observers_do_not_join_a_group_that_has_begun(tmp_path):
 
 def test_a_group_that_has_begun_keeps_its_sessions_under_another_reckoning_of_time(tmp_path, monkeypatch):
     with monkeypatch.context() as earlier:
-        earlier.setattr("midgrey.study.planning.sessions.TITLE_SECONDS", 0)
+        earlier.setattr("midgrey.study.planning.sessions.title_seconds", lambda study: 0)
         session = begin(tmp_path, (70, 40))
     waiting, begun = current_plan(open_study(tmp_path)).sessions
     assert begun == session and waiting.minutes > session.minutes

@@ -13,11 +13,15 @@ from midgrey.analysis.counted import material
 from midgrey.errors import MidgreyError
 from midgrey.study.current import open_study, stored_results
 from midgrey.study.meaning import meaning_of
+from midgrey.study.planning.planner import make_plan
+from midgrey.study.planning.sessions import Length
 from midgrey.votes.options import Reading
 from midgrey.votes.reading import read_votes
 
 CHOSEN = [
     ("acr", "nine", [9, 8, 2, 1]),
+    ("acr-hr", "continuous", [100, 0, 37.5, 1, 64, 80]),
+    ("dsis", "nine", [9, 8, 2, 1, 5, 6]),
     ("dsis", "eleven", [10, 0, 7, 1, 4, 4]),
     ("dsis", "continuous", [100, 0, 37.5, 1, 64, 80]),
     ("comparison", "four", [3, -1]),
@@ -88,6 +92,36 @@ def test_a_clip_shown_twice_is_averaged_and_both_votes_are_logged(tmp_path):
     assert log.select("stimulus", "letter", "score").rows() == list(
         zip(shown, "AB" * 4, rows[0], strict=True)
     )
+
+
+def test_an_experts_blank_loses_only_its_own_clip_and_can_be_filled_in_later(tmp_path):
+    paper = Paper(tmp_path, "expert")
+    shown = [f"{trial.source}/{name}" for trial in paper.trials for name in trial.pictures[:2]]
+    for marks, stands in (([0, "", 3, 8], [0, None, 3, 8]), ([0, 6, "", 8], [0, 6, 3, 8])):
+        assert run("import", tmp_path, paper.type(1, marks).saved()).status == 0
+        frame = stored_results(tmp_path)[0].frame.filter(observer="o01")
+        assert dict(frame.select("stimulus", "score").rows()) == dict(zip(shown, stands, strict=True))
+    assert (
+        "differs from the stored vote, 0 and 6"
+        in run("import", tmp_path, paper.type(1, [1, "", 3, 8]).saved()).err
+    )
+
+
+def test_an_experts_sessions_last_twenty_minutes_unless_the_study_says_otherwise(tmp_path):
+    study = open_study(tiny_study(tmp_path, method="expert"))
+    keys = study.plan.model_copy(update={"session_minutes": 30})
+    lengths = {source.name: Length(75) for source in study.sources}
+    usual, longer = (make_plan(each, lengths) for each in (study, study.model_copy(update={"plan": keys})))
+    assert (len(usual.sessions), len(longer.sessions), longer.warnings) == (2, 1, usual.warnings)
+
+
+def test_the_log_of_every_vote_keeps_distances_apart_as_its_study_does(tmp_path):
+    seats = "position = [{ name = 'near', distance = '4H' }, { name = 'far', distance = '6H' }]"
+    paper = Paper(tmp_path, "acr", more=f"profile = 'bt1129-lab'\n{seats}")
+    assert run("import", tmp_path, paper.type(1, [1, 2, 3, 4]).type(2, [2, 3, 4, 5]).saved()).status == 0
+    midgrey.export(tmp_path, tmp_path / "all.csv", every_vote=True)
+    means = {row.group: row.score for row in midgrey.analyse(tmp_path / "all.csv").grand_means}
+    assert means == {"4H": 2.5, "6H": 3.5}
 
 
 def test_codecs_are_matched_on_their_source_and_not_on_the_cell_that_they_shared():

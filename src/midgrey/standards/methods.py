@@ -128,7 +128,7 @@ _EXPERT = Method(
     "then grade A and B, each against the source. There are no wrong answers.",
     marks=("A", "B"),
     labels=("A", "B", "Source"),
-    session_minutes=(0, 20),
+    usual_minutes=20,
     grades_reference=False,
     defaults=(
         ("timing", "grey", 0.5),
@@ -219,8 +219,8 @@ METHODS: tuple[Method, ...] = (
         vote_seconds=15,  # only the plan's allowance, for marking a version and playing it again
         question="How good is the quality of each version?",
         instructions="You will compare versions of one clip at a time. Play the reference, then each letter, "
-        "and mark its quality anywhere along its scale. Play them in any order and as often as you like, and "
-        "change any mark until you go on. There are no wrong answers.",
+        "and mark its quality anywhere along its scale. Play them in any order and as often as you like: a "
+        "click or a letter stops a replay. Change any mark until you go on. There are no wrong answers.",
         grades_reference=True,
         one_observer=True,
         browsed=True,

@@ -74,6 +74,7 @@ class Method:
     marks: tuple[str, ...] = ("",)  # the label of each mark in one vote
     labels: tuple[str, ...] = ()  # what observers call the first and the second picture
     session_minutes: tuple[int, int] = (0, SESSION_MINUTES)  # the least and the most
+    usual_minutes: int | None = None  # a shorter limit that is unconfirmed, and so only a default
     still_timeline: tuple[Phase, ...] | None = None
     grades_reference: bool = True  # whether the reference is among the conditions voted on
     one_observer: bool = False  # whether the observer drives the picture, and so must watch alone

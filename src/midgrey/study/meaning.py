@@ -35,7 +35,7 @@ def meaning_of(study: Study, *, archived: bool = False) -> dict[str, str]:
         "plan": None,
         "pairs": None,
         "panel": {"rotate", "displays"},
-        "timing": {"grey", "still"},
+        "timing": {"title", "grey", "still"},
         "playout": {"grey_level"},
         "wording": {"question", "grades"},
     }

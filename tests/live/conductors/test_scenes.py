@@ -15,6 +15,7 @@ from midgrey.study.planning.planner import make_plan
 from midgrey.study.planning.sessions import Length
 from midgrey.study.results.faulty import counted_votes
 from midgrey.study.store import Store
+from midgrey.study.store.records import PlayedPicture
 
 JERKY, WORSE = replace(SOUND, frames_presented=48), replace(SOUND, frames_presented=30)
 
@@ -28,8 +29,8 @@ def store(tmp_path):
 class Browser(Rig):
     """Two sources, each with versions A and B."""
 
-    def __init__(self, store, faulty="repeat", training=0):
-        keys = {"plan": {"dummies": 0, "training": training}, "playout": {"faulty": faulty}}
+    def __init__(self, store, faulty="repeat", training=0, **plan):
+        keys = {"plan": {"dummies": 0, "training": training, **plan}, "playout": {"faulty": faulty}}
         super().__init__(store, "samviq", ("test",) * 2, panel={"observers": 2}, **keys)
         study, _, manifest = self.parts
         plan = make_plan(study, {source.name: Length(2) for source in study.sources})
@@ -108,6 +109,7 @@ def test_marks_outlive_a_server_that_dies_in_a_replay(store):
         ("repeat", [JERKY, SOUND, 60], 60, True, (60,)),
         ("repeat", [SOUND, 60, JERKY], 60, False, (60,)),
         ("repeat", [SOUND, 60, JERKY, SOUND, 50], 50, True, (50,)),
+        ("repeat", [SOUND, JERKY, JERKY, 50], 50, True, (50,)),
         ("repeat", [JERKY, JERKY, 30, WORSE, 20], 20, True, (20, "faulty")),
         ("repeat", [JERKY, JERKY, 30, SOUND], None, True, ("faulty",)),
         ("exclude", [JERKY, JERKY, 30], 30, True, ("faulty",)),
@@ -123,6 +125,27 @@ def test_a_faulty_play_is_logged_and_no_mark_on_it_passes_for_sound(
     assert (rig.versions("mark")[1], bool(rig.versions("ballot")[1])) == (shown, open_)
     assert rig.counted().get(1) == counted
     assert sum(bool(each.fault) for each in store.showings()) == sum(s in (JERKY, WORSE) for s in steps)
+
+
+@pytest.mark.parametrize(
+    ("whole_first", "earlier", "stops"),
+    [(True, [], False), (True, [JERKY, JERKY], False), (True, [SOUND], True), (False, [], True)],
+)
+def test_a_play_can_be_stopped_once_its_version_was_seen_whole(store, whole_first, earlier, stops):
+    rig = Browser(store, whole_first=whole_first)
+    conductor, scene = rig.conductor, rig.conductor.scene
+    for picture in earlier:
+        rig.watch(1, picture)
+    conductor.play(scene, 1)
+    conductor.stop(scene)  # the second half of a double tap
+    assert not conductor.playing.stopped
+    conductor.player_began(conductor.playing.id, 0)
+    conductor.play(scene, 2)
+    assert rig.views.stage()["showing"]["stopped"] == stops
+    rig.play(PlayedPicture(10, 10, 0.4, 0.4) if stops else SOUND)
+    assert rig.views.handset(1)["scene"]["playing"] == (2 if stops else None)
+    rig.mark(1, 60)
+    assert rig.counted() == {1: (60,)}
 
 
 def test_the_operator_skips_and_repeats_whole_scenes_after_the_practice(store):

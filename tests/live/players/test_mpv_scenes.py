@@ -10,11 +10,13 @@ from support.live.studies import prepared
 from support.live.xvfb import virtual_screen
 
 import midgrey
+from midgrey.study.store import Store
 
 GREY = 73
 SETTINGS = """method = "samviq"
 panel = { observers = 1 }
 plan = { dummies = 0, training = 0 }
+timing = { title = 0.2 }
 playout = { faulty = "keep" }"""
 
 
@@ -40,7 +42,14 @@ def test_each_letter_brings_its_own_picture_and_takes_its_own_mark(tmp_path):
                 time.sleep(0.02)
             view = handset.until(lambda view: view["scene"]["playing"] is None)
             assert handset.vote(view["scene"]["versions"][version]["ballot"], shade / 4)["type"] == "ack"
+        handset.send("play", scene=key, version=1)
+        handset.until(lambda view: view["scene"]["stoppable"])
+        handset.send("stop", scene=key)
+        handset.until(lambda view: view["scene"]["playing"] is None)
+        assert abs(int(screen.pixels()[70, 135, 0]) - GREY) < 3
         handset.send("next", scene=key)
         handset.until(lambda view: view["state"] == "finished")
     scores = {row.condition: row.score for row in midgrey.analyse(tmp_path).stimuli}
     assert scores == pytest.approx({"reference": 50, "dark": 5}, abs=1)
+    with Store.read(tmp_path) as store:
+        assert [each.pictures[0].frames_expected < 15 for each in store.showings()] == [False, False, True]

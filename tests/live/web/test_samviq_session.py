@@ -13,10 +13,12 @@ from support.live.studies import prepared
 
 import midgrey
 from midgrey.live.views.phrases import PHRASES
+from midgrey.study.store import Store
 
 SETTINGS = """method = "samviq"
 panel = { observers = 2 }
 plan = { dummies = 0, training = 0 }
+timing = { title = 0.05 }
 playout = { faulty = "keep" }"""
 BRIGHT, DARK = 200, 20
 MARKS = [{BRIGHT: 90, DARK: 30}, {BRIGHT: 70, DARK: 40}]  # each observer's, by the shade that they saw
@@ -34,14 +36,14 @@ EYES = """() => {
 }"""
 
 
-def write_material(folder):
+def write_material(folder, count=5, settings=SETTINGS):
     (folder / "dark").mkdir()
     for place, shade in ((folder, BRIGHT), (folder / "dark", DARK)):
-        frames = np.full((5, 3, 48, 64), [[[shade]], [[128]], [[128]]])
+        frames = np.full((count, 3, 48, 64), [[[shade]], [[128]], [[128]]])
         if shade == BRIGHT:  # so that its file is the longer
-            frames[:, 0, :8] = np.random.default_rng(1).integers(0, 255, (5, 8, 64))
+            frames[:, 0, :8] = np.random.default_rng(1).integers(0, 255, (count, 8, 64))
         write_clip(place / "harbour.mkv", list(frames), 10, full=True)
-    write_study(folder, SETTINGS, 'name = "dark"\nfiles = "dark/{source}.mkv"')
+    write_study(folder, settings, 'name = "dark"\nfiles = "dark/{source}.mkv"')
 
 
 def watch(stage, controls, label):
@@ -76,6 +78,9 @@ def test_a_blind_panel_revises_outlives_a_kill_and_is_scored_as_by_hand(browser,
         mark(handset, "A", 50)
         expect(stage.get_by_role("slider", name="A", exact=True)).to_have_attribute("aria-valuenow", "50")
         expect(handset.get_by_role("button", name="Next clip")).to_be_disabled()
+        await_text(handset, "Still to mark: B")
+        await_text(pages.console, "marked 1 of the 2 versions")
+        await_text(pages.console, "0 of 1 trial done")
 
         server.kill()
         server.start()
@@ -111,3 +116,19 @@ def test_a_blind_panel_revises_outlives_a_kill_and_is_scored_as_by_hand(browser,
     midgrey.write_report(tmp_path, tmp_path / "report.html")
     report = (tmp_path / "report.html").read_text("utf-8")
     assert all(words in report for words in ("SAMVIQ", "80.0", "35.0", "frames of 5 showings"))
+
+
+def test_a_play_gives_way_to_another_letter_or_a_click(browser, tmp_path):
+    write_material(tmp_path, 200, SETTINGS.replace("training = 0", "training = 0, whole_first = false"))
+    with Server(prepared(tmp_path)) as server, room(browser, server) as pages:
+        stage, (handset,) = pages.stage, pages.handsets
+        handset.get_by_role("button", name="Start").click()
+        for label in "AB":
+            handset.get_by_role("button", name=f"Play {label}").click()
+            await_text(pages.console, f"Trial 1 {label}")
+            await_text(handset, PHRASES["stop"])
+        stage.mouse.click(5, 5)
+        mark(stage, "B", 40)
+    with Store.read(tmp_path) as store:
+        plays = [(each.trial, each.pictures[0].frames_expected < 200) for each in store.showings()]
+    assert plays == [(1, True), (2, True)]

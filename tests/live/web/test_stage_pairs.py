@@ -1,5 +1,7 @@
 """Pairs on the stage: side by side in frame lock, and named when in sequence."""
 
+import time
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -84,6 +86,7 @@ def test_the_first_picture_is_named_before_it_plays(browser, site):
     address, media = site
     phases = [{"show": "first", "seconds": 0.1, "label": "A"}, {"show": "vote", "seconds": 1, "label": ""}]
     with open_stage(browser, address) as stage:
-        stage.show(showing={"id": "named", "phases": phases, "media": [media["left"]], "decided": False})
+        began = time.monotonic()
+        stage.show(showing={"id": "named", "phases": phases, "media": [media["left"]], "title": 1.5})
         stage.page.get_by_role("heading", name="A", exact=True).wait_for(timeout=5000)
-        assert stage.last("played", "failed")["type"] == "played"
+        assert stage.last("played", "failed")["type"] == "played" and time.monotonic() - began > 1.5

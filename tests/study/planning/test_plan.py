@@ -1,5 +1,4 @@
 from collections import Counter
-from importlib.resources import files
 from itertools import pairwise
 
 import pytest
@@ -9,7 +8,6 @@ from support.designs import design, graded
 
 from midgrey.errors import MidgreyError
 from midgrey.study.planning.planner import make_plan
-from midgrey.study.planning.sessions import TITLE_SECONDS
 
 RATINGS = [("dsis", 1), ("dsis", 2), ("dscqs", 1), ("dscqs", 2), ("acr", 1), ("acr-hr", 1)]
 
@@ -114,11 +112,6 @@ def test_the_second_that_names_picture_a_cannot_take_a_session_past_its_limit():
     keys = {"seconds": (10, 10), "conditions": 13, "panel": {"observers": 1}}
     assert [s.minutes for s in make_plan(*design(("dscqs", 2), **keys)).sessions] == [29.97]
     assert len(make_plan(*design(("dscqs", 2), **keys, training=1, plan={"dummies": 4})).sessions) == 2
-
-
-def test_the_stage_names_picture_a_for_as_long_as_is_planned():
-    script = (files("midgrey.live") / "web" / "stage" / "showing.js").read_text("utf-8")
-    assert f"const NAME_MS = {1000 * TITLE_SECONDS};" in script
 
 
 def test_a_long_test_is_split_into_the_fewest_even_sessions():

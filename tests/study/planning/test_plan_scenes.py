@@ -61,6 +61,20 @@ def test_the_hidden_reference_is_as_likely_under_one_letter_as_another():
     assert sorted(letters) == list("ABCD") and chisquare(list(letters.values())).pvalue > 0.01
 
 
+def test_without_reshuffling_an_observer_keeps_their_letters_and_is_warned_of():
+    plan = planned(observers=6, reshuffle=False)
+    orders = [
+        {
+            tuple(trial.condition for trial in scene)
+            for scene in scenes(session)
+            if scene[1].kind != "training"
+        }
+        for session in plan.sessions
+    ]
+    assert {len(own) for own in orders} == {1} and len(set.union(*orders)) > 1
+    assert "which letter hides the reference" in plan.warnings[0]
+
+
 def test_every_scene_of_a_shared_test_hides_the_reference():
     for session in planned(sources=4, conditions=8, observers=4, parts=2).sessions:
         for _, *lettered in scenes(session):

@@ -102,7 +102,7 @@ class Stage(Script):
     def begin(self, media, *shows, seconds=0.3):
         self.heard.clear()
         phases = [{"show": show, "seconds": seconds, "label": ""} for show in (*shows, "vote")]
-        self.show(showing={"id": next(_ids), "phases": phases, "media": media, "decided": False})
+        self.show(showing={"id": next(_ids), "phases": phases, "media": media, "title": 1, "decided": False})
 
     def last(self, *types):
         """Waits for a command of one of these types, and gives the latest."""

@@ -18,7 +18,7 @@ from midgrey.live.session.refusal import RefusalError
 from midgrey.study.file.model import Study
 from midgrey.study.planning.sessions import Plan
 from midgrey.study.store.file import StoreWriteError
-from midgrey.study.store.records import Note, PlayedPicture
+from midgrey.study.store.records import Marks, Note, PlayedPicture
 
 LOOK_UP_SECONDS = 1.5  # after the last vote, for eyes to go from the handset back to the screen
 
@@ -157,7 +157,7 @@ class Conductor(Core):
 
     # The observers
 
-    def vote(self, seat: int | None, key: str, vote_id: str, marks: tuple[float, ...]) -> bool:
+    def vote(self, seat: int | None, key: str, vote_id: str, marks: Marks) -> bool:
         """True once the vote is on disk, False if it cannot be yet. `seat` is None for the stage."""
         try:
             late = self.ledger.cast(seat, key, vote_id, marks)

@@ -21,6 +21,10 @@ from midgrey.study.store.records import Headway, PlayedPicture, Showing
 
 
 class SceneConductor(Conductor):
+    _instead: tuple[str, int] | None = (
+        None  # a play that was stopped, and the position called for in its place
+    )
+
     # What is going on
 
     @property
@@ -42,6 +46,15 @@ class SceneConductor(Conductor):
             return super().labels
         return self.name_of(self.playing.cue.trial), ""  # a player announces a label only if it is one of two
 
+    @property
+    def stoppable(self) -> bool:
+        """Whether the observer may end this play. Not before its picture, or a double tap would."""
+        playing = self.playing
+        if not playing or self.aside or playing.phase < 0:
+            return False
+        seen = (each.sound for each in versions_on_view(self.ledger) if each.trial == playing.cue.trial)
+        return not self.study.plan.whole_first or any(seen)
+
     def name_of(self, trial: int) -> str:
         """What the observer calls a version."""
         letter = self.session.trials[trial].letter
@@ -59,9 +72,13 @@ class SceneConductor(Conductor):
     # The observer
 
     def play(self, scene: str, position: int) -> None:
-        """`position` counts from the named reference."""
-        trials = self.session.scene_of(self.headway.queue[0]) if self._awaits(scene) else ()
+        """`position` counts from the named reference. A version that is playing gives way, if it may."""
+        trials = self.session.scene_of(self.headway.queue[0]) if self._is_open(scene) else ()
         if position >= len(trials):
+            return
+        if playing := self.playing:
+            if playing.cue.trial != trials[position] and self.stoppable:
+                playing.stopped, self._instead = True, (playing.id, position)
             return
         cue = make_cue(self.study, self.manifest, trials[position], self.session.trials[trials[position]])
         if objection := self.guard.objection(cue.stimuli):
@@ -70,17 +87,21 @@ class SceneConductor(Conductor):
             self.playing = Playing(secrets.token_urlsafe(9), cue, timestamp())
             self._deadline = self.now() + PATIENCE_SECONDS
 
+    def stop(self, scene: str) -> None:
+        if self.playing and self._is_open(scene) and self.stoppable:
+            self.playing.stopped = True
+
     def leave(self, scene: str) -> None:
-        if not self._awaits(scene):
+        if self.playing or not self._is_open(scene):
             return
         if any(version.wanting for version in versions_on_view(self.ledger)):
             raise RefusalError("Mark every version first.")
         with self._writing():
             self._go_on()
 
-    def _awaits(self, scene: str) -> bool:
+    def _is_open(self, scene: str) -> bool:
         """A second tap may arrive after the first has been obeyed."""
-        return self.state == "running" and not self.playing and scene == self.scene
+        return self.state == "running" and scene == self.scene
 
     # The operator
 
@@ -117,6 +138,8 @@ class SceneConductor(Conductor):
                 if self.session.trials[played.trial].letter != NAMED:
                     self._issue(played.trial, played.turn)
             self._play()
+            if self._instead and self._instead[0] == showing:
+                self.play(self.scene, self._instead[1])
 
     # Steps
 

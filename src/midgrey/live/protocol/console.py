@@ -74,15 +74,22 @@ class ShowingRow(TypedDict):
 class TrialRow(TypedDict):
     index: int  # from 0
     name: NotRequired[str]  # of a lettered version, such as "Trial 2 C"
+    scene: NotRequired[str]  # what the observer calls all its source's versions, such as "Trial 2"
+    named: NotRequired[bool]  # whether it is their named reference, which is not marked
     kind: Literal["training", "dummy", "test"]
     source: str
     condition: str
     status: Literal["to come", "current", "done", "again"]  # again: queued to be shown again
     votes: int
     missed: int
-    faulty: bool  # its latest showing was
+    faulty: bool  # its latest showing was or, of a version, the play that its mark rests on
     showings: list[ShowingRow]
     notes: list[str]
+
+
+class VersionCount(TypedDict):
+    marked: int
+    total: int
 
 
 class ScreenView(TypedDict):
@@ -196,6 +203,7 @@ class ConsoleView(TypedDict):
     trial: int | None  # index of the current trial
     phase: str | None  # the `show` of the current phase
     overdue: bool  # the time to vote is up and the session waits for a seat
+    versions: NotRequired[VersionCount]  # of the source that is being browsed
     trials: list[TrialRow]
     actions: list[str]  # the `type` of each command of the conductor's that would be accepted now
 

@@ -23,6 +23,7 @@ class Words(TypedDict):
     question: str
     scale: ScaleView
     marks: list[str]  # a label for each mark in one vote: [""] or ["A", "B"]
+    apart: bool  # whether each of those scores a picture of its own, and so counts without the others
     phrases: dict[str, str]  # views/phrases.py, with the study's replacements; fill in {name} on the page
 
 
@@ -36,12 +37,12 @@ class Position(TypedDict):
 
 class Ballot(TypedDict):
     key: str  # opaque; a new key is a new, blank ballot
-    marks: list[float] | None  # what is stored for it; the observer may vote again while it is open
+    marks: list[float | None] | None  # what is stored for it; the observer may vote again while it is open
 
 
 class VersionView(TypedDict):
     label: str
-    played: bool  # to its end; if it still has no ballot, the play was faulty
+    played: bool  # if it still has no ballot, the play was faulty
     ballot: str | None  # the key for a `Vote` of one mark, while it may be marked; a play may renew it
     mark: float | None  # as stored
 
@@ -52,6 +53,7 @@ class SceneView(TypedDict):
     key: str  # a new key is a new scene
     versions: list[VersionView]  # the first is the named reference, which is never marked
     playing: int | None  # index into those
+    stoppable: bool  # whether `Stop` or `Play` would end that play
 
 
 class ConsentView(TypedDict):
@@ -131,7 +133,8 @@ class Vote(Command):
     type: Literal["vote"]
     id: Key  # random, made by the page; a changed vote has a new one
     key: Key  # the ballot's
-    marks: tuple[Annotated[float, Field(strict=True)], ...] = Field(max_length=8)
+    # A mark may be blank once its trial is over, if the words' `apart` is true.
+    marks: tuple[Annotated[float, Field(strict=True)] | None, ...] = Field(max_length=8)
 
 
 class Answer(Command):
@@ -150,11 +153,16 @@ class Switch(Command):
 
 
 class Play(Command):
-    """Ignored while another version plays, as is `Next`."""
+    """Ignored while a version plays that cannot be stopped."""
 
     type: Literal["play"]
     scene: Key
     version: int = Field(ge=0)
+
+
+class Stop(Command):
+    type: Literal["stop"]
+    scene: Key
 
 
 class Next(Command):
@@ -164,4 +172,4 @@ class Next(Command):
     scene: Key
 
 
-HandsetCommand = Vote | Answer | Switch | Play | Next | Start | Sync | Track
+HandsetCommand = Vote | Answer | Switch | Play | Stop | Next | Start | Sync | Track

@@ -35,7 +35,9 @@ class ShowingView(TypedDict):
     id: str
     phases: list[PhaseView]
     media: list[Media]  # `first` plays media[0], `second` media[1], `both` the two from left to right
+    title: float  # seconds for which the grey names the first picture, if it has a label
     decided: bool
+    stopped: bool  # end the picture now, and report it as far as it got
     names: NotRequired[list[str]]  # of the sides, where the operator switches and nobody votes
 
 

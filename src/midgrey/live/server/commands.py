@@ -151,6 +151,8 @@ class Commands:
                 conductor.switch(command.side)
             case handset.Play() if seated and isinstance(conductor, SceneConductor):
                 conductor.play(command.scene, command.version)
+            case handset.Stop() if seated and isinstance(conductor, SceneConductor):
+                conductor.stop(command.scene)
             case handset.Next() if seated and isinstance(conductor, SceneConductor):
                 conductor.leave(command.scene)
             case stage.Screen():

@@ -40,7 +40,9 @@ class Reception:
                 ):
                     self._turn_away(phone, command.key)
                     return continuous.Kept(type="kept", id=command.id, refusal=reason)
-            case common.Start() | handset.Switch() | handset.Play() | handset.Next() if obstacle:
+            case common.Start() | handset.Switch() | handset.Play() | handset.Stop() | handset.Next() if (
+                obstacle
+            ):
                 return common.Refused(type="refused", message=reason)
         return None
 

@@ -29,6 +29,7 @@ class Playing:
     time: str  # when it was called for, ISO 8601
     phase: int = -1  # -1 while the player loads
     side: int = 0  # the observer's choice in a `switch` phase
+    stopped: bool = False  # the observer has seen enough: end the picture, and report it as far as it got
 
 
 def make_cue(study: Study, manifest: Manifest, index: int, trial: Trial) -> Cue:

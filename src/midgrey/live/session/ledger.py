@@ -13,7 +13,7 @@ from midgrey.live.session.roster import Roster
 from midgrey.study.file.model import Study
 from midgrey.study.planning.sessions import Plan, Session
 from midgrey.study.store import Store
-from midgrey.study.store.records import Ballot, Headway, Showing
+from midgrey.study.store.records import Ballot, Headway, Marks, Showing
 
 
 def timestamp() -> str:
@@ -85,17 +85,27 @@ class Ledger:
             self.store.keep_headway(self.session, headway)
         self.adopt(headway)
 
-    def cast(self, seat: int | None, key: str, vote_id: str, marks: tuple[float, ...]) -> bool:
+    def cast(self, seat: int | None, key: str, vote_id: str, marks: Marks) -> bool:
         """Store a vote on a ballot of any session and turn. True if it came late."""
         ballot, method = self.store.ballot(key), self.study.method
         if ballot is None or seat not in (None, ballot.seat):
             raise RefusalError("That ballot does not belong to this seat.")
-        if len(marks) != len(method.marks) or not all(map(method.scale.holds, marks)):
+        given = [mark for mark in marks if mark is not None]
+        if len(marks) != len(method.marks) or not given or not all(map(method.scale.holds, given)):
             raise RefusalError("Those marks are not on the scale.")
         late = ballot.turn < self.headways[ballot.session].turn
+        if len(given) < len(marks) and not (method.marks_each and late and self._adds(ballot, marks)):
+            raise RefusalError("A mark is missing.")
         self.store.cast(key, vote_id, marks, timestamp(), late=late)
         self.marks = self.store.marks(self.session.name, self.headway.turn)
         return late
+
+    def _adds(self, ballot: Ballot, marks: Marks) -> bool:
+        """Whether a vote with a blank would take the place of no other. It may be sent twice."""
+        own = (
+            v for v in self.store.votes(ballot.session) if (v.trial, v.place) == (ballot.trial, ballot.place)
+        )
+        return all(vote.marks in ((), marks) for vote in own)
 
     def closed(self, fixed: int = 0) -> Headway:
         """Once the current trial is done with. A repeat of it comes after the next `fixed` trials."""

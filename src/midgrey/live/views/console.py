@@ -1,5 +1,6 @@
 """What the operator's page is told."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Container
 from contextlib import suppress
@@ -26,11 +27,12 @@ from midgrey.live.protocol.console import (
     StimulusRow,
     TrialRow,
 )
+from midgrey.live.session.scene import versions_on_view
 from midgrey.live.views.observers import words_of
 from midgrey.live.views.people import observer_rows
 from midgrey.study.file.editing import Draft
 from midgrey.study.planning.seating import position_name
-from midgrey.study.planning.sessions import Session
+from midgrey.study.planning.sessions import NAMED, Session
 from midgrey.study.preparation.manifest import Stimulus
 from midgrey.units import format_bitrate
 
@@ -73,7 +75,7 @@ def console_view(
         }
         for seat in conductor.ledger.roster.seats
     ]
-    return {
+    view: ConsoleView = {
         "type": "view",
         "title": conductor.study.title,
         "method": conductor.study.method.title,
@@ -110,6 +112,12 @@ def console_view(
         "trials": _trial_rows(conductor),
         "actions": conductor.actions(),
     }
+    if conductor.study.method.browsed and conductor.trial is not None:
+        wanting = [each.wanting for each in versions_on_view(conductor.ledger)[1:]]
+        view["versions"] = {"marked": wanting.count(False), "total": len(wanting)}
+        for row in seats:
+            row["voted"] = row["place"] is not None and not any(wanting)
+    return view
 
 
 def _readings(draft: Draft | None, display: str | None) -> dict[str, object]:
@@ -185,13 +193,15 @@ def _session_row(conductor: Conductor, session: Session) -> SessionRow:
     status: Literal["new", "begun", "finished", "ended"] = "new"
     if headway:
         status = "ended" if headway.ended else "begun" if headway.queue else "finished"
+    # To its observer, all of a source's versions are one trial.
+    starts = [at for at, trial in enumerate(session.trials) if trial.letter in ("", NAMED)]
     return {
         "name": session.name,
         "observers": [conductor.ledger.roster.observers[place].code for place in session.observers],
         "display": session.display,
         "minutes": session.minutes,
-        "trials": len(session.trials),
-        "done": headway.reached if headway else 0,
+        "trials": len(starts),
+        "done": bisect_left(starts, headway.reached) if headway else 0,
         "status": status,
     }
 
@@ -239,6 +249,18 @@ def _trial_rows(conductor: Conductor) -> list[TrialRow]:
         }
         for index, trial in enumerate(session.trials)
     ]
-    for row in rows if conductor.study.method.browsed else ():
-        row["name"] = session.trial_name(row["index"])
+    if conductor.study.method.browsed:
+        _as_versions(conductor, rows)
     return rows
+
+
+def _as_versions(conductor: Conductor, rows: list[TrialRow]) -> None:
+    """A faulty replay does no harm to a mark that was given on a sound play."""
+    session, store = conductor.session, conductor.store
+    plays = [each for each in store.showings(session.name) if each.pictures]
+    faults = {each.turn: each.fault is not None for each in plays}
+    marked = {vote.trial: faults.get(vote.turn, False) for vote in store.votes(session.name) if vote.marks}
+    for row, trial in zip(rows, session.trials, strict=True):
+        row["name"] = name = session.trial_name(row["index"])
+        row["scene"], row["named"] = name.removesuffix(f" {trial.letter}"), trial.letter == NAMED
+        row["faulty"] = marked.get(row["index"], row["faulty"])

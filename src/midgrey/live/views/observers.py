@@ -20,6 +20,7 @@ from midgrey.standards.methods import Phase
 from midgrey.standards.scales import CHOICE
 from midgrey.study.file.model import Study
 from midgrey.study.planning.seating import position_name
+from midgrey.study.planning.sessions import title_seconds
 from midgrey.study.preparation.manifest import Manifest, Stimulus
 from midgrey.study.store.records import Headway
 from midgrey.study.wording import asked
@@ -46,6 +47,7 @@ def words_of(study: Study, manifest: Manifest | None = None) -> Words:
             "numbered": not choice,
         },
         "marks": list(method.marks),
+        "apart": method.marks_each,
         "phrases": PHRASES | wording.phrases,
     }
 
@@ -218,7 +220,9 @@ class ObserverViews:
                 for phase in playing.cue.phases
             ],
             "media": self._cue_media(playing.cue),
+            "title": title_seconds(self._conductor.study),
             "decided": self._conductor.decided,
+            "stopped": playing.stopped,
         }
         if aside := self._conductor.aside:
             showing["names"] = list(aside.labels)

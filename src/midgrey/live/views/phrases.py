@@ -27,6 +27,8 @@ PHRASES: dict[str, str] = {
     "original": NAMED,
     "play": "Play {label}",
     "play_first": "Press a letter to play it, then mark its scale.",
+    "to_mark": "Still to mark: {labels}",
+    "stop": "Press its button again to stop it.",
     "play_again": "That did not play smoothly. Please play it again before you mark it.",
     "revise": "You can change any mark until you go on.",
     "next": "Next clip",

@@ -20,4 +20,5 @@ def scene_view(conductor: SceneConductor) -> SceneView:
             for each in versions
         ],
         "playing": None if now is None else now - versions[0].trial,
+        "stoppable": conductor.stoppable,
     }

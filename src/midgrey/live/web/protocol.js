@@ -7,7 +7,7 @@
  * @typedef {{training: boolean, number: number, total: number}} Position
  * @typedef {{key: string, marks: number[] | null}} Ballot
  * @typedef {{label: string, played: boolean, ballot: string | null, mark: number | null}} VersionView
- * @typedef {{key: string, versions: VersionView[], playing: number | null}} SceneView
+ * @typedef {{key: string, versions: VersionView[], playing: number | null, stoppable: boolean}} SceneView
  */
 
 /**
@@ -17,6 +17,7 @@
  * @property {string} question
  * @property {ScaleView} scale
  * @property {string[]} marks
+ * @property {boolean} apart
  * @property {Record<string, string>} phrases
  */
 
@@ -51,7 +52,7 @@
 /**
  * @typedef {{url: string, width: number, height: number, frames: number, rate: number, still: boolean, sound: boolean}} Media
  * @typedef {{show: Show, seconds: number, label: string}} PhaseView
- * @typedef {{id: string, phases: PhaseView[], media: Media[], decided: boolean, names?: string[]}} ShowingView
+ * @typedef {{id: string, phases: PhaseView[], media: Media[], title: number, decided: boolean, stopped: boolean, names?: string[]}} ShowingView
  * @typedef {{id: string, segments: Media[]}} RunView
  * @typedef {{id: string, media: Media}} PatternView
  * @typedef {ObserverView & {grey: number, showing: ShowingView | null, run: RunView | null, pattern: PatternView | null, preload: Media[], formats: Media[], side_by_side: boolean}} StageView
@@ -111,6 +112,8 @@
  * @typedef {object} TrialRow
  * @property {number} index
  * @property {string} [name]
+ * @property {string} [scene]
+ * @property {boolean} [named]
  * @property {"training" | "dummy" | "test"} kind
  * @property {string} source
  * @property {string} condition
@@ -182,11 +185,12 @@
  * @property {Show | null} phase
  * @property {boolean} overdue
  * @property {TrialRow[]} trials
+ * @property {{marked: number, total: number}} [versions]
  * @property {string[]} actions
  */
 
 /**
- * @typedef {{type: "vote", id: string, key: string, marks: number[]}} Vote
+ * @typedef {{type: "vote", id: string, key: string, marks: (number | null)[]}} Vote
  * @typedef {Vote
  *   | Answer
  *   | Track
@@ -195,7 +199,7 @@
  *   | {type: "segment", run: string, segment: number, picture: Measured}
  *   | {type: "switch", side: number}
  *   | {type: "play", scene: string, version: number}
- *   | {type: "next", scene: string}
+ *   | {type: "stop" | "next", scene: string}
  *   | {type: "start" | "pause" | "skip" | "end" | "preflight" | "stop" | "train" | "add_place"}
  *   | {type: "inspect", source: string, condition: string, flip: boolean}
  *   | {type: "screen"} & ScreenView

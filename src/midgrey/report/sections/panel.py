@@ -15,9 +15,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
     rows = []
     if subject.record:
         study = subject.record.study
-        rows.append(
-            ("Planned", f"A panel of {study.panel.observers}, watching up to {study.seats} at a time")
-        )
+        together = "one" if study.seats == 1 or study.method.one_observer else f"up to {study.seats}"
+        rows.append(("Planned", f"A panel of {study.panel.observers}, watching {together} at a time"))
         if subject.record.withdrawn:
             rows.append(("Withdrawn", f"{subject.record.withdrawn}, whose data were erased"))
     if left_out := analysis.settings.excluded:

@@ -85,6 +85,8 @@ def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:
                 "One trial",
                 ", ".join(_step(name, [line[i][1] for line in alike]) for i, name in enumerate(steps)),
             )
+    if study.method.labels or study.method.browsed:
+        yield "Before the first picture", _step("Its name on grey for", [study.timing.title])
     grey = (
         "None: segments run on"
         if study.method.continuous
@@ -119,11 +121,14 @@ def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:
 
 def _browsing(record: StudyRecord) -> str:
     letters = {trial.letter for session in record.plan.sessions for trial in session.trials} - {NAMED}
+    rules = record.study.plan
     return (
         f"A named reference and up to {len(letters)} lettered versions, among them a hidden reference, "
-        "played and marked in any order. Each is a trial, seen whole before its first mark; the last mark "
-        "counts. The letters are shuffled for each source and observer. These rules are not confirmed "
-        "against BT.1788, and no conformance to it is claimed."
+        "played and marked in any order. Below, each version counts as a trial. "
+        + ("It is seen whole before its first mark, and a replay" if rules.whole_first else "Any play")
+        + " can be stopped. The last mark counts. The letters are shuffled "
+        + ("for each source and observer." if rules.reshuffle else "once for each observer.")
+        + " These rules are not confirmed against BT.1788, and no conformance to it is claimed."
     )
 
 

@@ -27,7 +27,10 @@ class Planning(Table):
     fill: bool | None = None  # repeat pairings to fill a continuous session; by default if they conform
     parts: int = Field(1, ge=1, le=1000)  # share the test out: each observer sees one, and the common set
     common: tuple[str, ...] | None = None  # conditions or stimuli that every part holds; by default a spread
-    versions: int = Field(10, ge=2, le=26)  # of a source, that an observer can browse; the 10 is unconfirmed
+    # Where a source's versions are browsed. These rules are unconfirmed.
+    versions: int = Field(10, ge=2, le=26)  # more of one source draw a warning
+    whole_first: bool = True  # a version must play to its end before it is marked or stopped
+    reshuffle: bool = True  # letters are drawn for each source, and not once for each observer
 
 
 class Pairs(Table):
@@ -48,6 +51,7 @@ class ExpertRules(Table):
 class Timing(Table):
     """In seconds."""
 
+    title: float = Field(1, ge=0, le=60)  # the grey that opens a trial, and names its first picture
     grey: float = Field(bt500.GREY_SECONDS, ge=0, le=60)
     vote: float | None = Field(None, gt=0, le=600)  # by default the method's
     still: float | None = Field(None, gt=0, le=600)  # one showing of a still picture

@@ -166,12 +166,13 @@ class Study(Table):
             for name in (name for name in named if name not in sources):
                 raise ValueError(f'`{key}` names "{name}", which is no source.\n{suggest(name, sources)}')
         for each in self.conditions:
-            paths = [each.for_source(name).bitstream for name in sources if each.covers(name)]
-            for path in (p for p in paths if p and "{source}" not in p and paths.count(p) > 1):
-                raise ValueError(
-                    f'bitstream = "{path}" names one file for every source.\n'
-                    'Put {source} where the source\'s name goes, as in "vendor/{source}.bin".'
-                )
+            for key, ending in (("files", "mp4"), ("bitstream", "bin")):
+                paths = [getattr(each.for_source(name), key) for name in sources if each.covers(name)]
+                for path in (p for p in paths if p and "{source}" not in p and paths.count(p) > 1):
+                    raise ValueError(
+                        f'{key} = "{path}" names one file for every source.\n'
+                        f'Put {{source}} where the source\'s name goes, as in "vendor/{{source}}.{ending}".'
+                    )
             if each.name == self.reference and not all(map(each.covers, sources)):
                 raise ValueError(f'the reference, "{each.name}", lacks a source.\nEvery source needs one.')
         names = Counter(f"{s.name}/{c}" for s in self.sources for c in self.graded_conditions)
@@ -245,7 +246,7 @@ class Study(Table):
     @property
     def session_minutes(self) -> float:
         """The longest that a session may last."""
-        return self.plan.session_minutes or self.method.session_minutes[1]
+        return self.plan.session_minutes or self.method.usual_minutes or self.method.session_minutes[1]
 
     @property
     def seats(self) -> int:

@@ -11,6 +11,7 @@ from midgrey.progress import SILENT, Progress
 from midgrey.study.file.model import Study
 from midgrey.study.paper.book import CODE, PLAN, SHEET, mark_headings, what_to_type
 from midgrey.study.paper.sheets import SCALE_MM, Sheet, grades, numbers
+from midgrey.study.store.records import Marks
 from midgrey.text import as_utf8, listed
 from midgrey.votes import limits
 from midgrey.votes.files.containers import workbook_sheets
@@ -56,7 +57,7 @@ class Typed:
 
     sheet: Sheet
     code: Cell | None
-    marks: Sequence[tuple[float, ...]] = ()  # for each trial, in the order shown; none if it was left blank
+    marks: Sequence[Marks] = ()  # for each trial, in the order shown; none if it was left blank
     cells: Sequence[str] = ()  # where each trial's marks begin
 
 
@@ -165,15 +166,13 @@ def join(
     return typed
 
 
-def _trials(
-    study: Study, sheet: Sheet, row: Row, mistakes: Mistakes
-) -> tuple[list[tuple[float, ...]], list[str]]:
+def _trials(study: Study, sheet: Sheet, row: Row, mistakes: Mistakes) -> tuple[list[Marks], list[str]]:
     filled, words = row.marks, _words(study)
     trials, places = [], []
     for number in numbers(sheet.session):
         headings = mark_headings(study, number)
         cells = [filled.pop(_fold(heading), None) for heading in headings]
-        marks = []
+        marks: list[float | None] = []
         for heading, cell in zip(headings, cells, strict=True):
             if _fold(heading) not in row.cells:
                 mistakes.add("headings", f'"{heading}" is missing.', "Put the column back, with its heading.")
@@ -182,6 +181,8 @@ def _trials(
             elif cell:
                 cause = f'"{cell.text}" is not on the scale ({sheet.name}, {heading}).'
                 mistakes.add(cell.name, cause, f"{what_to_type(study)} Leave a missed vote blank.")
+            elif any(cells) and study.method.marks_each:
+                marks.append(None)
             elif any(cells):
                 cause = f"is blank, but the trial's other mark is not ({sheet.name}, {heading})."
                 remedy = "Type both marks of a trial, or neither to count the vote as missed."
@@ -211,8 +212,7 @@ def _mark(study: Study, words: Mapping[str, float], text: str) -> float | None:
 
 
 def _doubt_units(typed: Sequence[Typed], progress: Progress) -> None:
-    low = [
-        t.sheet.name for t in typed if any(t.marks) and max(map(max, filter(None, t.marks))) <= SCALE_MM / 10
-    ]
+    given = {t.sheet.name: [mark for marks in t.marks for mark in marks if mark is not None] for t in typed}
+    low = [name for name, marks in given.items() if marks and max(marks) <= SCALE_MM / 10]
     if low:
         progress.warn(f"No mark is above 10 on {listed(low)}. Were they measured in cm instead of mm?")

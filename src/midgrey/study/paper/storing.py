@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from midgrey.progress import Progress
 from midgrey.study.file.model import Study
@@ -10,7 +10,7 @@ from midgrey.study.paper.marks import Mistakes, Typed
 from midgrey.study.paper.sheets import grades
 from midgrey.study.planning.sessions import Session
 from midgrey.study.store import Store
-from midgrey.study.store.records import Headway
+from midgrey.study.store.records import Headway, Marks
 from midgrey.text import listed
 
 REPLACE_REMEDY = "Correct the cell, or give --replace to let the typed value stand."
@@ -82,6 +82,8 @@ class _Importer:
             place = row.sheet.place
             for trial, (marks, cell) in enumerate(zip(row.marks, row.cells, strict=True)):
                 old, reached = standing.get((place, trial)), trial < headway.reached
+                if None in marks:
+                    marks = self._filled(marks, old.marks if old else (), cell)
                 if marks and not old and not (reached and place in present):
                     self.unseen[row.sheet.name] = None
                 if self._is_news(marks, old.marks if old else (), cell) or (reached and not old):
@@ -96,11 +98,17 @@ class _Importer:
             (ballot,) = (b for b in store.ballots(session.name, first + trial) if b.place == place)
             store.cast(ballot.key, _VOTE_ID, marks, _NO_TIME)
 
-    def _is_news(self, marks: tuple[float, ...], old: tuple[float, ...], cell: str) -> bool:
+    def _filled(self, marks: Marks, old: Marks, cell: str) -> Marks:
+        """A trial with one mark left blank keeps any that is stored in its place."""
+        filled = tuple(kept if mark is None else mark for mark, kept in zip_longest(marks, old))
+        (self.blank if None in filled else self.kept).append(f"the blank in the trial at {cell}")
+        return filled
+
+    def _is_news(self, marks: Marks, old: Marks, cell: str) -> bool:
         """Count a trial's marks, and say whether they are to be written."""
         if not marks:
             (self.kept if old else self.blank).append(cell)
-        elif not old:
+        elif marks != old and all(kept in (None, mark) for mark, kept in zip_longest(marks, old)):
             self.counts.stored += 1
         elif marks == old:
             self.counts.unchanged += 1
@@ -111,8 +119,7 @@ class _Importer:
             self._mistakes.add(cell, cause, REPLACE_REMEDY)
         return bool(marks) and marks != old
 
-    def _said(self, marks: tuple[float, ...]) -> str:
-        if self._study.method.scale.continuous:
-            return " and ".join(f"{mark:g}" for mark in marks)
-        typed = {box.mark: box.figure or box.word for box in grades(self._study)}
-        return " and ".join(typed.get(mark, f"{mark:g}") for mark in marks)
+    def _said(self, marks: Marks) -> str:
+        boxes = [] if self._study.method.scale.continuous else grades(self._study)
+        typed = {box.mark: box.figure or box.word for box in boxes}
+        return " and ".join("a blank" if mark is None else typed.get(mark, f"{mark:g}") for mark in marks)

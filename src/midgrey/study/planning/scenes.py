@@ -25,12 +25,16 @@ class SceneDesign:
             [source.name for source in study.sources if source.training == each] for each in (False, True)
         )
         self._most = 0  # versions in any one scene
+        self._lettering: list[str] = []  # the conditions, where an observer's letters are drawn only once
 
     def sessions(
         self, earlier: int, random: Random, part: Collection[Cell] | None
     ) -> Iterator[tuple[Trial, ...]]:
         """The trials of each session, for an observer who has been through the test `earlier` times."""
         design = self._study.plan
+        if not design.reshuffle and not earlier:
+            conditions = self._study.graded_conditions
+            self._lettering = random.sample(conditions, len(conditions))
         versions = {source: self._versions(source, part) for source in self._tested}
         versions = {source: own for source, own in versions.items() if own}
         scenes: list[list[Trial]] = []
@@ -41,9 +45,7 @@ class SceneDesign:
         opening = self._openers(versions, dummies, "dummy", scenes[0], random)
         if not earlier:
             taught = {source: self._versions(source, None) for source in self._taught}
-            practice = (
-                min(len(taught), 1) if design.training is None else design.training
-            )  # one scene will do
+            practice = min(len(taught), 1) if design.training is None else design.training  # one scene
             opening[:0] = self._openers(
                 taught or versions, practice, "training", opening or scenes[0], random
             )
@@ -57,6 +59,8 @@ class SceneDesign:
                 f"Observers compare up to {self._most} versions of a source at once, with the hidden "
                 f"reference, and `versions` under [plan] is {usual}. {_FEWER}"
             )
+        if self._lettering:
+            yield "With `reshuffle = false`, observers may learn which letter hides the reference."
 
     def _versions(self, source: str, part: Collection[Cell] | None) -> list[str]:
         """A part that holds any version of a source holds its hidden reference too."""
@@ -71,7 +75,10 @@ class SceneDesign:
             raise MidgreyError(self._study.path, cause, _FEWER)
         self._most = max(self._most, len(versions))
         named = Trial(source, REFERENCE, "dummy" if kind == "test" else kind, (REFERENCE,), letter=NAMED)
-        lettered = zip(ascii_uppercase, random.sample(versions, len(versions)), strict=False)
+        order = random.sample(versions, len(versions))
+        if self._lettering and kind != "training":  # the practice may be talked over
+            order.sort(key=self._lettering.index)
+        lettered = zip(ascii_uppercase, order, strict=False)
         return [named, *(Trial(source, name, kind, (name,), repetition, letter) for letter, name in lettered)]
 
     def _openers(

@@ -10,7 +10,6 @@ from midgrey.study.file.model import Study
 
 Kind = Literal["training", "dummy", "test"]
 
-TITLE_SECONDS = 1  # of grey that opens a trial, with its number and the first picture's letter
 HOLD_SECONDS = 10  # between the training and the test, for questions
 NAMED = "Reference"  # the letter of the trial that opens a scene; it is played, and never marked
 
@@ -175,7 +174,7 @@ def in_minutes(seconds: float) -> float:
 
 def title_seconds(study: Study) -> float:
     """Segments of a continuous session run on, and have none."""
-    return 0 if study.method.continuous else TITLE_SECONDS
+    return 0 if study.method.continuous else study.timing.title
 
 
 class Timer:

@@ -8,8 +8,9 @@ import polars as pl
 from midgrey.study.planning.sessions import Trial, stimulus_name
 from midgrey.study.results.faulty import counted_traces, counted_votes, showing_finder
 from midgrey.study.results.record import StudyRecord
-from midgrey.study.results.vote_table import VoteParts, scored, shown
+from midgrey.study.results.vote_table import VoteParts, scored, seated, shown
 from midgrey.study.store import Store
+from midgrey.study.store.records import Showing
 from midgrey.study.store.traces import sample_frame
 from midgrey.votes.table import Votes
 
@@ -24,6 +25,11 @@ def every_vote(record: StudyRecord, store: Store) -> Votes:
     else:
         frame = pl.DataFrame([*log.votes(store), *log.plays(store)], infer_schema_length=None)
     return Votes(frame, method.score_scale, method, origin=str(record.study.path))
+
+
+def _seconds(showing: Showing | None) -> float | None:
+    """Less than its picture's length if the observer stopped it."""
+    return round(showing.pictures[0].seconds_expected, 2) if showing and showing.pictures else None
 
 
 class _Log:
@@ -50,9 +56,10 @@ class _Log:
             key, showing = (vote.session, vote.turn, vote.place), seen(vote)
             reason = self._superseded(showing) if key not in turns else None
             if last.get(key) is not vote:
-                reason = "changed" if vote.marks else "missed"
+                reason = "changed"
             for part, trial, letter in parts.of(vote):
-                row = self._row(vote.session, vote.trial, vote.place, vote.seat, showing, reason, trial)
+                why = reason if part.marks else "missed"
+                row = self._row(vote.session, vote.trial, vote.place, vote.seat, showing, why, trial)
                 marks = part.marks or (None,) * (1 if letter else len(self._study.method.marks))
                 score = scored(self._study, trial, part.marks)["score"]
                 yield row | {
@@ -107,6 +114,7 @@ class _Log:
             reason = trial.kind
         elif reason is None and person.left_out is not None:
             reason = f"observer left out: {person.left_out}"
+        where = seated(self._study, session, seat) | {"profile": self._study.profile}  # keeps distances apart
         return {
             "observer": person.code,
             "stimulus": stimulus_name(trial.source, trial.condition),
@@ -114,9 +122,10 @@ class _Log:
             **shown(self._study, trial),
             "session": name,
             "shown_as": session.trial_name(index),
-            "seat": seat,
+            **{name: value for name, value in where.items() if value is not None},
             "showing": None if at is None else self._turns[at],
             "shown_at": showing and showing.time,
+            **({"seconds_played": _seconds(showing)} if self._study.method.browsed else {}),
             "fault": showing and showing.fault,
             "counted": "no" if reason else "yes",
             "why_not": reason,

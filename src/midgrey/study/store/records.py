@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Verdict = Literal["pass", "fail"]
+# One for each of the method's marks, in the order shown. If each has its own picture, one may be blank.
+Marks = tuple[float | None, ...]
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Vote:
     trial: int  # index into the session's trials
     place: str
     seat: int  # from 1
-    marks: tuple[float, ...]  # one for each of the method's marks, in the order shown
+    marks: Marks
     time: str
     late: bool = False  # it arrived after the session had moved on from its trial
     turn: int = 0  # its ballot's

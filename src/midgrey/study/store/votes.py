@@ -4,7 +4,7 @@ import json
 import secrets
 from dataclasses import astuple
 
-from midgrey.study.store.records import Ballot, Vote, standing_votes
+from midgrey.study.store.records import Ballot, Marks, Vote, standing_votes
 from midgrey.study.store.tables import Tables
 
 _NO_MARKS = "[]"
@@ -23,14 +23,12 @@ class VoteTables(Tables):
         rows = self._rows("SELECT * FROM ballot WHERE session = ? AND turn = ?", session, turn)
         return tuple(Ballot(*row) for row in rows)
 
-    def cast(
-        self, key: str, vote_id: str, marks: tuple[float, ...], time: str, *, late: bool = False
-    ) -> None:
+    def cast(self, key: str, vote_id: str, marks: Marks, time: str, *, late: bool = False) -> None:
         """Add a vote to a ballot, once for each id. With no marks it records that the vote was missed."""
         row = (key, vote_id, json.dumps(marks), time, late)
         self._write("INSERT INTO vote VALUES (NULL, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING", *row)
 
-    def marks(self, session: str, turn: int) -> dict[str, tuple[float, ...]]:
+    def marks(self, session: str, turn: int) -> dict[str, Marks]:
         """The latest marks given in one turn, by place."""
         rows = self._rows(
             """SELECT place, marks FROM ballot JOIN vote ON ballot = key

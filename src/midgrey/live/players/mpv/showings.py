@@ -13,7 +13,7 @@ from midgrey.live.players.mpv.timeline import Layout, Piece, Size, Timeline, Tim
 from midgrey.live.players.mpv.window import Window
 from midgrey.live.session.cue import Playing
 from midgrey.standards.methods import SIDES, Phase
-from midgrey.study.planning.sessions import TITLE_SECONDS
+from midgrey.study.planning.sessions import title_seconds
 from midgrey.study.preparation.manifest import Stimulus
 from midgrey.study.store.records import PlayedPicture
 
@@ -48,7 +48,7 @@ class Playback:
     async def showing(self, playing: Playing) -> None:
         conductor, phases, labels = self._conductor, playing.cue.phases, self._conductor.labels
         pictures: list[PlayedPicture] = []
-        due = conductor.now() + (TITLE_SECONDS if self._label(phases[0]) else 0)
+        due = conductor.now() + (title_seconds(conductor.study) if self._label(phases[0]) else 0)
         for index, phase in enumerate(phases):
             if phase.show not in SIDES:
                 self._began(playing, index)
@@ -67,8 +67,7 @@ class Playback:
                 pictures.append(await self._switch(playing, timeline, labels))
                 due = conductor.now()
             else:
-                await self._window.reach(timeline.edges[1] + SETTLE_SECONDS)
-                pictures.append(self._measure(timeline, 0))
+                pictures.append(await self._watch(playing, timeline))
                 due = conductor.now() - SETTLE_SECONDS
         conductor.player_finished(playing.id, pictures)
         self._desk.changed()
@@ -99,6 +98,18 @@ class Playback:
             else:
                 await window.follow()
 
+    async def _watch(self, playing: Playing, timeline: Timeline) -> PlayedPicture:
+        """A picture plays to its end, unless the observer stops it."""
+        window, began = self._window, self._conductor.now()
+        while not window.meter.reached(timeline.edges[1]):
+            if playing.stopped and (
+                timeline.pieces[0].frames == 1 or window.meter.reached(timeline.edges[0] + SETTLE_SECONDS)
+            ):
+                return await self._cut(timeline, began)
+            await window.follow()
+        await window.reach(timeline.edges[1] + SETTLE_SECONDS)
+        return self._measure(timeline, 0)
+
     async def _switch(self, playing: Playing, timeline: Timeline, labels: Sequence[str]) -> PlayedPicture:
         """Both pictures loop in step until the observer has voted."""
         window, now = self._window, self._conductor.now
@@ -110,9 +121,14 @@ class Playback:
                 await window.show_side(side, sound=timeline.sound)
             await window.write(labels[side] if now() < named_until else "", at_foot=True)
             await window.follow()
+        return await self._cut(timeline, began)
+
+    async def _cut(self, timeline: Timeline, began: float) -> PlayedPicture:
+        """Go to grey, and tell how the picture played until now."""
+        window = self._window
         piece, start, end = timeline.pieces[0], timeline.edges[0], window.meter.positions[-1]
         if piece.frames == 1:
-            picture = PlayedPicture(1, 1, (held := now() - began), held)
+            picture = PlayedPicture(1, 1, (held := self._conductor.now() - began), held)
         else:
             picture = window.meter.picture(start, end, round((end - start) * piece.rate))
         await window.write("")

@@ -132,7 +132,10 @@ export function advice(view) {
     case "paused":
       return ["Paused", first ?? stillAnswering(view) ?? view.directions ?? "Resume when everyone is ready."];
     case "running": {
-      if (view.trials[0].name) return [view.phase === "switch" ? "Waiting for the observer" : "Showing a version", "They play and mark the versions at their own pace."];
+      if (view.versions) {
+        const { marked, total } = view.versions;
+        return [view.phase === "switch" ? "Waiting for the observer" : "Showing a version", `They have marked ${marked} of the ${total} versions, and go at their own pace.`];
+      }
       const waiting = takenSeats(view).filter(({ voted }) => !voted);
       if (view.overdue) return [`Waiting for ${named(waiting)}`, "The time to vote is up. Wait, or go on and record the vote as missing."];
       const showing = view.slider ? "Showing the programme" : PHASES[view.phase ?? "grey"];
@@ -140,7 +143,7 @@ export function advice(view) {
       return [view.phase ? showing : view.directions ? "Between trials" : "Loading the pictures", detail];
     }
     case "finished": {
-      const left = view.trials.filter(({ status }) => status !== "done").length;
+      const left = new Set(view.trials.filter(({ status }) => status !== "done").map(({ scene, index }) => scene ?? index)).size;
       if (left) return ["Ended early", `Its votes are saved. Resume to show the ${counted(left, "trial")} left. ${view.directions ?? ""}`.trim()];
       const open = stillAnswering(view);
       if (open) return ["Session complete", `Its votes are saved. ${open} Let them finish first.`];

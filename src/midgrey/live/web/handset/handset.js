@@ -115,5 +115,5 @@ function drawStatus() {
   else if (view.ballot && status === null) hint = view.side === null ? "vote_now" : "switch";
   byId("status").dataset.status = status ?? "";
   setText(byId("status"), phrase(view.words, status ?? ""));
-  setText(byId("hint"), phrase(view.words, hint));
+  setText(byId("hint"), phrase(view.words, hint, { labels: scene.unmarked }));
 }

@@ -240,21 +240,23 @@ export function failure(id, error) {
 }
 
 /**
- * Shows a cued clip from the refresh `now` to its end.
+ * Shows a cued clip from the refresh `now` to its end, or until the observer stops it.
  * @param {Clip} clip
  * @param {number} seconds how long a still is held
  * @param {number} now
  * @param {AbortSignal} signal
+ * @param {() => boolean} stopped
  * @returns {Promise<{measured: Measured, now: number}>} `now` is the refresh that drew grey again
  */
-export async function play(clip, seconds, now, signal) {
+export async function play(clip, seconds, now, signal, stopped = () => false) {
+  const began = now;
   clip.show(true);
   clip.start(now);
   try {
     do now = await nextRefresh(signal);
-    while (!clip.isOver(now, seconds));
+    while (!clip.isOver(now, seconds) && !stopped());
   } finally {
     clip.hide();
   }
-  return { measured: clip.stop(now, seconds), now };
+  return { measured: clip.stop(now, stopped() ? (now - began) / 1000 : seconds), now };
 }

@@ -5,12 +5,10 @@ import { loop } from "./loop.js";
 import { playPair } from "./pair.js";
 import { Clip, play } from "./player.js";
 
-/** @import { Media, PhaseView } from "../protocol.js" */
+/** @import { Media, PhaseView, ShowingView } from "../protocol.js" */
 
 /** A clip is cued no earlier than this before its turn, so that it is not stale when the turn comes. */
 const CUE_MS = 3000;
-/** How long the grey names the first picture, where the method names its pictures. */
-const NAME_MS = 1000;
 /** The phase that plays each of a showing's pictures by itself. */
 const ALONE = ["first", "second", "third"];
 
@@ -46,12 +44,12 @@ export class Shelf {
 
 /**
  * Plays up to the closing grey. Throws, with the screen grey, if it cannot or if `signal` stops it.
- * @param {PhaseView[]} phases
+ * @param {ShowingView} showing
  * @param {Clip[]} clips
- * @param {{began: (index: number) => void, side: () => number | null, decided: () => boolean}} stage
+ * @param {{began: (index: number) => void, side: () => number | null, decided: () => boolean, stopped: () => boolean}} stage
  * @param {AbortSignal} signal
  */
-export async function runShowing(phases, clips, stage, signal) {
+export async function runShowing({ phases, title }, clips, stage, signal) {
   /** @param {PhaseView | undefined} phase */
   const clipOf = (phase) => clips.find((_, side) => phase && phase.show === ALONE[side]);
   let now = 0;
@@ -60,7 +58,7 @@ export async function runShowing(phases, clips, stage, signal) {
     while (now + display.tick / 2 < time) now = await nextRefresh(signal);
   };
 
-  const named = phases[0].label ? performance.now() + NAME_MS : 0;
+  const named = phases[0].label ? performance.now() + 1000 * title : 0;
   await Promise.all(clips.map((clip) => clip.cue(signal)));
   now = await nextRefresh(signal);
   await until(named);
@@ -74,7 +72,7 @@ export async function runShowing(phases, clips, stage, signal) {
     stage.began(index);
     if (clip || phase.show === "switch" || phase.show === "both") {
       let played;
-      if (clip) played = await play(clip, phase.seconds, now, signal);
+      if (clip) played = await play(clip, phase.seconds, now, signal, stage.stopped);
       else if (phase.show === "both") played = await playPair(clips, phase.seconds, now, signal);
       else played = await loop(clips, stage, signal);
       pictures.push(played.measured);

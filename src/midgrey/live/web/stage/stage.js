@@ -144,10 +144,11 @@ async function present(showing) {
     },
     side: () => (switcher.marking ? null : (view?.side ?? 0)),
     decided: () => view?.showing?.decided ?? false,
+    stopped: () => view?.showing?.stopped ?? false,
   };
   try {
     requireFitStage();
-    const pictures = await runShowing(showing.phases, shelf.hold(showing.media), stage, run.stop.signal);
+    const pictures = await runShowing(showing, shelf.hold(showing.media), stage, run.stop.signal);
     link.send({ type: "played", showing: id, pictures });
     playing = null;
     shelf.hold(view?.preload ?? []);
@@ -208,7 +209,7 @@ function draw() {
   setText(byId("fullscreen"), phrase(words, "fullscreen"));
   byId("fullscreen").hidden = !waiting || display.fullscreen || !document.fullscreenEnabled;
   const status = watching ? "" : (form.status ?? voter.status ?? slider.status ?? scene.status ?? (switcher.marking ? "switch" : scene.hint));
-  setText(byId("status"), phrase(words, connection === "closed" ? "offline" : status));
+  setText(byId("status"), phrase(words, connection === "closed" ? "offline" : status, { labels: scene.unmarked }));
   drawWarnings(state === "ready" || state === "paused" ? warnings(view) : []);
 }
 
@@ -238,7 +239,9 @@ async function start() {
 byId("fullscreen").addEventListener("click", fillScreen);
 addEventListener("click", () => patterns.active && !display.fullscreen && fillScreen());
 byId("start").addEventListener("click", start);
+addEventListener("click", () => scene.stop());
 addEventListener("keydown", ({ key, repeat, target }) => {
+  if (key === " " && !repeat) scene.stop();
   if (key === "Enter" && !repeat && view?.can_start && !patterns.active && !(target instanceof HTMLButtonElement)) start();
 });
 for (const gesture of ["click", "keyup"]) addEventListener(gesture, displayChanged); // either lets sound play

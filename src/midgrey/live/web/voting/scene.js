@@ -51,15 +51,27 @@ export class Scene {
   /** The key of the phrase that says what to do next. */
   get hint() {
     if (!this.#view) return "";
-    const { versions, playing } = this.#view;
-    if (playing !== null) return "watch";
+    const { versions, playing, stoppable } = this.#view;
+    if (playing !== null) return stoppable ? "stop" : "watch";
     const latest = this.#latest ? versions[this.#latest] : null;
     if (latest?.played && !latest.ballot) return "play_again";
-    return this.#complete ? "revise" : "play_first";
+    if (this.#complete) return "revise";
+    return versions.some(({ mark }) => mark !== null) ? "to_mark" : "play_first";
+  }
+
+  /** The letters that still want a mark. On a small screen some may be out of sight. */
+  get unmarked() {
+    const left = this.#view?.versions.slice(1).filter(({ mark }) => mark === null) ?? [];
+    return left.map(({ label }) => label).join(" ");
   }
 
   get #complete() {
     return this.#view?.versions.slice(1).every(({ mark }) => mark !== null) ?? false;
+  }
+
+  /** Ends the play under way, if the observer may. */
+  stop() {
+    if (this.#view?.stoppable) this.#send({ type: "stop", scene: this.#view.key });
   }
 
   /** Call when the link opens. */
@@ -135,10 +147,11 @@ export class Scene {
     const node = element("button", { type: "button", class: "play", "aria-label": phrase(words, "play", { label }) }, label);
     node.addEventListener("click", () => {
       this.#cast();
-      this.#send({ type: "play", scene, version });
+      if (this.#view?.playing === version) this.stop();
+      else this.#send({ type: "play", scene, version });
     });
     this.#drawings.push(() => {
-      node.ariaDisabled = String(this.#view?.playing !== null); // not `disabled`, which would drop the keyboard's focus
+      node.ariaDisabled = String(this.#view?.playing !== null && !this.#view?.stoppable); // not `disabled`, which would drop the keyboard's focus
       node.classList.toggle("latest", this.#latest === version);
     });
     return node;

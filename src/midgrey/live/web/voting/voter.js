@@ -27,6 +27,7 @@ export class Voter {
   /** @type {"saved" | "not_saved" | null} what became of the latest vote */
   #outcome = null;
   #position = "";
+  #apart = false;
   #resting = 0;
 
   /**
@@ -61,7 +62,7 @@ export class Voter {
     const vote = this.#outbox.settle(answer);
     if (!vote) return;
     this.#outcome = answer.type === "ack" ? "saved" : "not_saved";
-    if (answer.type === "ack" && this.#open?.key === vote.key) this.#open.stored = vote.marks;
+    if (answer.type === "ack" && this.#open?.key === vote.key) this.#open.stored = vote.marks.filter((mark) => mark !== null);
     this.#onChange();
   }
 
@@ -70,9 +71,11 @@ export class Voter {
     const position = JSON.stringify(view.position);
     const movedOn = position !== this.#position;
     this.#position = position;
+    this.#apart = view.words.apart;
     if (this.#open && this.#open.key !== view.ballot?.key) {
       // As on paper, full marks are a vote when the trial ends, whether or not the button was pressed in time.
       if (movedOn) this.#castUnsent();
+      if (movedOn && this.#apart) this.#castPart();
       this.#open = null;
       this.#box.replaceChildren();
     }
@@ -129,9 +132,16 @@ export class Voter {
     if (this.#drafted(key) && !same(ballot.marks, this.#lastWaiting(key) ?? stored)) ballot.vote();
   }
 
+  /** A grade for A is a vote on A, even if B got none in time. */
+  #castPart() {
+    if (!this.#open || this.#open.stored) return;
+    const marks = this.#drafted(this.#open.key);
+    if (marks?.includes(null)) this.#cast(this.#open.key, marks);
+  }
+
   /**
    * @param {string} key
-   * @param {number[]} marks
+   * @param {(number | null)[]} marks
    */
   #cast(key, marks) {
     clearTimeout(this.#resting);

@@ -30,7 +30,7 @@ function faultyTrials({ trials, state }) {
 
 /** @param {ConsoleView} view */
 function warnings(view) {
-  const faulty = faultyTrials(view).length;
+  const faulty = new Set(faultyTrials(view).map(({ scene, index }) => scene ?? index)).size;
   return [
     view.state === "paused" && view.reason,
     view.backup_problem,
@@ -58,7 +58,7 @@ export function runPanel(send) {
   // One button starts and pauses, so that the keyboard's focus stays on it.
   const go = button("", () => send({ type: view.state === "running" ? "pause" : "start" }));
   const skip = button("Go on without the missing votes", () => send({ type: "skip" }));
-  const again = button("Show this trial again", () => view.trial !== null && send({ type: "repeat", trial: view.trial }));
+  const again = button("", () => view.trial !== null && send({ type: "repeat", trial: view.trial }));
   const mend = button("", () => send({ type: "repeat", trial: faultyTrials(view)[0].index }));
   const end = button("End session…", () => dialog.ask("End the session early?", () => send({ type: "end" })));
   end.classList.add("apart");
@@ -81,15 +81,16 @@ export function runPanel(send) {
     view = latest;
     const { state, actions, trials } = view;
     const current = view.trial === null || state === "ready" || state === "finished" ? null : trials[view.trial];
-    const scene = view.phase === "first" ? undefined : current?.name?.replace(/ \S+$/, ""); // without a version's letter
+    const scene = view.phase === "first" ? undefined : current?.scene;
     const place = current ? ` · ${scene ?? trialName(view, current.index)}` : "";
     const [now, todo] = advice(view);
     setText(node.children[0], `Session ${view.session}${place}`);
     setText(headline, now);
     setText(detail, todo);
     notes.show([...warnings(view), ...sliderWarnings(view, traces)]);
-    bar.max = Math.max(1, trials.length);
-    bar.value = view.sessions.find(({ name }) => name === view.session)?.done ?? 0;
+    const session = view.sessions.find(({ name }) => name === view.session);
+    bar.max = Math.max(1, session?.trials ?? 1);
+    bar.value = session?.done ?? 0;
     setText(progress, progressText(view));
 
     const complete = state === "finished" && trials.every(({ status }) => status === "done");
@@ -101,10 +102,11 @@ export function runPanel(send) {
     setText(go, state === "hold" && testBegun(view) ? "Go on with the test" : GO[state]);
     go.hidden = complete;
     go.disabled = !actions.includes(state === "running" ? "pause" : "start");
+    setText(again, view.versions ? "Mark this source afresh" : "Show this trial again");
     again.hidden = !current || !(state === "running" || current.showings.length);
     const [faulty] = state === "running" ? [] : faultyTrials(view);
     mend.hidden = !faulty;
-    if (faulty) setText(mend, `Show ${trialName(view, faulty.index).toLowerCase()} again`);
+    if (faulty) setText(mend, `Show ${(faulty.scene ?? trialName(view, faulty.index)).toLowerCase()} again`);
     skip.hidden = !actions.includes("skip") || !(view.overdue || view.phase === "switch");
     end.hidden = !actions.includes("end");
 

@@ -38,6 +38,7 @@ function verdict({ index, name, status, faulty, showings }, { state, phase, tria
   if (index === trial && state === "running" && phase !== "vote" && !browsing) return ["Showing", "idle"];
   if (status === "again") return ["To be shown again", "warning"];
   if (faulty) return ["Faulty", "fault"];
+  if (name !== undefined && !showings.length) return ["Not played", "idle"];
   if (status === "done" && showings.slice(-1).every(unmeasured)) return ["Not measured", "idle"];
   return status === "done" ? ["Kept time", "good"] : ["Current", "idle"];
 }
@@ -50,8 +51,8 @@ export function trialsPanel(send) {
   const noting = question("Note", "It goes into the report. Do not name anyone.", "Save the note", 1000);
 
   /** @param {TrialRow} trial */
-  function trialRow({ index, kind, source, condition }) {
-    const name = element("div", {}, `${source} / ${condition} `, element("span", { class: "muted" }, kind === "dummy" ? "(dummy)" : ""));
+  function trialRow({ index, kind, source, condition, named }) {
+    const name = element("div", {}, `${source} / ${condition} `, element("span", { class: "muted" }, kind === "dummy" && !named ? "(dummy)" : ""));
     const showings = textList("muted");
     const state = badge();
     const votes = element("span");
@@ -68,7 +69,7 @@ export function trialsPanel(send) {
       showings.show(trial.showings.map(describe));
       notes.show(trial.notes.map((text) => `Note: ${text}`));
       state.set(...verdict(trial, view));
-      setText(votes, trial.missed ? `${trial.votes} (${trial.missed} missed)` : String(trial.votes));
+      setText(votes, named ? "–" : trial.missed ? `${trial.votes} (${trial.missed} missed)` : String(trial.votes));
       votes.classList.toggle("warning", trial.missed > 0);
       again.hidden = trial.status !== "done" || !view.actions.includes("repeat");
       node.classList.toggle("faulty", trial.faulty && trial.status !== "again");
