@@ -199,8 +199,7 @@ def test_a_users_file_of_an_interlaced_source_may_hold_frames_or_fields(folder, 
     assert {(stimulus.frames, stimulus.rate) for stimulus in manifest.stimuli} == {(20, 50)}
 
 
-def test_one_file_cannot_stand_for_several_sources(folder):
-    study = study_in(folder, {"name": "own", "files": "a.y4m"})
-    sources = (*study.sources, study.sources[0].model_copy(update={"name": "b"}))
-    with pytest.raises(MidgreyError, match="one file for every source"):
-        prepare(study.model_copy(update={"sources": sources}))
+def test_one_file_cannot_stand_for_several_sources():
+    sources, own = [{"name": name, "file": "a.y4m"} for name in "ab"], {"name": "own", "files": "a.y4m"}
+    with pytest.raises(ValueError, match="one file for every source"):
+        Study.model_validate({"method": "dsis", "source": sources, "condition": [own]})

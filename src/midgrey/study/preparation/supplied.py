@@ -25,14 +25,6 @@ from midgrey.units import format_rate
 
 
 def condition_path(study: Study, source: Source, files: str) -> Path:
-    if "{source}" not in files:
-        for each in study.conditions:
-            if sum(each.covers(s.name) and each.for_source(s.name).files == files for s in study.sources) > 1:
-                raise MidgreyError(
-                    f'{study.path}, files = "{files}"',
-                    "names one file for every source.",
-                    'Put {source} where the source\'s name goes, as in "vendor/{source}.mp4".',
-                )
     return study_path(study, files.replace("{source}", source.name))
 
 
