@@ -12,6 +12,7 @@ import midgrey
 from midgrey.analysis.counted import material
 from midgrey.errors import MidgreyError
 from midgrey.study.current import open_study, stored_results
+from midgrey.study.file.conduct import Planning
 from midgrey.study.meaning import meaning_of
 from midgrey.study.planning.planner import make_plan
 from midgrey.study.planning.sessions import Length
@@ -109,9 +110,9 @@ def test_an_experts_blank_loses_only_its_own_clip_and_can_be_filled_in_later(tmp
 
 def test_an_experts_sessions_last_twenty_minutes_unless_the_study_says_otherwise(tmp_path):
     study = open_study(tiny_study(tmp_path, method="expert"))
-    keys = study.plan.model_copy(update={"session_minutes": 30})
-    lengths = {source.name: Length(75) for source in study.sources}
-    usual, longer = (make_plan(each, lengths) for each in (study, study.model_copy(update={"plan": keys})))
+    lengths = {source.name: Length(240) for source in study.sources}  # two cells of 12 minutes
+    plans = (Planning(dummies=0, later_dummies=0, session_minutes=minutes) for minutes in (None, 30))
+    usual, longer = (make_plan(study.model_copy(update={"plan": keys}), lengths) for keys in plans)
     assert (len(usual.sessions), len(longer.sessions), longer.warnings) == (2, 1, usual.warnings)
 
 
