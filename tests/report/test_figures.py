@@ -43,3 +43,13 @@ def test_figure_saved_apart_reads_no_name_as_mathematics(tmp_path):
     for figure in (score_by_stimulus(subject), score_against_bitrate(subject)):
         figure.savefig(tmp_path / "figure.png", dpi=30)
         assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_long_names_are_cut_where_they_stay_different():
+    names = [f"american_football_harmonic_{rate}kbps_2160p_59.94fps_10bit_h264.mp4" for rate in (750, 200)]
+    subject = subject_of(
+        votes_of(matrix([[1, 2], [4, 5]]).with_columns(stimulus=pl.Series(names * 2).sort()))
+    )
+    labels = [label.get_text() for label in score_by_stimulus(subject).axes[0].get_yticklabels()]
+    assert ["…" in label for label in labels] == [True, True]
+    assert ("750kbps" in labels[0], "200kbps" in labels[1]) == (True, True)

@@ -1,11 +1,14 @@
 """What a rating report holds depends on what its votes allow."""
 
+import re
+
 import numpy as np
 import polars as pl
 import pytest
 from support.panels import table, votes_of
 from support.reports import study_subject, subject_of
 
+import midgrey
 from midgrey.report.blocks import Chart, Finding
 from midgrey.report.page import SECTIONS
 
@@ -60,3 +63,32 @@ def test_the_map_keeps_an_observer_in_the_group_that_kept_them():
     (chart,) = (block for block in SECTIONS["Map"](subject) if isinstance(block, Chart))
     ends = chart.draw.args[0].points[::4]
     assert abs(ends[0].x - ends[1].x) == pytest.approx(3 + 1 / 15, abs=1e-3)
+
+
+def test_a_figure_of_adjusted_means_does_not_call_them_plain():
+    whole = study_subject("abc")
+    frame = whole.votes.frame.filter(pl.col("stimulus") != "a/h264-1M")
+    assert "plain means" in captions("Differences", whole)
+    assert "adjusted for any sources" in captions("Differences", subject_of(votes_of(frame)))
+
+
+def test_each_metrics_saving_stands_under_the_panels_and_no_folder_is_named(tmp_path):
+    """The second codec needs half the bit rate for the panel's score, and a quarter for the metric's."""
+    rungs = [(s, codec, step) for s in "ab" for codec in ("old", "new") for step in range(4)]
+    rows = pl.DataFrame(
+        {
+            "stimulus": [f"{s}-{codec}{step}" for s, codec, step in rungs],
+            "source": [s for s, _, _ in rungs],
+            "codec": [codec for _, codec, _ in rungs],
+            "bitrate": [1e6 * 2**step for _, _, step in rungs],
+            "score": [1 + 0.75 * (step + (codec == "new")) for _, codec, step in rungs],
+            "vmaf": [10.0 * (step + 2 * (codec == "new")) for _, codec, step in rungs],
+        }
+    )
+    rows.select("stimulus", "vmaf").write_csv(tmp_path / "scores.csv")
+    votes = pl.concat(rows.drop("vmaf").with_columns(observer=pl.lit(name)) for name in "pqr")
+    midgrey.write_report(votes, tmp_path / "report.html", scores=tmp_path / "scores.csv", scale="1:5")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert re.search(r"By the panel</td><td>50\s%.*?>vmaf</td><td>75\s%</td>", page, re.DOTALL)
+    assert "scores.csv" in page
+    assert str(tmp_path) not in page

@@ -20,7 +20,7 @@ def template(name: str) -> Template:
 
 
 def _typeset(text: str) -> Markup:
-    """Set keys and commands as code, and keep a line from breaking within an error ratio or a percentage.
+    """Set keys and commands as code, and keep a line from breaking within a flag, a ratio or a percentage.
 
     >>> print(_typeset("<b> at 2.4e-7"))
     &lt;b&gt; at <span class="unbroken">2.4e-7</span>
@@ -29,4 +29,6 @@ def _typeset(text: str) -> Markup:
     """
     joined = re.sub(r"(?<=\d) %", "\N{NO-BREAK SPACE}%", str(escape(text)))
     joined = re.sub(r"`([^`\n]+)`", r"<code>\1</code>", joined)
-    return Markup(re.sub(r"\d+(\.\d+)?e-\d+", r'<span class="unbroken">\g<0></span>', joined))
+    return Markup(
+        re.sub(r"\d+(\.\d+)?e-\d+|(?<![\w-])--[a-z][a-z-]*", r'<span class="unbroken">\g<0></span>', joined)
+    )

@@ -1,5 +1,6 @@
 """Numbers and scales as a reader meets them."""
 
+import re
 from dataclasses import dataclass
 
 from midgrey.analysis.results import Score
@@ -61,6 +62,15 @@ def measure_of(method: Method | None, scale: Scale, anonymous: bool = False) -> 
     if not scale.words:
         meaning += " Higher is taken to be better."
     return Measure("Mean opinion score", meaning, scale, grades=grades)
+
+
+def without_folders(text: str) -> str:
+    r"""A report is passed on, so it names files without the folders of its author's machine.
+
+    >>> without_folders(r"/home/lab/vmaf.csv gives 3/4 of C:\tests\votes.csv")
+    'vmaf.csv gives 3/4 of votes.csv'
+    """
+    return re.sub(r"""(?<![^\s"'])([A-Za-z]:)?[/\\]([^/\\\s]+[/\\])+""", "", text)
 
 
 def count(total: int, one: str, many: str = "") -> str:

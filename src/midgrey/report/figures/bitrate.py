@@ -46,9 +46,10 @@ def score_against_bitrate(
     with style.styled_figure(height, simulated=subject.analysis.simulated) as figure:
         style.set_margins(figure, left=0.6, right=0.15, top=top, bottom=0.48)
         grid = figure.add_gridspec(lines, columns, hspace=0.36, wspace=0.18)
+        titles = style.fitted_apart([source or "" for source in sources], 5.4 / columns)
         for index, source in enumerate(sources):
             axes = figure.add_subplot(grid[divmod(index, columns)])
-            axes.set_title(style.fitted(source or "", 5.4 / columns), loc="left")
+            axes.set_title(titles[index], loc="left")
             _rate_axis(axes, min(rates) / 1.3, max(rates) * 1.3)
             style.score_upwards(axes, limits)
             own = [row for row in rows if (row.group, row.source) == (group, source)]

@@ -157,7 +157,7 @@ def _chart(
         axes = figure.add_subplot(xlabel=x, ylabel=y)
         if keys:
             lines = [Line2D([], [], **style.series_style(number)) for number in range(len(keys))]
-            names = [style.fitted(key, 1.4) for key in keys]
+            names = style.fitted_apart(keys, 1.4)
             figure.legend(lines, names, loc="upper left", ncols=3, handlelength=3, columnspacing=1.2)
         yield figure, axes
 
@@ -167,7 +167,7 @@ def _name_room(programme: Programme) -> float:
 
 
 def _name_rows(axes: Axes, names: Sequence[str]) -> None:
-    axes.set_yticks(range(len(names)), [style.fitted(name, 1.6) for name in names])
+    axes.set_yticks(range(len(names)), style.fitted_apart(names, 1.6))
     axes.set_ylim(-0.6, len(names) - 0.4)
 
 

@@ -29,10 +29,8 @@ def draw_map(found: Map) -> Figure:
     per_inch = max(span[0] / (width - 1), span[1] / 3.8) or 1
     box = np.array([width, max(span[1] / per_inch + 0.8, 2.2)])
     corner = centre - box * per_inch / 2
-    labels = [
-        str(number) if is_numbered(found) else style.fitted(point.name, 2)
-        for number, point in enumerate(found.points, 1)
-    ]
+    names = [point.name for point in found.points]
+    labels = [str(n + 1) for n in range(len(names))] if is_numbered(found) else style.fitted_apart(names, 2)
     with style.styled_figure(box[1] + _TOP + _BOTTOM, simulated=found.simulated) as figure:
         style.set_margins(figure, left=_LEFT, right=_RIGHT, top=_TOP, bottom=_BOTTOM)
         axes = figure.add_subplot()

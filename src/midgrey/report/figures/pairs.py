@@ -16,7 +16,7 @@ _SHARES = ("#fff1d6", "#a3c1e0", "#12406f")  # ever darker, so that they keep th
 def ranking(rows: Sequence[ConditionValue], simulated: bool) -> Figure:
     """One part's conditions, best first."""
     named = len(rows) <= style.MOST_NAMED
-    names = [style.fitted(row.stimulus, 2.9) for row in rows]
+    names = style.fitted_apart([row.stimulus for row in rows], 2.9)
     score, low, high = np.array([(row.score, row.ci_low, row.ci_high) for row in rows], float).T
     places = np.arange(1, len(rows) + 1)
     height = 0.85 + style.ROW_INCHES * len(rows) if named else 4

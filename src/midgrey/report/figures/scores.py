@@ -43,7 +43,7 @@ def named(
 ) -> Figure:
     """A row for each score, with `right` inches left free beside them."""
     measure = subject.measure
-    names = [style.fitted(row.name, min(2.9, 4 - right)) for row in rows]
+    names = style.fitted_apart([row.name for row in rows], min(2.9, 4 - right))
     grades = {value: f"{value:g}\n{textwrap.fill(word, 13)}" for value, word in measure.grades}
     if len(grades) > _MOST_WORDS:
         grades = {value: f"{value:g}" if at % 2 else text for at, (value, text) in enumerate(grades.items())}

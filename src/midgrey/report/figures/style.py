@@ -31,6 +31,7 @@ ACCENT, FAINT, SECOND, CAUTION = "#1f5fa8", "#9db7d6", "#d9730d", "#8a4b00"
 _COLOURS = (ACCENT, SECOND, INK, "#4fb0e0", "#8c3a5e", "#999999")
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 _DASHES = ("-", "--", ":", "-.")
+_CUTS = (1 / 3, 0, 1 / 8, 2 / 3, 1)  # where a long name may be cut, in order of preference
 
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,
@@ -91,8 +92,10 @@ def text_width(text: str) -> float:
     return ems * FONT_POINTS / 72
 
 
-def fitted(text: str, inches: float) -> str:
+def fitted(text: str, inches: float, head: float = 1 / 3) -> str:
     """One line that fits. The middle goes, since file names differ at their ends.
+
+    `head` is the share of the letters kept that come from the start.
 
     >>> fitted("american_football_harmonic_200kbps_h264.mp4", 1.5)
     'america…00kbps_h264.mp4'
@@ -101,8 +104,19 @@ def fitted(text: str, inches: float) -> str:
     kept = min(len(line), 200)
     while text_width(shown) > inches and kept > 3:
         kept -= 1
-        shown = f"{line[: kept // 3]}…{line[kept // 3 - kept :]}"
+        first = int(kept * head)
+        shown = f"{line[:first]}…{line[len(line) - kept + first :]}"
     return shown
+
+
+def fitted_apart(names: Sequence[str], inches: float) -> list[str]:
+    """Each name fitted, all cut at the place that leaves most of them different."""
+    tried = []
+    for head in _CUTS:
+        tried.append([fitted(name, inches, head) for name in names])
+        if len(set(tried[-1])) == len(set(names)):
+            break
+    return max(tried, key=lambda shown: len(set(shown)))
 
 
 def points(rows: Sequence[Score]) -> tuple[Floats, Floats]:

@@ -20,6 +20,7 @@ from midgrey.report.figures.style import (
     RULE,
     WIDTH,
     fitted,
+    fitted_apart,
     score_label,
     score_upwards,
     series_style,
@@ -76,7 +77,7 @@ def _plots(
     across = 2 if len(plots) == 4 else min(len(plots), _MOST_ACROSS)
     down, tall = math.ceil(len(plots) / across), {1: 3.2, 2: 2.4}.get(across, 1.75)
     names = series(labels)
-    shown = [fitted(name, 2.8) for name in names]
+    shown = fitted_apart(names, 2.8)
     in_line = max(1, min(len(names), int((WIDTH - 0.3) / (max(map(text_width, shown), default=0) + 0.45))))
     top = 0.3 + _KEY_LINE * (math.ceil(len(names) / in_line) + simulated) + 0.08 * bool(names)
     height = top + down * tall + (down - 1) * 0.7 + 0.45

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from midgrey.analysis.differences.results import Difference, Differences, Family, scope
+from midgrey.analysis.results import unadjusted
 from midgrey.report.blocks import Block, Chart, Finding, Paragraph, Table
 from midgrey.report.figures import differences as figures
 from midgrey.report.questions import MOST_COMPARED, compared, viewing_factors
@@ -24,17 +25,19 @@ def blocks(subject: Subject) -> Iterator[Block]:
     if found is None:
         if len({row.name for row in subject.analysis.conditions or subject.analysis.stimuli}) > MOST_COMPARED:
             yield Paragraph(
-                "There are too many pairs to test here. “midgrey compare --within” tests them in parts."
+                "There are too many pairs to test here. `midgrey compare --within` tests them in parts."
             )
         return
     kind = "Conditions" if found.factor == "condition" else "Stimuli"
+    adjusted = any(unadjusted(row) is not None for row in subject.analysis.conditions)
+    means = "means, adjusted for any sources that they lack," if adjusted else "plain means"
     yield Paragraph(f"{found.explanation} {_NO_PROOF}")
     for family in found.families[:MOST_FAMILIES]:
         place = _place(family)
         yield Finding(_tally(family, f"{kind.lower()}{place}"), _beyond(family))
         if figures.fits_tie_bars(family):
             yield Chart(
-                f"{kind}{place}, {subject.stage}: plain means with 95 % confidence intervals. "
+                f"{kind}{place}, {subject.stage}: {means} with 95 % confidence intervals. "
                 "Two with a dot on the same bar at the right were not shown to differ on this material.",
                 partial(figures.ranked_with_ties, subject, family),
             )
@@ -122,7 +125,7 @@ def _pairs(subject: Subject, found: Differences) -> Iterator[Block]:
     number = subject.measure.number
     pairs = [(family, pair) for family in found.families for pair in family.pairs]
     if len(pairs) > MOST_PAIRS:
-        yield Paragraph(f"“midgrey compare --format csv” lists all {len(pairs):,} pairs with their tests.")
+        yield Paragraph(f"`midgrey compare --format csv` lists all {len(pairs):,} pairs with their tests.")
         return
     wider = any(family.tested_over_sources for family in found.families)
     yield Table(

@@ -1,6 +1,6 @@
 """The bit rate saved at equal quality."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from midgrey.analysis.savings.results import Saving, Savings, shown, shown_over_sources
@@ -10,6 +10,7 @@ from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT, count, per_cent
 
 MOST_FINDINGS = 6
+MOST_ABREAST = 4  # pairs of codecs in one table
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
@@ -41,8 +42,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
         "the saving varied from source to source."
     )
     yield _by_source(subject, found.sources)
-    if found.metrics:
-        yield _by_metric(subject, found)
+    for first in range(0, len(found.averages) if found.metrics else 0, MOST_ABREAST):
+        yield _by_metric(subject, found.averages[first : first + MOST_ABREAST], found)
 
 
 def verdicts(subject: Subject) -> Iterator[Finding]:
@@ -103,25 +104,25 @@ def _pair(subject: Subject, row: Saving) -> str:
     return f"{row.codec} against {row.anchor}{subject.within(row.group)}"
 
 
-def _by_metric(subject: Subject, found: Savings) -> Table:
-    own = {(row.group, row.anchor, row.codec): row for row in found.averages}
+def _by_metric(subject: Subject, pairs: Sequence[Saving], found: Savings) -> Table:
+    """A column for each of `pairs`, with the panel's saving above each metric's."""
+    rows: defaultdict[tuple[str | None, ...], list[Saving]] = defaultdict(list)
+    for row in found.metrics:
+        rows[row.metric, row.group, row.anchor, row.codec].append(row)
+
+    def by(metric: str, pair: Saving) -> str:
+        own = rows[metric, pair.group, pair.anchor, pair.codec]
+        had = [row.saving is not None for row in own if row.source is not None]
+        part = f"\non {sum(had)} of {len(had)} sources" if 0 < sum(had) < len(had) else ""
+        return next((_amount(row) + part for row in own if row.source is None), ABSENT)
+
+    metrics = dict.fromkeys(row.metric for row in found.metrics)
+    panel = ("By the panel", *(f"{_amount(row)}\n{_interval(row.ci_low, row.ci_high)}" for row in pairs))
     return Table(
-        "The average saving at equal scores of each metric, beside the panel's.",
-        ("Codec and anchor", "Metric", "By the metric", "By the panel", "Its interval", "Compared"),
-        [
-            (
-                _pair(subject, row),
-                row.metric,
-                _amount(row),
-                _amount(panel),
-                _interval(panel.ci_low, panel.ci_high),
-                row.note,
-            )
-            for key, panel in own.items()
-            for row in found.metrics
-            if row.source is None and (row.group, row.anchor, row.codec) == key
-        ],
-        text_columns={0, 1, 5},
+        "The average saving at equal scores of each metric, under the panel's with its 95 % interval.",
+        ("By the metric", *(_pair(subject, row) for row in pairs)),
+        [panel, *((name, *(by(name, row) for row in pairs)) for name in metrics)],
+        strong={0},
     )
 
 

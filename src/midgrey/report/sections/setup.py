@@ -7,7 +7,7 @@ from pathlib import PurePath
 from midgrey.analysis.screening import RULES
 from midgrey.report.blocks import Block, Facts
 from midgrey.report.subject import Subject
-from midgrey.report.words import count
+from midgrey.report.words import count, without_folders
 from midgrey.room.lengths import INCH
 from midgrey.standards.methods import Pairing, Phase, Scoring
 from midgrey.standards.requirements import Value, show
@@ -26,6 +26,7 @@ _PICTURES = {
     Pairing.REFERENCE_HIDDEN: ("A", "B"),
     Pairing.TWO_CONDITIONS: ("A", "B"),
 }
+_AGAIN = "To read it so again"
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
@@ -44,7 +45,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     choices = f"{RULES[settings.screening].title}; {settings.model} model; {settings.interval} intervals"
     rows.append(("Analysis", choices.capitalize() + apart))
     if subject.votes.reading is not None:
-        rows.append(("Reading", _reading(subject.votes)))
+        rows += _reading(subject.votes)
     yield Facts(rows)
 
 
@@ -55,10 +56,13 @@ def _scale(scale: Scale, words: tuple[str, ...]) -> str:
     return f"{scale.high:g} to {scale.low:g}" + (f": {'; '.join(words)}" if words else "")
 
 
-def _reading(votes: Votes) -> str:
-    """In words. A report is passed on, so it names the file without its folder."""
-    folder = votes.origin.removesuffix(PurePath(votes.origin).name)
-    return " ".join(note.replace(folder, "") if len(folder) > 1 else note for note in votes.notes)
+def _reading(votes: Votes) -> list[tuple[str, str]]:
+    """In words, and as the flags that repeat it."""
+    folder = votes.origin.removesuffix(PurePath(votes.origin).name)  # which may hold spaces
+    notes = [without_folders(note.replace(folder, "") if len(folder) > 1 else note) for note in votes.notes]
+    flags = [note.removeprefix(f"{_AGAIN}: ") for note in notes if note.startswith(f"{_AGAIN}: ")]
+    words = " ".join(note for note in notes if not note.startswith(f"{_AGAIN}: "))
+    return [("Reading", words), *((_AGAIN, f"`{each}`") for each in flags)]
 
 
 def _study(record: StudyRecord) -> Iterator[tuple[str, str]]:

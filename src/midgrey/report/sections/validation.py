@@ -9,7 +9,7 @@ from midgrey.analysis.validation.results import MetricResult, Validation
 from midgrey.report.blocks import Block, Chart, Finding, Note, Table
 from midgrey.report.figures import validation as figures
 from midgrey.report.subject import Subject
-from midgrey.report.words import ABSENT, number, probability
+from midgrey.report.words import ABSENT, number, probability, without_folders
 
 MOST_PLOTTED, MOST_SOURCES = 6, 12  # which fill half a page, and a page
 MOST_TABLED = 3  # metrics whose biases are listed even where they may be chance
@@ -46,7 +46,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         "0.5 for a guess and 1 at best: for telling pairs that differ from those that do not, or the better "
         "of a pair from the worse (Krasula)."
     )
-    yield Note(" ".join(note for note in found.notes() if "--metric" not in note))
+    yield Note(without_folders(" ".join(note for note in found.notes() if "--metric" not in note)))
 
 
 def _charts(subject: Subject, panel: Panel, rows: Sequence[MetricResult]) -> Iterator[Chart]:

@@ -108,7 +108,8 @@ def overall(subject: TraceSubject) -> Iterator[Block]:
         return number(score), f"{time // 60:.0f}:{time % 60:04.1f}"
 
     yield Table(
-        f"Overall ratings and worst moments, {subject.stage}{subject.provenance}.",
+        f"Overall ratings and worst moments, {subject.stage}{subject.provenance}. One in the first seconds "
+        "may be only where the sliders began.",
         ("Stimulus", "Time average", "Overall", "Lowest q(t)", "At (min:s)"),
         [
             (row.name + subject.within(row.group), number(row.score), number(row.overall), *extreme(row))

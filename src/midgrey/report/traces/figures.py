@@ -24,13 +24,14 @@ def panels(subject: TraceSubject, traces: Sequence[tuple[str, Trace]], across: i
     with style.styled_figure(0.65 + tall * down, simulated=subject.analysis.simulated) as figure:
         style.set_margins(figure, left=_LEFT, right=_RIGHT, top=0.42, bottom=0.45)
         grid = figure.add_gridspec(down, across, wspace=0.1, hspace=0.3)
-        for at, (name, trace) in enumerate(traces):
+        titles = style.fitted_apart([name for name, _ in traces], 5.9 / across)
+        for at, (_, trace) in enumerate(traces):
             axes = figure.add_subplot(grid[at])
             _draw(axes, trace, unit, POINTS // across)
             _scale_upwards(axes, subject, labelled=at % across == 0)
             axes.set_xlim(min(0, trace.time[0]) / unit, span / unit)
             axes.locator_params(axis="x", nbins=4 if across > 2 else 7)
-            axes.set_title(style.fitted(name, 5.9 / across), loc="left", pad=3, fontsize=7.5)
+            axes.set_title(titles[at], loc="left", pad=3, fontsize=7.5)
             if at + across >= len(traces):
                 axes.set_xlabel(label)
             else:
@@ -94,7 +95,7 @@ def distribution(subject: TraceSubject, named: Sequence[tuple[str, Histogram]]) 
         bars.set_ylim(bottom=0)
         sums.set_ylim(0, 102)
         if legend:
-            names = [style.fitted(name, 1.6) for name, _ in named]
+            names = style.fitted_apart([name for name, _ in named], 1.6)
             figure.legend(lines, names, loc="lower center", ncols=3, handlelength=3)
     return figure
 
