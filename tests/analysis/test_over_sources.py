@@ -104,7 +104,7 @@ def test_names_and_row_order_change_no_comparison(seed):
         ([1, 1.1, 0.9, 1, 1.2, 0.8], "on these 6 sources, and likely on others like them."),
         ([2, 2, 1, 0, -0.5, -0.5], "on these 6 sources. On other sources, that was not shown to hold"),
         ([1], "on this one source. Nothing is shown about other sources."),
-        ([0.01, 0], "There was no clear best."),
+        ([0.01, 0], "was not shown to be better than"),
     ],
 )
 def test_findings_say_which_claim_they_make(gaps, claim):

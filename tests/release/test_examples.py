@@ -14,7 +14,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 EXPECTED = {
     "hdtv": ("Bit rate saved", set()),
     "sdtv-contribution": ("low-anchor", set()),
-    "sdtv-failure": ("passes a score of 3.5", set()),
+    "sdtv-failure": ("reaches a score of 3.5", set()),
     "sdtv-content": ("of programme time", set()),
     "uhdtv-8k": ("Positions", set()),
     "cable": ("Quality over time", {"Length of the sources", "Session length"}),

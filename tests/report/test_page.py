@@ -70,7 +70,7 @@ def test_tables_give_scores_after_and_before_screening():
 
 def test_smallest_difference_is_best_and_is_given_no_grade_word():
     text = findings_of(subject_of(votes_of(table({"a/heavy": [40, 50], "a/light": [4, 6]}), "dscqs")))
-    assert "best-rated condition was light" in text
+    assert "light was not shown to be better than heavy" in text
     assert "nearest to" not in text
 
 

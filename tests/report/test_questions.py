@@ -59,7 +59,7 @@ def test_flags_reach_the_analysis(ask):
 def test_best_score_won_on_easier_material_is_not_called_better():
     rows = {"easy/x": [5] * 8, "hard/x": [2, 1] * 4, "hard/y": [3] * 8}
     # x has the higher plain mean, 3.25. But y leads by 1.5 on the source that both have.
-    assert "best-rated condition was y: 4.75" in (text := said(subject_of(votes_of(table(rows)))))
+    assert "y was rated better than x. They scored 4.75" in (text := said(subject_of(votes_of(table(rows)))))
     assert "That is an estimate" in text
 
 

@@ -31,7 +31,7 @@ def sweep():
 
 def test_findings_say_where_the_system_fails():
     claims = [block.claim for block in SECTIONS["Findings"](sweep()) if isinstance(block, Finding)]
-    (claim,) = (claim for claim in claims if "passes a score of 3.5" in claim)
+    (claim,) = (claim for claim in claims if "reaches a score of 3.5" in claim)
     assert float(claim.split()[-1]) == pytest.approx(1e-5, rel=0.2)
 
 

@@ -98,6 +98,17 @@ def test_a_folder_of_encodes_runs_to_savings_with_no_edit_and_can_move(tmp_path)
     done("compare", study / "votes.csv", "--factor", "target_bitrate")
 
 
+def test_a_rehearsal_before_preparing_keeps_the_codecs_apart(tmp_path):
+    (tmp_path / "study.toml").write_text(
+        'method = "acr"\n[[source]]\nname = "a"\nscene = "hills"\n[[condition]]\n'
+        'steps = [{ encode = ["h264", "hevc"], bitrate = ["1M", "2M"] }]\n',
+        "utf-8",
+    )
+    done("simulate", tmp_path, "-o", tmp_path / "votes.csv")
+    rows = json.loads(done("analyse", tmp_path / "votes.csv", "--format", "json").out)["stimuli"]
+    assert {(row["codec"], row["bitrate"]) for row in rows} == set(product(("h264", "hevc"), (1e6, 2e6)))
+
+
 def test_a_ladders_votes_have_its_sizes_and_rates(tmp_path):
     write_y4m(tmp_path / "a.y4m", FRAMES["park"])
     (tmp_path / "study.toml").write_text(

@@ -1,4 +1,4 @@
-"""Score against the bit rate achieved: a panel for each source, a line for each codec."""
+"""Score against the bit rate: a panel for each source, a line for each codec."""
 
 import math
 from collections.abc import Sequence
@@ -55,7 +55,8 @@ def score_against_bitrate(
             own = [row for row in rows if (row.group, row.source) == (group, source)]
             for number, codec in enumerate(codecs):
                 _curve(axes, [row for row in own if row.codec == codec], number, subject)
-        figure.supxlabel("Bit rate achieved (Mbit/s)", y=0.05 / height, size="medium", color=style.QUIET)
+        measured = " achieved" if subject.record and subject.record.manifest else ""  # others may be targets
+        figure.supxlabel(f"Bit rate{measured} (Mbit/s)", y=0.05 / height, size="medium", color=style.QUIET)
         figure.supylabel(style.score_label(subject.measure), x=0.01, size="medium", color=style.QUIET)
         keys = [Line2D([], [], **style.series_style(number)) for number in range(len(codecs))]
         names = [

@@ -40,7 +40,7 @@ def _crossing(subject: Subject, row: Crossing) -> Finding:
     name = _system(row) + subject.within(row.group)
     if row.ratio is None:
         return Finding(f"{name} has no ratio for a score of {row.grade:g}.", row.note)
-    claim = f"{name} passes a score of {row.grade:g} at a ratio of {ratio_text(row.ratio)}"
+    claim = f"{name} reaches a score of {row.grade:g} at a ratio of {ratio_text(row.ratio)}"
     detail = f"(interval {_interval(row.ci_low, row.ci_high)} on the sources tested"
     if row.ci_low_over_sources or row.ci_high_over_sources:
         detail += f", and {_interval(row.ci_low_over_sources, row.ci_high_over_sources)} on others like them"
@@ -71,7 +71,6 @@ def _transmission(subject: Subject, found: Failure) -> Iterator[Block]:
         crossings = [row for row in found.crossings if (row.group, row.system, row.errors) == key]
         curves = [row for row in found.transmission if (row.group, row.system, row.errors) == key]
         name = _system(crossings[0]) + subject.within(key[0])
-        yield from (_crossing(subject, row) for row in crossings if row.source is None)
         for first in range(0, len(curves), figures.MOST_PANELS):
             yield Chart(
                 f"Score against error ratio for {name}, {subject.stage}, with the fitted curve and its band. "
@@ -81,7 +80,7 @@ def _transmission(subject: Subject, found: Failure) -> Iterator[Block]:
                 ),
             )
         yield Table(
-            f"The error ratios at which {name} passes each score.",
+            f"The error ratios at which {name} reaches each score.",
             ("Source", "Score", "Ratio", "95 % interval", "Note"),
             [
                 (
@@ -109,7 +108,6 @@ def _content(subject: Subject, found: Failure, programme: Programme) -> Iterator
         f"and {about['b_frames']} B frames. Intervals allow for the observers and for the sources' scatter "
         "about the fit; they take the survey as exact."
     )
-    yield from (_finding(row) for row in found.content)
     yield Chart(
         "Step 1: the criticality of each source, as the mean and standard deviation over its frames.",
         partial(figures.source_criticality, programme),
@@ -158,7 +156,6 @@ def _composite(subject: Subject, found: Failure) -> Iterator[Block]:
         "Composite. The time that fails in each state of the channel is weighted by its probability. "
         "Picture content and channel are taken to be independent, and the probabilities to be exact."
     )
-    yield from (_finding(row) for row in found.composite)
     for rows in _batches(found.composite):
         yield Chart(
             f"The composite failure characteristic{subject.within(rows[0].group)}. "

@@ -116,6 +116,9 @@ def _extremes(subject: Subject, ranked: Sequence[Score], kind: str, group: str |
     if _tied(best, worst):
         yield Finding(f"{listed([row.name for row in ranked], 3)}{within} scored", f"{phrase(best)}.")
         return
+    if len(ranked) == 2:
+        yield _of_two(subject, best, worst, kind, group)
+        return
     for word, than, step in (("best", "better", 1), ("worst", "worse", -1)):
         order = ranked[::step]
         end, pairs = order[0], _pairs(subject, kind, group, order[0])
@@ -134,6 +137,19 @@ def _extremes(subject: Subject, ranked: Sequence[Score], kind: str, group: str |
             rivals = {row.name: pairs[row.name] for row in order[1:]}
             verdict = f"The tests show it {than} than every other {kind} under test{_reach(rivals, kind)}."
         yield Finding(lead, f"{phrase(end)}. {verdict}")
+
+
+def _of_two(subject: Subject, best: Score, worst: Score, kind: str, group: str | None) -> Finding:
+    pair, phrase = _pairs(subject, kind, group, best).get(worst.name), subject.measure.phrase
+    first, second = _quoted(best.name), _quoted(worst.name) + subject.within(group)
+    scores = f"They scored {phrase(best)}, and {phrase(worst)}."
+    if pair and subject.verdict(pair) == (best.name, worst.name):
+        reach = _reach({worst.name: pair}, kind)
+        return Finding(f"{first} was rated better than {second}.", f"{scores} The test shows that{reach}.")
+    why = "" if pair and pair.test else "They were not tested against each other. "
+    return Finding(
+        f"{first} was not shown to be better than {second}.", f"{scores} {why}The order may be chance."
+    )
 
 
 def _reach(rivals: dict[str, Difference], kind: str) -> str:

@@ -14,8 +14,8 @@ from midgrey.study.preparation.manifest import Manifest, Stimulus
 from midgrey.study.preparation.recipes import conditions_of
 
 Factors = Mapping[str, str | float | None]
-_RESOLUTION = "resolution"
-_FOUND = (HEIGHT, _RESOLUTION, FRAME_RATE, TARGET, QUANTISER, "crf")  # with no word from the user
+_CODEC, _RESOLUTION = "codec", "resolution"
+_FOUND = (_CODEC, HEIGHT, _RESOLUTION, FRAME_RATE, TARGET, QUANTISER, "crf")  # with no word from the user
 
 
 def with_factors(frame: pl.DataFrame, study: Study, manifest: Manifest | None) -> pl.DataFrame:
@@ -36,6 +36,7 @@ def with_factors(frame: pl.DataFrame, study: Study, manifest: Manifest | None) -
         for name in names:
             seen[name, source] |= {row.get(name)} - ({None} if name in _FOUND else set())
     varied = {name for (name, _), values in seen.items() if len(values) > 1}
+    varied -= {_CODEC} & set(frame.columns)  # once stimuli are made, they tell it
     if all(
         len(sizes) <= len(seen[HEIGHT, s]) for (name, s), sizes in list(seen.items()) if name == _RESOLUTION
     ):
@@ -54,7 +55,12 @@ def _factors(condition: Condition, made: Stimulus | None) -> Factors:
     found: dict[str, str | float | None] = dict.fromkeys(_FOUND)
     if encoders := [step for step in condition.steps if isinstance(step, Encode)]:
         last = encoders[-1]
-        found |= {TARGET: last.bitrate, QUANTISER: last.quantiser, "crf": last.crf}
+        found |= {
+            _CODEC: condition.codec or last.encode,
+            TARGET: last.bitrate,
+            QUANTISER: last.quantiser,
+            "crf": last.crf,
+        }
     if made and (sizes := made.coded_sizes):
         found[HEIGHT] = None if sizes[1:] else sizes[0][1]
         found[_RESOLUTION] = " to ".join("{}x{}".format(*size) for size in sizes)
