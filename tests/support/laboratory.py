@@ -141,6 +141,18 @@ def _pictures(folder):
     midgrey.survey([folder / "recordings"], folder / "week.json", jobs=1)
 
 
+def _encodes(folder):
+    for name in ("sources", "encodes"):
+        (folder / name).mkdir()
+    for seed, name in enumerate(CLIPS[:2]):
+        frames = moving_planes(6, 64, 64, seed=seed)
+        write_coded(folder / "sources" / f"{name}.mp4", frames)
+        for lead, codec in enumerate(("old", "new")):
+            for rate in RATES:
+                path = folder / "encodes" / f"{name}_{codec}_{10 * rate}k.mp4"
+                write_coded(path, frames, qp=str(50 - rate // 2 - 2 * lead))
+
+
 def _studies(folder):
     ladder = [
         (f"{codec}-{rate}k", f"{{ encode = '{codec}', bitrate = '{rate}k' }}")
@@ -171,6 +183,6 @@ def _certificate(folder):
 
 
 def stock(folder):
-    for fill in (_ratings, _pairs_and_traces, _pictures, _studies, _certificate):
+    for fill in (_ratings, _pairs_and_traces, _pictures, _encodes, _studies, _certificate):
         fill(folder)
     return folder

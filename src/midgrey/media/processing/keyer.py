@@ -71,6 +71,9 @@ def _colour_difference(colour: str, format: PictureFormat) -> complex:
 
 
 def _mix(front: Frame, back: Frame, format: PictureFormat, backing: complex, threshold: float) -> Frame:
+    """The key is the colour along the backing's hue, less that across it over tan 50°, as a share of the
+    backing's own. From `threshold` up only the background shows, and under `ONSET` of that only the front.
+    """
     _, _, neutral, swing = format.levels
     luma, cb, cr = (plane.astype(np.float32) for plane in front)
     hue = backing / abs(backing)
