@@ -36,9 +36,13 @@ class _Encode:
 
     def keys(self, bitstream: object) -> dict[str, Any]:
         """What the study file would say of it under `per_source`."""
-        factors = {
+        factors = {  # a rate keeps its unit: a small bare number would be refused as a slip
             TARGET if field in _RATES else _FACTORS.get(field, field): (
-                self.bitrate(field) if field in _RATES else self.label(field) if field == "fps" else text
+                f"{self.bitrate(field) / 1000}k"
+                if field in _RATES
+                else self.label(field)
+                if field == "fps"
+                else text
             )
             for field, text in self.fields.items()
         }
