@@ -17,7 +17,7 @@ EASY = Load(stored=80e6, raw=160e6, disk=900e6, decoding=0.4, cores=2)
         (replace(EASY, decoding=3.5, disk=150e6), "compact", False, "Decoding is", 'storage = "fast"'),
         (replace(EASY, decoding=1.8, disk=150e6), "fast", False, "Decoding is", "a disk that reads 213 MB/s"),
         (replace(EASY, share=0.3), "fast", False, "Other programs", "Close other programs"),
-        (EASY, "fast", True, "That comes of drawing", "--player mpv"),
+        (EASY, "fast", True, "The disk and the decoder are fast enough", "--player mpv"),
     ],
 )
 def test_the_slow_stage_is_named_with_what_would_keep_time(load, storage, browser, cause, remedy):

@@ -117,7 +117,7 @@ def test_continuous_marks_start_blank_survive_updates_and_do_not_carry_over(brow
         assert vote["marks"] == [pytest.approx(80, abs=1), 10]
         server.say(type="ack", id=vote["id"])
         expect(page.locator("#status")).to_have_text(PHRASES["saved"])
-        expect(send).to_contain_text(PHRASES["saved"])
+        expect(send).to_have_text("✓")
         page.get_by_role("slider", name="B", exact=True).press("End")
         expect(page.locator("#status")).to_be_empty()
         server.skip(0.5)

@@ -18,6 +18,8 @@ A handset adds `&phone=`, an id that its browser keeps, to its socket's address.
 no seat, and only hands in what was left unsent on that link. So does a link that has since been renewed.
 
 A page reconnects whenever its socket closes, except with code REPLACED: another stage has taken over.
+1008 closes a socket that sends too often, 1009 one whose message is too large, and 1013 the oldest of too
+many on one token.
 The content security policy allows the page's own origin, plus blob: and data: for images and media.
 """
 

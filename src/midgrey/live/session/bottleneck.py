@@ -18,7 +18,10 @@ _BUSY = 0.6  # of one core: a decoder that got less was kept waiting by other pr
 _LAST_RESORT = (
     "Failing that, use a faster machine, or write the sessions with midgrey render for a hardware player."
 )
-_DRAWING = "Set the display's refresh rate to a multiple of the frame rate, and keep the picture in front."
+_DRAWING = (
+    "Close other programs, set the display's refresh rate to a multiple of the frame rate, "
+    "and keep the picture in front."
+)
 
 
 @dataclass(frozen=True)
@@ -92,7 +95,8 @@ def explain(load: Load, playout: Playout, *, browser: bool) -> tuple[str, list[s
         )
         advice.append("Close other programs, and use mains power.")
     if not causes:
-        causes.append(f"That comes of drawing, since the file {disk}, and decoding {cores}.")
+        causes.append(f"The disk and the decoder are fast enough: the file {disk}; decoding {cores}.")
+        causes.append("That leaves drawing, or other programs.")
         other = "mpv draws at less cost: midgrey serve --player mpv." if browser else ""
         advice += [_DRAWING, other or "Install the graphics card's driver, so that mpv draws with it."]
     return " ".join(causes), [*advice, _LAST_RESORT]

@@ -10,7 +10,7 @@ import { markAt, Travel } from "./travel.js";
  * @property {ScaleView} scale
  * @property {string[]} labels one for each mark in a vote
  * @property {string} question the ballot's accessible name
- * @property {Record<"ready" | "sending" | "saved", string>} send the words on the button under continuous scales
+ * @property {Record<"ready" | "sending", string>} send the words on the button under continuous scales
  * @property {string} unmarked what a screen reader says of an untouched scale
  * @property {(number | null)[] | null} [marks] marks already made on this trial
  * @property {(marks: number[]) => void} onVote a grade was chosen, or the button was pressed
@@ -170,7 +170,7 @@ export class Ballot {
       node.disabled = this.marks.includes(null);
       const state = node.disabled ? "ready" : this.#progress;
       node.dataset.state = state;
-      setText(words, state === "saved" ? `✓ ${send.saved}` : send[state]);
+      setText(words, state === "saved" ? "✓" : send[state]); // the status line has the words
       const lacking = node.disabled && labels.length > 1;
       setText(ticks, lacking ? labels.map((label, index) => `${label}\u00a0${this.marks[index] === null ? "○" : "✓"}`).join("\u2003") : "");
     };

@@ -109,7 +109,7 @@ export class Voter {
       scale: words.scale,
       labels: words.marks,
       question: words.question,
-      send: { ready: phrase(words, "send"), sending: phrase(words, "sending"), saved: phrase(words, "saved") },
+      send: { ready: phrase(words, "send"), sending: phrase(words, "sending") },
       unmarked: phrase(words, "vote_now"),
       marks: this.#drafted(key) ?? this.#lastWaiting(key) ?? stored,
       onVote: (marks) => this.#cast(key, marks),
