@@ -207,7 +207,7 @@ def test_the_report_plots_by_source_and_codec(ladder, tmp_path):
     votes, scores = ladder
     midgrey.write_report(votes, tmp_path / "report.html", scores=scores, method="acr")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    for words in ("Objective metrics", "each metric, by source", "each metric, by codec", "By the metric"):
+    for words in ("Objective metrics", "each metric, by source", "each metric, by codec", "Judged by"):
         assert words in page
 
 

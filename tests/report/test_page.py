@@ -52,8 +52,8 @@ def test_report_gives_findings_first_then_set_up_material_and_every_faulty_showi
         "reference 10 s, grey 3 s, test picture 10 s, vote 7 s",
         "10-bit 4:2:2",
         "made as hevc-4M 4 Mbit/s",
-        "7 frames were dropped 493 of 500 20.40 for 20.00 Yes",
-        "ran 4 % slow 493 of 500 20.40 for 20.00 No",
+        "7 frames were dropped 493 of 500 20.40 for 20.00 s None cast repeated soundly",
+        "ran 4 % slow 493 of 500 20.40 for 20.00 s None cast Made with",
     ):
         assert expected in text
     assert "simulated" not in text.lower()

@@ -1,10 +1,12 @@
 """What a rating report holds depends on what its votes allow."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
 import pytest
+from support.conformance import record_of
 from support.panels import table, votes_of
 from support.reports import study_subject, subject_of
 
@@ -89,6 +91,32 @@ def test_each_metrics_saving_stands_under_the_panels_and_no_folder_is_named(tmp_
     votes = pl.concat(rows.drop("vmaf").with_columns(observer=pl.lit(name)) for name in "pqr")
     midgrey.write_report(votes, tmp_path / "report.html", scores=tmp_path / "scores.csv", scale="1:5")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert re.search(r"By the panel</td><td>50\s%.*?>vmaf</td><td>75\s%</td>", page, re.DOTALL)
+    assert re.search(r"The panel</td><td>50\s%.*?>vmaf</td><td>75\s%</td>", page, re.DOTALL)
     assert "scores.csv" in page
     assert str(tmp_path) not in page
+
+
+def test_findings_name_a_breach_and_the_table_leads_with_it():
+    whole = study_subject()
+    assert not any("conform" in getattr(block, "claim", "") for block in SECTIONS["Findings"](whole))
+    subject = replace(whole, record=record_of(profile="bt710", room={"illuminance": 500}))
+    (found,) = (block for block in SECTIONS["Findings"](subject) if "conform" in getattr(block, "claim", ""))
+    assert (found.caution, "room light on the screen" in found.evidence) == (True, True)
+    _, listed, *_ = SECTIONS["Conformance"](subject)
+    assert listed.rows[0][:2] == ("Room light on the screen", "breached")
+
+
+def test_a_session_with_votes_and_no_showing_is_called_unmeasured():
+    whole = study_subject()
+    votes = replace(whole.votes, frame=whole.votes.frame.with_columns(session=pl.lit("1.1")))
+    for showings, unmeasured in ((whole.record.showings, False), ((), True)):
+        subject = subject_of(votes, replace(whole.record, showings=showings))
+        said = " ".join(getattr(block, "text", "") for block in SECTIONS["Playout"](subject))
+        assert ("not measured in session 1.1" in said) == unmeasured
+
+
+def test_a_studys_own_votes_are_not_told_to_use_a_flag_that_it_refuses():
+    votes = replace(votes_of(table({"a/x": [-30, -35, -32]}), "dscqs"), origin="test/study.toml")
+    first, *_ = (block for block in SECTIONS["Findings"](subject_of(votes)) if isinstance(block, Finding))
+    assert "looks reversed" in first.evidence
+    assert "--reverse" not in first.evidence

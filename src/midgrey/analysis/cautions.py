@@ -89,6 +89,12 @@ def many_rejected(rejected: int, panel: int) -> Iterator[str]:
 
 def looks_reversed(votes: Votes, scores: Scores) -> Iterator[str]:
     """A process may improve on its reference, but seldom does a whole test."""
+
+    def advice(if_the_file: str) -> str:
+        if votes.origin.endswith(".toml"):  # a study knows its own scale, and takes no --reverse
+            return "Check the pictures, that the observers understood the scale, and any marks typed in."
+        return f"If the file{if_the_file}, best and worst have changed places: give --reverse."
+
     if votes.method and votes.method.scoring is Scoring.DIFFERENCE:
         (grand,) = scores.grand_means
         surely = (grand.score if grand.ci_high is None else grand.ci_high) or 0
@@ -96,8 +102,7 @@ def looks_reversed(votes: Votes, scores: Scores) -> Iterator[str]:
         if surely < 0 and lowest < -_PLAINLY_BETTER * votes.scale.high:
             yield (
                 "The sign of the differences looks reversed: they say that the test pictures were better "
-                "than their references. If the file holds test minus reference, best and worst have changed "
-                "places: give --reverse."
+                f"than their references. {advice(' holds test minus reference')}"
             )
         return
     marks = {row.name: row.score if row.mos is None else row.mos for row in scores.conditions}
@@ -110,7 +115,7 @@ def looks_reversed(votes: Votes, scores: Scores) -> Iterator[str]:
     if min(others) > reference - lead and max(others) > reference + 5 * lead:
         yield (
             "The scale looks reversed: no condition scored clearly below the reference, and some far above. "
-            "If the file's lowest mark is its best, best and worst have changed places: give --reverse."
+            + advice("'s lowest mark is its best")
         )
 
 

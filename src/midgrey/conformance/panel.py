@@ -66,13 +66,16 @@ def panel_facts(
         left = _numbers(record, profile, [voter for voter in planned if voter.observer not in lost])
         numbers, standing = left or ({"": 0} if planned else {}), "planned"
 
+    gone = sum(each.lost for each in record.roll)
+    why = f"The count is without {gone} who missed too much of the test or were left out." if gone else ""
+
     def each(read: Callable[[Observer], bool | None]) -> list[Reading]:
         return [Reading(read(observer), observer.code) for observer in panel]
 
     return {
         "observers": [
             # The place is always named, or two panels of 8 would read as one.
-            Reading(number, text=f"{number} {standing}" + (f" ({where})" if where else ""))
+            Reading(number, text=f"{number} {standing}" + (f" ({where})" if where else ""), remedy=why)
             for where, number in numbers.items()
         ],
         "expert": each(lambda observer: observer.expert),

@@ -12,7 +12,7 @@ class Reading:
     where: str = ""  # the display, seat, source, session or observer
     text: str = ""  # replaces the bare value
     worth: tuple[float, str] | None = None  # what a value of 1 is in the unit that the user adjusts
-    remedy: str = ""  # another way out, beside the item's own
+    remedy: str = ""  # follows the item's own, where the reading is not met
 
 
 def ratio(part: float | None, whole: float | None) -> float | None:

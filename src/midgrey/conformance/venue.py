@@ -99,7 +99,8 @@ def _distances(screens: float | None, display: Display, shown: Sequence[tuple[in
             return whole
         return Reading(
             screens / share,
-            text=f"{figure(screens / share, 'H')}, since {width} × {height} pictures do not fill the screen",
+            text=f"{figure(screens / share, 'H')}, or {figure(screens, 'H')} of the screen, which "
+            f"{width} × {height} pictures do not fill",
             worth=(display.height * share, "m") if display.height else None,
             remedy=f'Or enlarge the pictures, with `size = "{across}x{down}"` under [picture].',
         )

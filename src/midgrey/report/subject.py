@@ -12,10 +12,13 @@ from midgrey.analysis.savings.results import Savings
 from midgrey.analysis.settings import Options
 from midgrey.analysis.validation.panel import Panel
 from midgrey.analysis.validation.results import Validation
+from midgrey.conformance.check import Conformance, check
+from midgrey.conformance.panel import real_votes, voters_in
 from midgrey.errors import MidgreyError
 from midgrey.report.failure import Derived, derive
 from midgrey.report.questions import compared
 from midgrey.report.words import Measure, count, measure_of
+from midgrey.study.results.labels import unlabelled
 from midgrey.study.results.record import StudyRecord
 from midgrey.votes.table import Votes
 
@@ -64,6 +67,16 @@ class Subject:
     @cached_property
     def failure(self) -> Derived:
         return derive(self.votes, self.analysis, self.record.study if self.record else None)
+
+    @cached_property
+    def conformance(self) -> Conformance | None:
+        """Of the observers whom screening kept. None for votes that come without their study."""
+        if self.record is None:
+            return None
+        votes = real_votes(self.votes, self.analysis)
+        return check(
+            self.record, voters=voters_in(votes), votes=votes and unlabelled(votes, self.record.study)
+        )
 
     def turnout(self, gave: str = "cast", unit: str = "vote") -> str:
         """Such as "24 observers cast 960 votes", to open a sentence."""

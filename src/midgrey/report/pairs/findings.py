@@ -6,6 +6,7 @@ from statistics import median
 from midgrey.analysis.pairs.results import ConditionValue, DesignPart
 from midgrey.report.blocks import Block, Finding, Paragraph
 from midgrey.report.pairs.subject import MOST_DRAWN, PairSubject, span
+from midgrey.report.sections import conformance
 from midgrey.report.sections.findings import SIMULATED, cautions
 from midgrey.report.words import count, number, share
 from midgrey.text import listed
@@ -31,6 +32,7 @@ def blocks(subject: PairSubject) -> Iterator[Block]:
     for part in analysis.parts[:MOST_DRAWN]:
         yield _outcome(subject, part)
     yield from _panel(subject)
+    yield from conformance.verdicts(subject)
     yield from cautions(subject)
 
 

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Iterator
 
-from midgrey.conformance.check import check
-from midgrey.conformance.panel import real_votes, voters_in
+from midgrey.conformance.check import Conformance
+from midgrey.conformance.findings import WORST_FIRST
 from midgrey.report.blocks import Block, Finding, Paragraph, Table
 from midgrey.report.subject import Subject
 from midgrey.report.words import ABSENT, number
 from midgrey.standards.requirements import APPROXIMATELY, NOMINAL, figure
-from midgrey.study.results.labels import unlabelled
+from midgrey.text import first_few
 
+_MOST_NAMED = 4
 _NOTE = (
     "Measurements and descriptions are as the laboratory entered them. The texts give no tolerances: "
     f"“approximately” is read as ± {100 * APPROXIMATELY:g} %, and a bare figure as ± {100 * NOMINAL:g} % "
@@ -19,18 +20,27 @@ _NOTE = (
 )
 
 
+def verdicts(subject: Subject) -> Iterator[Finding]:
+    """For a study that was made to a Recommendation."""
+    if (result := subject.conformance) and result.profile:
+        breaches = [each.item.lower() for each in result.findings if each.status == "breached"]
+        named = f"In breach: {first_few(breaches, _MOST_NAMED, '; ')}. " if breaches else ""
+        yield Finding(result.verdict, f"{named}See Conformance.", caution=_in_doubt(result))
+
+
+def _in_doubt(result: Conformance) -> bool:
+    return any(each.status not in ("met", "departed") for each in result.findings)
+
+
 def blocks(subject: Subject) -> Iterator[Block]:
-    if not subject.record:
+    if (result := subject.conformance) is None:
         return
-    votes = real_votes(subject.votes, subject.analysis)
-    result = check(
-        subject.record, voters=voters_in(votes), votes=votes and unlabelled(votes, subject.record.study)
-    )
     scope = "" if result.profile else " The study names no profile, so the room was not checked."
-    yield Finding(result.verdict, result.tally + scope, caution=result.counts["met"] < len(result.findings))
+    yield Finding(result.verdict, result.tally + scope, caution=_in_doubt(result))
+    findings = sorted(result.findings, key=lambda each: WORST_FIRST.index(each.status))
     yield Table(
-        "Each requirement that applies to this study. Breaches are shaded; “departed” marks advice that was "
-        "not followed, which is no breach.",
+        "Each requirement that applies to this study, with those that are met last. Breaches are shaded; "
+        "“departed” marks advice that was not followed, which is no breach.",
         ("Requirement", "Status", "Found", "Asked for", "Clause"),
         [
             (
@@ -42,10 +52,10 @@ def blocks(subject: Subject) -> Iterator[Block]:
                 + (" †" if f.basis == "secondary" else ""),
                 _folded(f.clause),
             )
-            for f in result.findings
+            for f in findings
         ],
         text_columns=range(5),
-        marked=[row for row, finding in enumerate(result.findings) if finding.status == "breached"],
+        marked=[row for row, finding in enumerate(findings) if finding.status == "breached"],
     )
     yield Paragraph(_NOTE)
     for display in dict.fromkeys(level.display for level in result.grey_scale):

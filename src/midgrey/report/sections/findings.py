@@ -6,7 +6,7 @@ from midgrey.analysis.differences.results import Difference, scope
 from midgrey.analysis.results import Score
 from midgrey.report.blocks import Block, Finding, Paragraph
 from midgrey.report.questions import VIEWING, viewing_factors
-from midgrey.report.sections import differences, failure, material, people, savings, validation
+from midgrey.report.sections import conformance, differences, failure, material, people, savings, validation
 from midgrey.report.sections.playout import faulty_tests
 from midgrey.report.subject import Subject
 from midgrey.report.words import count
@@ -40,12 +40,13 @@ def blocks(subject: Subject, gave: str = "cast", unit: str = "vote", remark: str
         if found := subject.compared(factor):
             yield from differences.verdicts(subject, found)
     yield from _screening(subject)
+    yield from conformance.verdicts(subject)
     yield from cautions(subject)
 
 
 def _overturns(warning: str) -> bool:
     """Votes that look reversed would turn every finding round, so that warning comes before them."""
-    return "--reverse" in warning
+    return "--reverse" in warning or "looks reversed" in warning
 
 
 def cautions(subject: Subject) -> Iterator[Finding]:
@@ -145,7 +146,9 @@ def _of_two(subject: Subject, best: Score, worst: Score, kind: str, group: str |
     scores = f"They scored {phrase(best)}, and {phrase(worst)}."
     if pair and subject.verdict(pair) == (best.name, worst.name):
         reach = _reach({worst.name: pair}, kind)
-        return Finding(f"{first} was rated better than {second}.", f"{scores} The test shows that{reach}.")
+        return Finding(
+            f"{first} was rated better than {second}.", f"{scores} The test shows a difference{reach}."
+        )
     why = "" if pair and pair.test else "They were not tested against each other. "
     return Finding(
         f"{first} was not shown to be better than {second}.", f"{scores} {why}The order may be chance."

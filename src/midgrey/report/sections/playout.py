@@ -9,10 +9,16 @@ from midgrey.study.planning.sessions import Trial
 from midgrey.study.results.faulty import Fate
 from midgrey.study.results.record import StudyRecord
 from midgrey.study.store.records import UNMEASURED, Showing
+from midgrey.text import listed
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
     record = subject.record
+    if record and not subject.analysis.simulated and (unseen := _never_served(subject, record)):
+        yield Paragraph(
+            f"Playout was not measured in {'sessions' if unseen[1:] else 'session'} {listed(unseen)}: "
+            "there are votes, but no showing was logged."
+        )
     if record and record.showings and not subject.analysis.simulated:
         faults = sum(showing.fault is not None for showing in record.showings)
         unmeasured = sum(UNMEASURED in showing.pictures for showing in record.showings)
@@ -32,6 +38,14 @@ def blocks(subject: Subject) -> Iterator[Block]:
             yield Paragraph(_policy(record))
         if faults:
             yield _faults(record)
+
+
+def _never_served(subject: Subject, record: StudyRecord) -> list[str]:
+    """Sessions that were played by hand, and voted on paper."""
+    cast = subject.votes.frame.drop_nulls("score")
+    voted = set(map(str, cast["session"].unique())) if "session" in cast else set()
+    voted -= {showing.session for showing in record.showings}
+    return [session.name for session in record.plan.sessions if session.name in voted]
 
 
 def faulty_tests(subject: Subject) -> int:
@@ -105,16 +119,23 @@ def _faults(record: StudyRecord) -> Table:
         key = showing.session, showing.trial
         trial = trials.get(key)
         shown = (
-            f"{trial.source}\n{record.study.label_of(trial.condition)}\n({trial.kind})" if trial else ABSENT
+            f"{trial.source}\n{record.study.label_of(trial.condition)} ({trial.kind})" if trial else ABSENT
         )
         mended = key in _sound(record.showings[index:])
         if not mended:
             standing.add(len(rows))
         where = f"Session {showing.session}\n{names.get(key, ABSENT)}\n{_time(showing)[11:]}"
-        outcome = "Yes" if mended else "No", _votes(record.fates.get(index), trial)
-        rows.append((where, shown, showing.fault, *_measured([showing]), *outcome))
-    headings = ("Showing (UTC)", "Stimulus", "Fault", "Frames presented", "Seconds taken", "Repeated soundly")
-    return Table("Every faulty showing.", (*headings, "Votes"), rows, range(3), standing)
+        votes = _votes(record.fates.get(index), trial) + "\nrepeated soundly" * mended
+        timed = any(picture != UNMEASURED for picture in showing.pictures)
+        played = "{}\n{} s".format(*_measured([showing])) if timed else ABSENT
+        rows.append((where, shown, showing.fault, played, votes))
+    return Table(
+        "Every faulty showing. Those that are shaded were not repeated soundly.",
+        ("Showing (UTC)", "Stimulus", "Fault", "Frames, and time", "Votes"),
+        rows,
+        range(3),
+        standing,
+    )
 
 
 def _measured(showings: Sequence[Showing]) -> tuple[str, str]:

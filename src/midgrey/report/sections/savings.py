@@ -117,10 +117,10 @@ def _by_metric(subject: Subject, pairs: Sequence[Saving], found: Savings) -> Tab
         return next((_amount(row) + part for row in own if row.source is None), ABSENT)
 
     metrics = dict.fromkeys(row.metric for row in found.metrics)
-    panel = ("By the panel", *(f"{_amount(row)}\n{_interval(row.ci_low, row.ci_high)}" for row in pairs))
+    panel = ("The panel", *(f"{_amount(row)}\n{_interval(row.ci_low, row.ci_high)}" for row in pairs))
     return Table(
         "The average saving at equal scores of each metric, under the panel's with its 95 % interval.",
-        ("By the metric", *(_pair(subject, row) for row in pairs)),
+        ("Judged by", *(_pair(subject, row) for row in pairs)),
         [panel, *((name, *(by(name, row) for row in pairs)) for name in metrics)],
         strong={0},
     )
