@@ -17,7 +17,7 @@ POSITIONS_8K = [
 def planned(**keys):
     """The UHDTV draft's experiment: six sources, five codings and the reference."""
     sources = [{"name": f"s{i}", "file": "x"} for i in range(6)]
-    conditions = [{"name": f"c{i}", "files": "x"} for i in range(5)]
+    conditions = [{"name": f"c{i}", "files": "{source}"} for i in range(5)]
     study = Study.model_validate({"method": "dsis", "source": sources, "condition": conditions, **keys})
     return make_plan(study, {source["name"]: Length(10) for source in sources}).sessions
 

@@ -21,7 +21,7 @@ POSITIONS_8K = [
 def voted(file, effect, sources=6, conditions=5, **keys):
     """A simulated DSIS panel whose grades move by `effect(session, seat, trial)`."""
     listed = [{"name": f"s{i}", "file": "x"} for i in range(sources)]
-    coded = [{"name": f"c{i}", "files": "x"} for i in range(conditions)]
+    coded = [{"name": f"c{i}", "files": "{source}"} for i in range(conditions)]
     study = Study.model_validate({"method": "dsis", "source": listed, "condition": coded, **keys})
     sessions = make_plan(study, {source["name"]: Length(10) for source in listed}).sessions
     random = Random(1)
