@@ -143,3 +143,17 @@ def test_slip_of_the_output_overwrites_nothing(tmp_path, target):
         (tmp_path / name).write_text(text, "utf-8")
     assert run("export", tmp_path / "votes.csv", "-o", tmp_path / target).status == 2
     assert (tmp_path / target).read_text("utf-8") == text
+
+
+@pytest.mark.parametrize("form", ["long", "wide"])
+def test_a_target_rate_does_not_come_back_as_a_measured_one(tmp_path, form):
+    frame = pl.DataFrame({"observer": ["a", "b"], "stimulus": "x", "score": 3.0, "target_bitrate": "500000"})
+    write_votes(Votes(frame, Scale("rating", 0, 12)), tmp_path / "v.csv", form)
+    assert read_votes(tmp_path / "v.csv").frame.columns == frame.columns
+
+
+def test_rows_added_to_an_export_are_left_out_or_doubted(tmp_path):
+    text = "stimulus,scale,a,b\nx,1 to 5,3,4\ny,,2,2\nMean,,2.5,3\n"
+    votes = read(tmp_path, text)
+    assert votes.coded("stimulus").names == ("x", "y")
+    assert "counted as votes: row 3" in votes.doubts[0]

@@ -40,9 +40,11 @@ def test_a_metric_does_not_name_the_stimuli(tmp_path):
     assert cast(votes) == expected(stimuli=[name.replace("_", "/") for name in PANEL])
 
 
-def test_a_last_row_that_holds_the_mean_is_doubted_whatever_its_name(tmp_path):
+def test_a_last_row_that_holds_the_mean_is_left_out_whatever_its_name(tmp_path):
     rows = "a,1.5,2.5,1.5,2.0\nb,4.5,3.5,4.5,5.0\nc,2.5,3.5,2.0,3.0\nd,3.5,4.5,4.0,4.0\nsrednia,3,3.5,3,3.5\n"
-    (doubt,) = read(tmp_path, "clip,s1,s2,s3,s4\n" + rows).doubts
+    assert read(tmp_path, "clip,s1,s2,s3,s4\n" + rows).coded("stimulus").names == tuple("abcd")
+    stated = {"columns": "stimulus=clip", "vote_columns": "s*", "exact": True}
+    (doubt,) = read(tmp_path, "clip,s1,s2,s3,s4\n" + rows, **stated).doubts
     assert '"srednia"' in doubt
     assert not read(tmp_path, "clip,s1,s2,s3,s4\n" + wide_rows()).doubts
 

@@ -206,3 +206,35 @@ def test_advice_gives_the_votes(tmp_path, head):
     assert outcome.startswith("24 votes by 4 observers on 6 stimuli")
     run("export", tmp_path / "votes.csv", "-o", tmp_path / "out.csv", *shlex.split(flags))
     assert cast(read_votes(tmp_path / "out.csv")) == expected()
+
+
+def test_a_stated_rule_adds_to_those_of_a_known_format(tmp_path):
+    votes = read(tmp_path, screens("video-slider-response", "{2}"), rows="subject!=s4")
+    assert cast(votes) == expected()[:18]
+
+
+def test_a_choice_under_an_unknown_name_is_offered_both_ways(tmp_path):
+    with pytest.raises(MidgreyError) as refusal:
+        read(tmp_path, "user,left,right,key\na,x,y,f\na,z,x,j\nb,x,z,f\nb,y,z,f\n")
+    assert "--column winner=key --first-wins f  gives 4 votes" in refusal.value.remedy
+    assert "--first-wins j" in refusal.value.remedy
+
+
+def test_no_metric_is_offered_as_votes_and_no_setting_as_an_observer(tmp_path):
+    rows = "".join(
+        f"{name},{crf},{sum(votes) / crf:.3f}\n" for name, votes in PANEL.items() for crf in (7, 9)
+    )
+    with pytest.raises(MidgreyError) as refusal:
+        read(tmp_path, "sequence,crf,subjective\n" + rows)
+    assert "was tried" not in refusal.value.remedy
+
+
+def test_words_that_fill_a_column_are_not_offered_as_missing(tmp_path):
+    with pytest.raises(MidgreyError, match="neither a number nor a grade") as refusal:
+        read(tmp_path, "worker,image,response\n1,a,left\n1,b,right\n2,a,left\n")
+    assert "--missing" not in refusal.value.remedy
+
+
+def test_counts_under_the_grades_words_are_a_tally(tmp_path):
+    votes = read(tmp_path, "clip,Excellent,Good,Fair,Poor,Bad,N\na,2,1,0,0,0,3\nb,0,0,0,1,1,2\n")
+    assert (votes.anonymous, votes.frame["score"].to_list()) == (True, [5, 5, 4, 2, 1])

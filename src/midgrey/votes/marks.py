@@ -55,7 +55,7 @@ def is_grade(text: str) -> bool:
 class MarkReader:
     """Reads marks, and remembers what their spelling says of the scale."""
 
-    def __init__(self, missing: Iterable[str]) -> None:
+    def __init__(self, missing: Iterable[str] = ()) -> None:
         self._missing = {value.casefold() for value in missing}
         self._missing_numbers = [mark for value in self._missing if (mark := parse_mark(value)) is not None]
         self.scales: set[Scale] = set()
@@ -63,6 +63,11 @@ class MarkReader:
 
     def mark(self, text: str) -> float | None:
         return math.nan if text.casefold() in self._missing else parse_mark(text)
+
+    def fills(self, texts: pl.Series) -> bool:
+        """Whether most of a column's first filled cells are marks or gaps."""
+        filled = (texts.drop_nulls() if texts.has_nulls() else texts).head(200).to_list()
+        return sum(self.mark(text) is not None for text in filled) > len(filled) / 2
 
     def lenient(self, texts: pl.Series) -> pl.Series:
         """Marks, with NaN for a written gap, and null for an empty cell or for other text."""
@@ -83,11 +88,14 @@ class MarkReader:
         marks = self.lenient(texts)
         if marks.null_count() > texts.null_count():
             index = (marks.is_null() & texts.is_not_null()).arg_true()[0]
-            raise MidgreyError(
-                place(index),
-                f'"{texts[index][:60]}" is neither a number nor a grade.',
-                "Correct the cell, or give its text to --missing if it stands for no vote.",
-            )
+            remedy = "Correct the cell, or give its text to --missing if it stands for no vote."
+            if marks.count() * 2 < texts.count():  # so such words are the votes
+                remedy = (
+                    "If such words are grades, replace them with numbers. If they choose one of a pair, name "
+                    "its first, second and winner with --column. If the votes are elsewhere, say where."
+                )
+            cause = f'"{texts[index][:60]}" is neither a number nor a grade.'
+            raise MidgreyError(place(index), cause, remedy)
         spelt = distinct(texts.filter(marks.is_not_nan()))
         tops = spelt.str.extract(_OUT_OF, 2)
         if len(kinds := distinct(tops.drop_nulls())) > 1:

@@ -15,6 +15,7 @@ from midgrey.text import listed
 from midgrey.votes.applying.finishing import combinations_of
 from midgrey.votes.grid import distinct
 from midgrey.votes.options import Reading, is_apart
+from midgrey.votes.sums import sum_in
 from midgrey.votes.table import AS_WRITTEN, Votes
 from midgrey.votes.vocabulary import (
     MEASURED,
@@ -33,6 +34,7 @@ _CROSSED = 0.95  # of all the combinations; four tosses of a coin give both side
 _MOSTLY_REPEATS = 0.85  # seven showings of everything, which no panel would sit through
 _MOST_LEVELS = 12  # of a factor; a column with more is a measure or a label
 _STRONG_EFFECT = 0.4  # the share of the variance within stimuli that no mere circumstance explains
+_SAME_VOTE = 0.95  # of the variance, which only the vote in other words explains
 _AGAINST = -0.5  # a correlation that neither chance nor carelessness reaches
 _FEWEST_TO_CORRELATE = 10  # stimuli
 _FAR_BELOW = 1.0  # SDs of the votes; a process may improve on its reference, but not all by so much
@@ -40,7 +42,6 @@ _PANELS = np.arange(7, 61)  # thirds and fifths may be one observer's repetition
 _NOISE = 1e-5  # of arithmetic in single precision
 _MOST_COLUMNS_OF_MEANS = 5  # one for each display or laboratory; more columns in one step are a panel
 _LAST = 3  # rows or columns, where summaries are put
-_ROUNDED = 0.0051  # the error in a value written to two decimals
 _UNLIKE = 4  # the ratio between two columns' greatest values, beyond which they are on different scales
 _UNLIKE_SPREAD = 20  # times the usual SD; the stimuli that divide a panel most reach about three
 _OWN = ("observer", "stimulus", "source", "condition", "score", "repetition", "reference_mark", "test_mark")
@@ -58,9 +59,10 @@ def doubts_about(votes: Votes, reading: Reading) -> list[Doubt]:
         return []
     tests = [_repeats, _factors_within, _pairs, _training, _reference_last]
     tests += [_against_everyone] * (not votes.anonymous)
-    tests += [_means, _unlike_columns, _computed, _timed_rows] * (
-        reading.layout in ("wide", "transposed", "matrix")
+    wide = reading.layout in ("wide", "transposed", "matrix") or bool(
+        reading.vote_columns and not reading.layout
     )
+    tests += [_means, _unlike_columns, _computed, _timed_rows] * wide
     tests += [_unlike_spreads] * (reading.header == ("none",) and reading.layout != "long")
     tests += [_other_way_round] * (reading.header == ("none",) and reading.layout in ("wide", "matrix"))
     if votes.anonymous:
@@ -128,12 +130,13 @@ def _factors_within(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
             continue
         if "repetition" in frame and combinations_of(frame, ["observer", "stimulus", name]) == len(frame):
             continue  # which is a doubt about the repetitions
-        rest = frame.select(name, rest=_SCORE - _SCORE.mean().over("stimulus"))
+        rest = frame.select(name, "score", rest=_SCORE - _SCORE.mean().over("stimulus"))
         effect = rest.select(pl.col("rest").mean().over(name).var() / pl.col("rest").var()).item()
         own = combinations_of(frame, ["observer", name]) == combinations_of(frame, ["observer"])
         strong = (effect or 0) > _STRONG_EFFECT and len(frame) - stimuli >= 10 * frame[name].n_unique()
         is_vote = (
-            combinations_of(frame, ["score", name]) == frame["score"].n_unique() == frame[name].n_unique()
+            rest.select(_SCORE.mean().over(name).var() / _SCORE.var()).fill_nan(0).fill_null(0).item()
+            > _SAME_VOTE
         )
         if "distance" in words(name) or (
             not own and not is_vote and (strong or key(name) in TREATMENTS - MEASURED)
@@ -268,19 +271,16 @@ def _unlike_spreads(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
 
 def _computed(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     """A last row or column that sums up those before it, under whatever name."""
-    sums = {"mean": _SCORE.mean(), "SD": _SCORE.std(), "standard deviation": _SCORE.std(0)}
-    sums |= {"max": _SCORE.max(), "min": _SCORE.min()}  # which a vote may be too, unless it is called so
-    for along, across in (("observer", "stimulus"), ("stimulus", "observer")):
-        names = distinct(frame[along])
-        for at in range(max(4, len(names) - _LAST), len(names)):
-            before = frame.filter(~pl.col(along).is_in(names[at:].implode())).group_by(across).agg(**sums)
-            last = frame.filter(pl.col(along) == names[at]).join(before, on=across).filter(pl.col("SD") > 0)
-            agree = last.select(((pl.col(list(sums)) - _SCORE).abs() < _ROUNDED).fill_null(False).all())
-            found = [n for n in sums if agree[n][0] and (n not in ("max", "min") or n == key(names[at]))]
-            if len(last) > 3 and found:
-                row = (along == "observer") == (reading.layout == "transposed")
+    names = {side: distinct(frame[side]) for side in ("observer", "stimulus")}
+    marks = np.full([len(own) for own in names.values()], np.nan, np.float32)
+    places = (frame[side].cast(pl.Enum(own)).to_physical() for side, own in names.items())
+    marks[tuple(places)] = frame["score"].cast(pl.Float32)
+    for (side, own), lines in zip(names.items(), (marks, marks.T), strict=True):
+        for at in range(max(4, len(own) - _LAST), len(own)):
+            if found := sum_in(lines, at, list(range(at)), own[at]):
+                row = (side == "observer") == (reading.layout == "transposed")
                 yield Doubt(
-                    f'"{names[at]}" is counted as votes, but holds the {found[0]} of those before it. '
+                    f'"{own[at]}" is counted as votes, but holds the {found} of those before it. '
                     f"Leave it out with {'--rows' if row else '--vote-columns'}."
                 )
                 return

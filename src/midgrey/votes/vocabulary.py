@@ -100,6 +100,7 @@ _DESCRIPTIONS = TREATMENTS | _set(
     "gender sex date duration length size frames psnr ssim msssim vmaf si ti distance comment comments "
     "notes remarks variant simulated scale anonymous playlist position rejected glasses expert "
     "experience expertise fatigue acuity vision rank ranking isref isreference ratepoint "
+    "frame frameno framenumber timecode "
     "expected groundtruth training istraining practice ispractice dummy isdummy"
 )
 # What a row below the votes may say of each observer.

@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import replace
 from random import Random
 
-from support.layouts import choices, long, sheets, tools
+from support.layouts import choices, long, sheets, tools, untidy
 from support.layouts.panel import grouped
 
 from midgrey.errors import MidgreyError
@@ -18,8 +18,9 @@ KINDS = [long.long] * 5 + [sheets.wide] * 4 + [long.split, sheets.transposed, ch
 KINDS += [long.headerless, sheets.stacked, sheets.matrix, sheets.tally]
 KINDS += [choices.e2nest, choices.counted_pairs, choices.win_matrix]
 KINDS += [tools.psychopy, tools.jspsych, tools.qualtrics, tools.limesurvey, tools.webmushra]
+KINDS += [untidy.untidy, untidy.untidy_transposed]
 OUTCOMES = ("right", "right, with a warning", "refused", "wrong, with a warning", "wrong in silence")
-REPEATED = ("columns", "missing", "vote_columns", "rows", "header", "across")
+REPEATED = ("columns", "missing", "vote_columns", "rows", "header", "across", "fill")
 
 
 def generate(seed, folder):

@@ -1,8 +1,9 @@
 """A table's columns by name, range or pattern, and the rows that count."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from pathlib import PurePath
 from typing import Self
 
@@ -42,9 +43,12 @@ class Table:
     def cell(self, column: str, index: int) -> str:
         return self.grid.cell(column, self.body[ROW][index])
 
-    def without(self, rows: pl.Series, reason: str) -> Self:
+    def only(self, columns: Iterable[str]) -> Self:
+        return replace(self, names={column: self.names[column] for column in columns})
+
+    def without(self, rows: pl.Series | pl.Expr, reason: str) -> Self:
         """Leave out the flagged rows, and say so."""
-        rows = rows.fill_null(False)
+        rows = self.body.select(rows).to_series().fill_null(False)
         if not rows.any():
             return self
         numbers = self.body[ROW].filter(rows)
@@ -112,6 +116,17 @@ class Table:
                 chosen.update(order[min(ends) : max(ends) + 1])
         return [column for column in order if column in chosen]
 
+    def ranges(self, columns: Iterable[str]) -> list[str]:
+        """The shortest way to name these columns that `select` takes back."""
+        order = list(self.names)
+        places = {column: at for at, column in enumerate(order)}
+
+        def end(at: int) -> str:
+            name = self.spelling(order[at])
+            return name if name == order[at] or name not in places else f"@{order[at]}"
+
+        return spans([places[column] for column in columns], end)
+
     def passing(self, *rules: str) -> Self:
         """Only the rows that pass these rules."""
         if not rules:
@@ -150,6 +165,15 @@ class Table:
         if FILE in self.names.values():
             return self
         return self.adding(FILE, pl.lit(PurePath(self.grid.place.split(', sheet "')[0]).stem))
+
+
+def spans(numbers: list[int], spell: Callable[[int], str] = str) -> list[str]:
+    """
+    >>> spans([2, 3, 4, 9])
+    ['2:4', '9']
+    """
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])]
+    return [":".join(map(spell, dict.fromkeys((run[0], run[-1])))) for run in runs]
 
 
 def _pattern(text: str) -> str:

@@ -83,7 +83,8 @@ def read_counted_pairs(table: Table, roles: dict[str, str], reading: Reading, re
     """A pair a row, with the votes for each side. Unnamed sides take their counts' titles."""
     scores = {roles[role]: float(score) for score, role in enumerate(COUNTS, -1) if role in roles}
     columns = list(scores)
-    frame = label_frame(table, {r: c for r, c in roles.items() if r not in COUNTS}, [])
+    factors = [column for column in table.names if column not in roles.values()]
+    frame = label_frame(table, {r: c for r, c in roles.items() if r not in COUNTS}, factors)
     frame = table.body.select(ROW).hstack(frame.get_columns())
     for side in ("first", "second"):
         title = table.title(roles[f"{side}_count"])

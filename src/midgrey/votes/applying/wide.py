@@ -14,12 +14,27 @@ from midgrey.votes.applying.columns import Table, joined
 from midgrey.votes.applying.cutting import SHIFTED, header_rows
 from midgrey.votes.applying.labels import is_export, label_frame, require, unescaped, with_stimulus
 from midgrey.votes.applying.scaling import fitted, with_ends
-from midgrey.votes.applying.wide_cells import filled_cells
 from midgrey.votes.draft import Draft
 from midgrey.votes.grid import ROW
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import Reading, split_values
 from midgrey.votes.vocabulary import is_summary, roles_of
+
+_CELLS_AT_ONCE = 2_000_000
+
+
+def filled_cells(table: Table, reader: MarkReader) -> pl.DataFrame:
+    """Each filled cell's `text` and `mark`, and the places of its row (`at`) and column (`across`)."""
+    columns, body = list(table.names), table.body.with_row_index("at")
+    step = max(1, _CELLS_AT_ONCE // len(body))
+    cells = pl.concat(
+        body.select("at", *columns[start : start + step])
+        .unpivot(index="at", variable_name="across", value_name="text")
+        .drop_nulls("text")
+        for start in range(0, len(columns), step)
+    )
+    across = pl.col("across").cast(pl.Enum(columns)).to_physical().cast(pl.UInt32)
+    return cells.with_columns(across, mark=reader.lenient(cells["text"]))
 
 
 def column_labels(table: Table, votes: list[str], reading: Reading, along: str) -> dict[str, list[str]]:
@@ -159,8 +174,8 @@ def _vote_cells(table: Table, votes: list[str], cells: pl.DataFrame) -> pl.DataF
     In a table that is mostly full, a gap is a missed vote. In a sparse one it is a stimulus not shown.
     """
     rows, width = table.body[ROW], len(votes)
-    at = np.searchsorted(rows.to_numpy(), cells[ROW].to_numpy())
-    places = at * width + cells["column"].cast(pl.Enum(votes)).to_physical().to_numpy()
+    at = cells["at"].to_numpy().astype(np.int64)
+    places = at * width + cells["across"].to_numpy()
     cast = cells["mark"].is_not_nan().fill_null(True).to_numpy()
     if cast.sum() * 2 >= len(rows) * width:
         kept = np.arange(len(rows) * width)

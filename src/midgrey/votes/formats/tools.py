@@ -13,13 +13,14 @@ from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.cutting import cut
 from midgrey.votes.grid import ROW, Grid, distinct
-from midgrey.votes.marks import parse_mark
+from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import Reading, join_values
 from midgrey.votes.vocabulary import PERSONS, is_description, key, names_file, words
 
 Columns = dict[str, str]  # letters, by the `key` of each name
 # The source, condition and score in two of webMUSHRA's files.
 _MUSHRA, _LIKERT = "trialid ratingstimulus ratingscore", "trialid stimuli stimulirating"
+_holds_marks = MarkReader().fills
 
 
 def known_format(table: Table, stated: Reading) -> Reading | None:
@@ -33,11 +34,6 @@ def known_format(table: Table, stated: Reading) -> Reading | None:
 
 def _roles(table: Table, **letters: str | None) -> dict[str, str]:
     return {role: table.spelling(column) for role, column in letters.items() if column}
-
-
-def _holds_marks(cells: pl.Series) -> bool:
-    texts = cells.drop_nulls().head(200)
-    return sum(parse_mark(text) is not None for text in texts) > len(texts) / 2
 
 
 def _webmushra(table: Table, columns: Columns, stated: Reading) -> Reading | None:
@@ -75,7 +71,7 @@ def _jspsych(table: Table, columns: Columns, stated: Reading) -> Reading | None:
     if shown is None:
         return None
     kind, answer = columns["trialtype"], columns["response"]
-    answered = table.passing(*stated.rows).body.drop_nulls([kind, answer, shown])
+    answered = table.body.drop_nulls([kind, answer, shown])
     kinds = {name: rows for (name,), rows in answered.group_by(kind, maintain_order=True)}
     kinds = {k: rows for k, rows in kinds.items() if _holds_marks(rows[answer]) or rows[answer][0][0] == "{"}
     files = [k for k, rows in kinds.items() if any(map(names_file, rows[shown].unique()))]
@@ -125,6 +121,24 @@ def _psychopy(table: Table, columns: Columns, stated: Reading) -> Reading | None
     return Reading(rows=rows, columns=_roles(table, score=pressed))
 
 
+def _avrateng(table: Table, columns: Columns, stated: Reading) -> Reading | None:
+    """A row for each field of its form, of which some are votes. -1 marks one that was skipped."""
+    column = columns["ratingtype"]
+    score = table.find(stated.columns["score"]) if "score" in stated.columns else table.roles({}).get("score")
+    kinds = distinct(table.body[column].fill_null("")).to_list()
+    others = [k for k in kinds if not re.fullmatch(r"|acr|radio|slider|range(_.*)?", "_".join(words(k)))]
+    if score is None or len(others) == len(kinds):
+        return None
+    rules = (f"{table.spelling(column)}!={join_values(others)}",) * bool(others)
+    if others:
+        table.grid.notes.append(f"Left out as bookkeeping: {listed(sorted(others), 5)}.")
+    marks = table.passing(*rules).body[score].cast(pl.Float64, strict=False)
+    if not (marks == -1).any() or ((marks < 0) & (marks != -1)).any():
+        return Reading(rows=rules)
+    table.grid.notes.append(f"-1 is avrateNG's mark for a skipped vote; there are {(marks == -1).sum():,}.")
+    return Reading(rows=rules, missing=("-1",))
+
+
 def _survey(table: Table, questions: list[str], observer: str) -> Reading | None:
     """A respondent a row. Of the questions, those answered with marks are the stimuli."""
     votes = [column for column in questions if _holds_marks(table.body[column])]
@@ -152,6 +166,7 @@ _FORMATS: tuple[tuple[str, str, Callable[[Table, Columns, Reading], Reading | No
     ("webMUSHRA", _LIKERT, _webmushra),
     ("e2nest, which writes 0 when the first of a pair won", "subject vote sid path sid2 path2", _e2nest),
     ("jsPsych", "trialtype trialindex response", _jspsych),
+    ("avrateNG", "ratingtype", _avrateng),
     ("PsychoPy", "expname", _psychopy),
     ("LimeSurvey", "id submitdate lastpage", _limesurvey),
 )
@@ -204,20 +219,3 @@ _QUALTRICS = (
     "DistributionChannel",
     "UserLanguage",
 )
-
-
-def avrateng_rows(table: Table, score: str) -> tuple[list[str], list[str]]:
-    """The rule that keeps avrateNG's votes from its other form fields, and its mark for a skipped vote."""
-    column = next((c for c, name in table.names.items() if key(name) == "ratingtype"), None)
-    kinds = distinct(table.body[column].fill_null("")).to_list() if column else []
-    others = [k for k in kinds if not re.fullmatch(r"|acr|radio|slider|range(_.*)?", "_".join(words(k)))]
-    if column is None or len(others) == len(kinds):
-        return [], []
-    rules = [f"{table.spelling(column)}!={join_values(others)}"] * bool(others)
-    if others:
-        table.grid.notes.append(f"Left out as bookkeeping: {listed(sorted(others), 5)}.")
-    marks = table.passing(*rules).body[score].cast(pl.Float64, strict=False)
-    if not (marks == -1).any() or ((marks < 0) & (marks != -1)).any():
-        return rules, []
-    table.grid.notes.append(f"-1 is avrateNG's mark for a skipped vote; there are {(marks == -1).sum():,}.")
-    return rules, ["-1"]

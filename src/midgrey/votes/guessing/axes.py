@@ -2,17 +2,14 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 
-from midgrey.votes.applying.columns import Table
-from midgrey.votes.applying.labels import is_export
-from midgrey.votes.grid import ROW, UnclearError
+from midgrey.votes.grid import UnclearError
 from midgrey.votes.guessing.block import Block
-from midgrey.votes.guessing.evidence import (
-    SHOWN,
-    kinds,
-)
-from midgrey.votes.marks import parse_mark
+from midgrey.votes.guessing.column_names import meanings
+from midgrey.votes.guessing.evidence import SHOWN, kinds
+from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import Reading
 from midgrey.votes.vocabulary import (
     IDS,
@@ -25,120 +22,100 @@ from midgrey.votes.vocabulary import (
     names_stimulus,
 )
 
-_OF_A_STIMULUS = (*SHOWN, "repetition", "codec", "bitrate")
+_MEASURE = r"^\d+[.,]\d+$"
+_CLEAR = 3  # times the variance between observers, which that between stimuli mostly exceeds
 
 
-def label_column(table: Table, block: Block, roles: dict[str, str], cells: pl.DataFrame) -> str | None:
-    """The column that best tells the rows apart, preferring names to numbers."""
-    if named := roles.get("stimulus") or roles.get("observer"):
-        return named
-    worded = set(cells.filter(pl.col("mark").is_null())["column"].unique())
-    full = [column for column in block.labels if table.body[column].null_count() < len(table.body) / 2]
-    timeless = [column for column in full if column != roles.get("time")]
-    best = max(timeless, key=lambda c: (table.body[c].n_unique(), c in worded), default=None)
-    clock = roles.get("time")
-    return clock if clock in full and not (best and _names_people(table, best)) else best
+def label_column(block: Block, roles: dict[str, str]) -> str | None:
+    """The column that best tells the rows apart, preferring names to numbers, and either to a time."""
+    body = block.table.body
+
+    def merit(column: str) -> tuple[float, bool]:
+        measured = column == roles.get("time") or body[column].str.contains(_MEASURE).any()
+        return body[column].n_unique() - 0.5 * measured, not MarkReader().fills(body[column])
+
+    full = [column for column in block.labels if body[column].null_count() < len(body) / 2]
+    return roles.get("stimulus") or roles.get("observer") or max(full, key=merit, default=None)
 
 
-def row_labels(
-    table: Table, block: Block, roles: dict[str, str], label: str | None, transposed: bool
-) -> dict[str, str]:
+def row_labels(block: Block, roles: dict[str, str], label: str | None, transposed: bool) -> dict[str, str]:
     """The columns that say what each row is. `label` is the one that best tells the rows apart."""
-    notes, exported = table.grid.notes, is_export(table)
-    if transposed and "observer" in roles:
-        return {r: roles[r] for r in ("observer", "repetition", "source", "condition") if r in roles}
+    table, values = block.table, block.table.body[label].drop_nulls() if label else pl.Series(dtype=pl.String)
+    unique, notes = values.is_unique().all(), table.grid.notes
     if transposed:
-        used = {"repetition": roles["repetition"]} if "repetition" in roles else {}
-        if label and _names_people(table, label):
+        wanted = ("observer", "repetition", "source", "condition") if "observer" in roles else ("repetition",)
+        used = {role: roles[role] for role in wanted if role in roles}
+        if label is None or "observer" in used:
+            return used
+        # An age, or an answer that several give, could not name the observers.
+        name = table.title(label)
+        worded = not (is_description(name) or MarkReader().fills(values))
+        if unique or key(name) in (*PERSONS, *IDS) or (worded and values.n_unique() * 2 > len(values)):
             return used | {"observer": label}
-        if title := label and table.title(label):
-            notes.append(
-                f"{title} has values that repeat. If it names the observers, give --column observer={title}."
-            )
+        notes.append(f"{name} has values that repeat. If it names observers, give --column observer={name}.")
         return used
-    named = exported or roles.keys() & {*SHOWN, "observer"}
-    if not named and len(block.labels) > 1 and (crossed := _crossed_labels(table, block)):
-        roles, label = roles | crossed, None
-        notes.append(f"Columns: {', '.join(f'{r} = {table.title(c)}' for r, c in crossed.items())}.")
-    used = {r: roles[r] for r in _OF_A_STIMULUS + ("first", "second", "time") * exported if r in roles}
-    if label and "stimulus" not in used:
-        values = table.body[label]
-        measured = values.str.contains(r"^\d+[.,]\d+$").any()  # a metric differs in every row too
-        own = label not in used.values() and values.is_unique().all() and not measured
-        used |= {"stimulus": label} if own or not used.keys() & SHOWN else {}
+    used = {role: roles[role] for role in (*SHOWN, "repetition", "codec", "bitrate") if role in roles}
+    if not roles.keys() & {*SHOWN, "observer"} and (crossed := _crossed_labels(block)):
+        notes.append(f"Columns: {', '.join(f'{role} = {table.title(c)}' for role, c in crossed.items())}.")
+        return used | crossed
+    # A metric differs in every row too.
+    own = unique and label not in used.values() and not values.str.contains(_MEASURE).any()
+    if label and (own or not used.keys() & SHOWN):
+        used.setdefault("stimulus", label)
     return used
 
 
-def _names_people(table: Table, column: str) -> bool:
-    """Whether a column could name the observers. An age, or an answer that several give, could not."""
-    values = table.body[column].drop_nulls()
-    if values.is_unique().all():
-        return True
-    name = table.names[column]
-    worded = not is_description(name) and all(parse_mark(text) is None for text in values.head(200))
-    return key(name) in (*PERSONS, *IDS) or (worded and values.n_unique() * 2 > len(values))
-
-
-def _crossed_labels(table: Table, block: Block) -> dict[str, str]:
+def _crossed_labels(block: Block) -> dict[str, str]:
     """Columns of unknown names that tell the rows apart only together, as sources and conditions do."""
-    names = {column: table.names[column] for column in block.labels}
-    filled = table.body.select(pl.col(block.labels).forward_fill())  # as merged cells are
-    varied = [c for c, name in names.items() if not is_repetition_label(name) and filled[c].n_unique() > 1]
+    names, filled = block.table.names, block.table.body.select(pl.col(block.labels).forward_fill())
+    varied = [c for c in block.labels if not is_repetition_label(names[c]) and filled[c].n_unique() > 1]
     unknown = [column for column in varied if not is_description(names[column])]
-    treatments = [column for column in varied if column not in unknown and hints_treatment(names[column])]
-    used = [*unknown, *treatments]
+    used = [column for column in varied if column in unknown or hints_treatment(names[column])]
     if not 0 < len(unknown) <= 2 or any(filled[column].n_unique() * 2 > len(filled) for column in used):
         return {}
     roles = dict(zip(("source", "condition"), unknown, strict=False))
     return roles if kinds(filled, *used) == len(filled) else {}
 
 
-def is_transposed(
-    table: Table, block: Block, roles: dict[str, str], label: str | None, marks: pl.DataFrame, stated: Reading
-) -> bool:
+def is_transposed(block: Block, roles: dict[str, str], label: str | None, stated: Reading) -> bool:
     """Whether each row is an observer: by the names, and failing that by which way the votes vary more."""
+    if meant := meanings(stated) & {"observer", "stimulus"}:
+        return "observer" not in meant
     if stated.columns.keys() & {"observer", "stimulus"}:
         return "observer" in stated.columns
-    across = [table.names[column] for column in block.votes]
-    down = table.body[label].drop_nulls().head(200).to_list() if label else []
+    grid, across = block.table.grid, [block.table.names[column] for column in block.votes]
+    down = block.table.body[label].drop_nulls().head(200).to_list() if label else []
 
     def most(test: Callable[[str], bool], names: list[str]) -> bool:
         return sum(map(test, names)) > len(names) / 2
 
     if (clips := most(names_stimulus, across)) != most(names_stimulus, down):
         return clips
-    means = (marks.group_by(by).agg(pl.col("mark").mean()) for by in (ROW, "column"))
-    rows, columns = (mean.select(pl.col("mark").var()).item() or 0 for mean in means)
+    marks = np.ma.masked_invalid(block.marks)
+    columns, rows = (float(np.ma.filled(marks.mean(axis).var(ddof=1), 0)) for axis in (0, 1))
     by_columns = bool(columns > rows)
-    clear = max(rows, columns) > 3 * min(rows, columns) and min(len(table.body), len(across)) >= 4
-    shown = bool(roles.keys() & SHOWN)
+    clear = max(rows, columns) > _CLEAR * min(rows, columns) and min(marks.shape) >= 4
+    shown, seen = bool(roles.keys() & SHOWN), "observer" in roles
     if (people := most(names_observer, down)) != most(names_observer, across):
         # s1 or p1 may also be the first sequence or picture, if the corner and the votes both say so.
         initials = most(lambda name: key(name)[1:].isdigit(), down if people else across)
-        cornered = initials and ("observer" not in roles and shown if people else "observer" in roles)
+        cornered = initials and (shown and not seen if people else seen)
         gainsaid = clear and by_columns != people
         transposed = people != (cornered and gainsaid)
         if (gainsaid and (cornered or not shown)) or (cornered and people and not clear):
-            table.grid.doubts.append(
+            grid.doubts.append(
                 f"The {'rows' if people else 'columns'} could be observers or stimuli, and are taken as "
                 f"{'observers' if transposed == people else 'stimuli'}. "
                 f"If they are not, give --layout {'wide' if transposed else 'transposed'}."
             )
         return transposed
     # "Subject" in the corner may head the rows' labels or the columns', so the votes must not gainsay it.
-    if "observer" in roles and (by_columns or not clear):
-        return True
-    if "observer" not in roles and shown:
-        return False
-    if not down and not any(across):
-        return False
-    if "observer" in roles or not clear:
-        raise UnclearError(
-            table.grid.place,
-            "does not say whether its rows are stimuli or observers.",
-            "Say what a row is with --layout, or name the columns with --column.",
-        )
-    table.grid.notes.append(
+    if (by_columns or not clear) if seen else (shown or not (down or any(across))):
+        return seen
+    if seen or not clear:
+        remedy = "Say what a row is with --layout, or name the columns with --column."
+        raise UnclearError(grid.place, "does not say whether its rows are stimuli or observers.", remedy)
+    grid.notes.append(
         f"No name says which way round the table is. Its {'columns' if by_columns else 'rows'} differ far "
         f"more, so they are taken as stimuli. If not, give --layout {'wide' if by_columns else 'transposed'}."
     )

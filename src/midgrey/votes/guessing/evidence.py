@@ -1,48 +1,61 @@
-"""The three kinds of evidence that guesses rest on.
+"""What names and labels show: whether a line is called as its neighbours are, and how labels cross."""
 
-Names: what a column or row is called (see `vocabulary`), and whether it is called as its neighbours are.
-Design: how labels cross, since each observer meets each stimulus once.
-Numbers: whether a line of them is like the others, or is computed from them.
-"""
-
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
 from itertools import chain, combinations
 
 import polars as pl
 
-from midgrey.votes.applying.columns import Table
-from midgrey.votes.applying.wide_cells import MARK, numbers_in
-from midgrey.votes.grid import ROW
+from midgrey.votes.applying.finishing import combinations_of
 from midgrey.votes.marks import MarkReader, parse_mark
-from midgrey.votes.vocabulary import REFERENCE_NAMES, words
+from midgrey.votes.vocabulary import REFERENCE_NAMES, key, words
 
 SHOWN = ("stimulus", "source", "condition")
 SAMPLE = 20_000  # rows, which show a design as well as all do
-_MOST_FACTORS = 3  # that are tried together; a design seldom crosses more
 EDGE = 4  # lines at either end, where facts about the others are put
+_MOST_FACTORS = 3  # that are tried together; a design seldom crosses more
 
 
-def strangers(names: Sequence[str], edge: int = EDGE, share: float = 1 / 4) -> list[int]:
-    """The places of the few names, at either end, that share no word with the rest, which all share some.
+def shape(name: str) -> str:
+    """A name without its numbers: "s#" for "S12"."""
+    return re.sub(r"\d+", "#", key(name))
 
-    A name with a digit, as av1 among h264 and h265, is no stranger, and nor is a reference or an anchor.
 
-    >>> strangers(["pond_qp22", "pond_qp37", "mill_qp22", "mill_qp37", "anchor", "Mood"])
-    [5]
+def series(names: Collection[str]) -> str | None:
+    """The shape of most names, if they are numbered or empty."""
+    usual, count = next(iter(Counter(map(shape, names)).most_common(1)), ("", 0))
+    return usual if count >= max(2, 0.6 * len(names)) and (not usual or "#" in usual) else None
+
+
+def kin(names: Mapping[int, str]) -> set[int]:
+    """The lines that are named as most are: in one series, or by words that link each to another.
+
+    >>> kin(dict(enumerate(["pond_low", "pond_high", "mill_low", "Mood"])))
+    {0, 1, 2}
     """
-    places = [*range(len(names))[:200], *range(len(names))[200:][-EDGE:]]
-    parts = {at: {word for word in words(names[at]) if not word.isdigit()} or {""} for at in places}
-    counts = Counter(chain.from_iterable(parts.values()))
-    alone = [at for at, own in parts.items() if all(counts[word] == 1 for word in own)]
-    odd = [at for at in alone if not any(w == "anchor" or REFERENCE_NAMES.fullmatch(w) for w in parts[at])]
-    few = len(odd) <= share * len(names) and not any(edge <= at < len(names) - edge for at in odd)
-    return [at for at in odd if few and not any(map(str.isdigit, names[at]))]
+    if usual := series(names.values()):
+        return {at for at, name in names.items() if shape(name) == usual}
+    parts = {at: {word for word in words(name) if not word.isdigit()} for at, name in names.items()}
+    shared, found = {word for word, _ in Counter(chain(*parts.values())).most_common(1)}, set[int]()
+    for _ in range(_MOST_FACTORS):
+        found = {at for at, own in parts.items() if own & shared}
+        shared.update(*(parts[at] for at in found))
+    return found if len(found) > len(names) / 2 else set()
+
+
+def is_anchor(name: str) -> bool:
+    return any(word == "anchor" or REFERENCE_NAMES.fullmatch(word) for word in words(name))
 
 
 def kinds(frame: pl.DataFrame, *columns: str) -> int:
     """How many combinations of their values there are."""
-    return frame.select(columns).n_unique()
+    return combinations_of(frame, list(dict.fromkeys(columns))) if columns else 1
+
+
+def varies(frame: pl.DataFrame, column: str, keys: list[str]) -> bool:
+    """Whether a column has several values where `keys` are the same."""
+    return kinds(frame, *keys, column) > kinds(frame, *keys)
 
 
 def separating(frame: pl.DataFrame, keys: list[str], others: list[str]) -> list[str]:
@@ -57,22 +70,7 @@ def separating(frame: pl.DataFrame, keys: list[str], others: list[str]) -> list[
     return []
 
 
-def holds_marks(texts: pl.Series, reader: MarkReader) -> bool:
-    """Whether most of a column's first filled cells are marks or gaps."""
-    filled = (texts.drop_nulls() if texts.has_nulls() else texts).head(200).to_list()
-    return sum(reader.mark(text) is not None for text in filled) > len(filled) / 2
-
-
-def numeric_columns(rows: pl.DataFrame) -> dict[str, pl.Series]:
+def numbers_in(rows: pl.DataFrame) -> dict[str, pl.Series]:
     """The numbers in each column that has one in most rows."""
-    marks = {texts.name: MarkReader(()).lenient(texts).fill_nan(None) for texts in rows}
+    marks = {texts.name: MarkReader().lenient(texts).fill_nan(None) for texts in rows}
     return {column: values for column, values in marks.items() if values.count() > len(rows) / 2}
-
-
-def sums_up(table: Table, cells: pl.DataFrame, column: str, others: list[str]) -> bool:
-    """Whether a column holds the mean, the sum or the SD of the others, to one decimal."""
-    sample = cells.filter(pl.col(ROW).is_in(table.body[ROW].head(100).implode()))
-    rows = numbers_in(sample, others).group_by(ROW).agg(mean=MARK.mean(), sum=MARK.sum(), sd=MARK.std())
-    rows = rows.join(numbers_in(sample, [column]), on=ROW).filter(pl.col("sd") > 0)
-    close = rows.select(((pl.col("mean", "sum", "sd") - MARK).abs() < 0.051).mean())
-    return len(rows) > 2 and bool(max(close.row(0)) > 0.9)

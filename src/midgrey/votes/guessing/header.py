@@ -1,4 +1,4 @@
-"""Where a table begins, what its columns are called, and the role of each."""
+"""Where a table begins, and which rows name its columns."""
 
 import math
 from collections.abc import Mapping
@@ -14,15 +14,7 @@ from midgrey.votes.applying.cutting import SHIFTED, cut
 from midgrey.votes.grid import ROW, Grid
 from midgrey.votes.marks import parse_mark
 from midgrey.votes.options import Reading
-from midgrey.votes.vocabulary import (
-    SHOWINGS,
-    WARM_UP,
-    is_description,
-    is_summary,
-    key,
-    names_observer,
-    roles_of,
-)
+from midgrey.votes.vocabulary import WARM_UP, is_description, is_summary, key, names_observer, roles_of
 
 _HEAD_ROWS = 60
 
@@ -62,107 +54,75 @@ def _has_row_names(header: Row, body: pl.DataFrame) -> bool:
 
 def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> tuple[int, int, int]:
     """The header's first row, the row that names most columns, and the first row of data."""
-    usual = median(len(row) for row in rows)
-    wanted = {key(name) for name in given.values()}
-    numbers = [_numbers(row) for row in rows]
+    usual = median(map(len, rows))
+    marks = [{c: mark for c, text in row.items() if (mark := parse_mark(text)) is not None} for row in rows]
+    numbers = [{column: mark for column, mark in row.items() if not math.isnan(mark)} for row in marks]
     full = [at for at, row in enumerate(rows) if len(row) >= usual / 2]
-    marked = [at for at in full if len(numbers[at]) >= min(2, median(map(len, numbers))) and numbers[at]]
-    for at in [] if headless else [at for at in full if not numbers[at] and len(rows[at]) >= usual]:
-        roles = {role for name in rows[at].values() for role in roles_of(name)}
-        named = wanted and wanted <= {key(name) for name in rows[at].values()}
-        long = named or (len(roles) > 2 and roles & {"observer", "first"}) or {"winner", "loser"} <= roles
-        long = long or (at == 0 and "winner" in roles)  # whose rows need hold no number at all
-        under_another = len(set(rows[at].values())) + 2 < len(rows[at])  # the same names, again and again
-        if long and not under_another:
+    for at in full:
+        if not headless and not numbers[at] and len(rows[at]) >= usual and _names_roles(rows[at], given, at):
             return at, at, at + 1
+    marked = [at for at in full if len(numbers[at]) >= max(1, min(2, median(map(len, numbers))))]
     start = next((at for at in marked if headless or not _numbers_columns(at, rows, numbers)), None)
     if start is None:
         return full[0], full[0], full[0] + 1
-    while start > 1 and numbers[start - 1] and _shares_label(rows[start - 1], rows[start]):
-        start -= 1  # data too, with a slip or a gap among its numbers
-    voted = numbers[start]
-    while start > 1 and _has_missed(rows[start - 1], voted):
+    voted = numbers[start].keys()
+
+    def is_data(at: int) -> bool:  # with gaps in place of some votes, or with a slip beside the same label
+        missed = (voted & rows[at].keys()) - numbers[at].keys()
+        return bool((missed and missed <= marks[at].keys()) or (numbers[at] and _share(*rows[at : at + 2])))
+
+    def heads(at: int) -> bool:  # a lone cell over the labels is a title; over the votes, their heading
+        known = any(is_description(n) or (len(rows[at]) > 1 and is_summary(n)) for n in rows[at].values())
+        return at in full or label not in rows[at] or known
+
+    while start > 1 and is_data(start - 1):
         start -= 1
-    numbers[start] = voted
-    # A lone cell over the labels is a title; over the votes, it is their common heading.
-    first = min(rows[start], key=lambda column: (len(column), column))
-    above = [at for at in range(start) if _heads(rows[at], first, usual)]
-    if headless or not above:
+    label = next(iter(rows[start]))
+    if headless or not (above := list(filter(heads, range(start)))):
         return start, start, start
-    main = max(above, key=lambda at: (len(set(rows[at].values())), at))
-    end = main + 1
-    while end < start and _continues_header(rows[end], numbers[start]):
-        end += 1
-    top = main - 1 if main and any(column in numbers[start] for column in rows[main - 1]) else main
-    if top < main and list(rows[top]) == [first]:
-        top = main
-    above_that = rows[top - 1] if top else {}
-    if numbers[start].keys() <= above_that.keys() and "observer" in roles_of(above_that.get(first, "")):
-        top -= 1  # a third row, titled as the observers'
-    elif len(above_that) > 1 and all(map(SHOWINGS.fullmatch, above_that.values())):
-        top -= 1  # or one of displays
-    return top, main, end
+    top = main = max(above, key=lambda at: (len(set(rows[at].values())), at))
+    while top > max(0, main - 2) and voted & rows[top - 1].keys() - {label}:
+        top -= 1
+    for end, row in enumerate(rows[main + 1 : start], main + 1):
+        if len(voted & row.keys()) <= min(1, len(voted) / 2) and not all(map(is_description, row.values())):
+            return top, main, end
+    return top, main, start
 
 
-def _has_missed(row: Row, voted: dict[str, float]) -> bool:
-    """Whether a row is data too, with gaps in place of some numbers."""
-    cells = [row.get(column, "") for column in voted]
-    return any(map(_is_gap, filter(None, cells))) and all(
-        parse_mark(c) is not None for c in filter(None, cells)
-    )
+def _names_roles(row: Row, given: Mapping[str, str], at: int) -> bool:
+    """Whether a row heads one vote a row. Names that come again and again stand under other names."""
+    names, wanted = set(row.values()), set(map(key, given.values()))
+    roles = {role for name in names for role in roles_of(name)}
+    chosen = "winner" in roles and (not at or "loser" in roles)
+    known = chosen or (len(roles) > 2 and roles & {"observer", "first"})
+    return len(row) <= len(names) + 2 and bool(known or (wanted and wanted <= set(map(key, names))))
 
 
-def _heads(row: Row, first: str, usual: float) -> bool:
-    summed = len(row) > 1 and any(map(is_summary, row.values()))
-    return len(row) >= usual / 2 or any(map(is_description, row.values())) or first not in row or summed
-
-
-def _shares_label(row: Row, other: Row) -> bool:
+def _share(row: Row, other: Row) -> bool:
+    """Whether two rows have a label in common."""
     return any(text == other.get(column) and parse_mark(text) is None for column, text in row.items())
-
-
-def _continues_header(row: Row, first_votes: dict[str, float]) -> bool:
-    over_votes = [text for column, text in row.items() if column in first_votes and not _is_gap(text)]
-    return len(over_votes) > len(first_votes) / 2 or all(map(is_description, row.values()))
-
-
-def _is_gap(text: str) -> bool:
-    return (mark := parse_mark(text)) is not None and math.isnan(mark)
-
-
-def _numbers(row: Row) -> dict[str, float]:
-    marks = {column: parse_mark(text) for column, text in row.items()}
-    return {column: mark for column, mark in marks.items() if mark is not None and not math.isnan(mark)}
 
 
 def _numbers_columns(at: int, rows: list[Row], numbers: list[dict[str, float]]) -> bool:
     """Whether a row's numbers are the names of columns, such as 101, 102, ..., and not votes."""
-    values = list(numbers[at].values())
-    if not all(value.is_integer() for value in values):
-        return False
-    following = rows[at + 1] if at + 1 < len(rows) else {}
-    if not at and following.keys() == rows[at].keys() and _shares_label(rows[at], following):
-        return False  # two rows of a log
-    steps = [after - before for before, after in pairwise(values)]
-    if len(values) > 5 and all(step == 1 for step in steps):
-        return True
+    values, following = list(numbers[at].values()), rows[at + 1] if at + 1 < len(rows) else {}
     words = [text for column, text in rows[at].items() if column not in numbers[at]]
-    if at and any(word.casefold() in WARM_UP for word in words):
+    logged = not at and following.keys() == rows[at].keys() and _share(rows[at], following)
+    if logged or any(value % 1 for value in values) or (at and any(w.casefold() in WARM_UP for w in words)):
         return False
+    counts = len(values) > 2 and all(after - before == 1 for before, after in pairwise(values))
+    if counts and len(values) > 5:
+        return True
     if any(len(numbers[at].keys() & row.keys()) >= max(2, 0.8 * len(values)) for row in rows[:at]):
         # The columns have names already, so only a plain series beside a heading is a second set.
-        return any(map(is_description, words)) and len(values) > 2 and values[0] == 1 and set(steps) == {1}
-    if any(is_description(word) or (is_summary(word) and at == 0) or key(word) == "name" for word in words):
+        return counts and values[0] == 1 and any(map(is_description, words))
+    if any(is_description(word) or (is_summary(word) and not at) or key(word) == "name" for word in words):
         return len(set(values)) > len(values) / 3
-    below = [value for row in numbers[at + 1 :] for value in row.values()]
-    if not below:
+    if not (below := [value for row in numbers[at + 1 :] for value in row.values()]):
         return False
-    low, high = min(below), max(below)
-    distinct = len(set(values)) == len(values)
-    corner = len(rows[at]) < len(rows[at + 1]) and next(iter(rows[at + 1])) not in rows[at] and not words
-    return (
-        (corner and next(iter(rows[at + 1])) not in numbers[at + 1])
-        or (distinct and len(values) > 5 and high - low < len(values) - 1)
-        or (distinct and len(values) > 2 and not any(low <= value <= high for value in values))
-        or (bool(words) and len(values) > 2 and values[0] <= 1 and all(step == 1 for step in steps))
-    )
+    low, high, label = min(below), max(below), next(iter(following))
+    corner = not words and len(rows[at]) < len(following) and label not in {*rows[at], *numbers[at + 1]}
+    too_many = len(values) > max(5, high - low + 1)
+    outside = len(values) > 2 and not any(low <= value <= high for value in values)
+    unlike = len(set(values)) == len(values) and (too_many or outside)
+    return corner or unlike or (bool(words) and counts and values[0] <= 1)

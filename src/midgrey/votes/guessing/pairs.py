@@ -8,9 +8,8 @@ import polars as pl
 from midgrey.votes.applying.columns import Table, joined
 from midgrey.votes.applying.pairs import SIDES, TRUTHS, answer_codes, named_winners
 from midgrey.votes.grid import UnclearError
-from midgrey.votes.guessing.guess import Guess
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import COUNTS, Reading
+from midgrey.votes.options import Reading
 from midgrey.votes.vocabulary import key, words
 
 _COUNTING = {"vote", "votes", "win", "wins", "count", "num", "n", "chosen", "preferred"}
@@ -75,40 +74,21 @@ def first_wins(table: Table, roles: Mapping[str, str], reading: Reading, reader:
     return None if not codes else "0" if key(title) == "isbselected" and 2 not in codes else "1"
 
 
-def _is_whole(texts: pl.Series) -> bool:
-    numbers = texts.drop_nulls().cast(pl.Float64, strict=False)
-    return ((numbers >= 0) & (numbers % 1 == 0)).fill_null(False).all()
-
-
 def counted_sides(table: Table, stated: Reading) -> Reading | None:
     """Two columns such as wins_a and wins_b, each of which counts the votes for one side."""
-    if stated.columns:
+    named = {column: set(words(name)) for column, name in table.names.items()}
+    counts = [column for column, own in named.items() if own & _COUNTING and own - _COUNTING]
+    counts = [column for column in counts if table.body[column].str.contains(r"^\d+([.,]0+)?$").all()]
+    if stated.columns or len(counts) != 2 or "observer" in (roles := table.roles({})):
         return None
-    sides = {
-        c: set(words(name)) - _COUNTING for c, name in table.names.items() if _COUNTING & set(words(name))
-    }
-    sides = {c: side for c, side in sides.items() if side and _is_whole(table.body[c])}
-    labels = [
-        [c for c, name in table.names.items() if c not in sides and side <= set(words(name))]
-        for side in sides.values()
-    ]
-    roles = table.roles({})
-    if len(sides) != 2 or "observer" in roles or [len(found) for found in labels] != [1, 1]:
+    worded = [column for column in named if not MarkReader().fills(table.body[column])]
+    sides = [[column for column in worded if named[count] - _COUNTING <= named[column]] for count in counts]
+    if list(map(len, sides)) != [1, 1]:
         return None
-    (first,), (second,) = labels
-    if any(table.body[c].str.contains(r"^[\d.]+$").all() for c in (first, second)):
-        return None
-    columns = dict(zip(("first_count", "second_count"), sides, strict=True))
+    (first,), (second,) = sides
+    columns = {"first_count": counts[0], "second_count": counts[1]}
     source = roles.get("source") or roles.get("stimulus")
     columns |= {"source": source} if source and source not in (first, second) else {}
     if not pl.concat([table.body[first], table.body[second]]).is_unique().all():  # else they are only files
         columns |= {"first": first, "second": second}
     return Reading(layout="long", columns={role: table.spelling(c) for role, c in columns.items()})
-
-
-def guess_counted_pairs(table: Table, reading: Reading, reader: MarkReader) -> Guess | None:
-    """Where columns of counts are stated, or were found by `counted_sides`, nothing is left to guess."""
-    if not reading.columns.keys() & COUNTS:
-        return None
-    parts = {role: table.parts(name) for role, name in reading.columns.items()}
-    return Guess(table, parts, replace(reading, layout="long"))

@@ -4,20 +4,17 @@ from dataclasses import replace
 
 from midgrey.text import listed
 from midgrey.votes.applying.cutting import cut, prepared
-from midgrey.votes.applying.labels import is_export
+from midgrey.votes.formats.exports import export_reading
 from midgrey.votes.formats.tools import known_format, qualtrics
 from midgrey.votes.grid import Grid, NoVotesError
-from midgrey.votes.guessing.guess import spelt_out
+from midgrey.votes.guessing.guess import Guess
 from midgrey.votes.guessing.header import find_table
 from midgrey.votes.guessing.long import guess_long
-from midgrey.votes.guessing.pairs import counted_sides, guess_counted_pairs
-from midgrey.votes.guessing.traces import guess_traces, one_programme
+from midgrey.votes.guessing.pairs import counted_sides
+from midgrey.votes.guessing.rows import without_untested
 from midgrey.votes.guessing.wide import guess_wide
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import FILE, Reading
-
-# Each gives None unless it finds its own evidence. Those that ask for more come first.
-_LAYOUTS = (guess_counted_pairs, guess_traces, guess_long, guess_wide)
+from midgrey.votes.options import COUNTS, Reading
 
 
 def propose(grid: Grid, stated: Reading) -> Reading:
@@ -27,20 +24,25 @@ def propose(grid: Grid, stated: Reading) -> Reading:
     if stated.layout in (None, "transposed") and "score" not in stated.columns:
         stated = stated.over(qualtrics(grid) or stated)
     table, reading = find_table(grid, stated), stated
-    if not (stated.vote_columns or stated.layout not in (None, "long", "transposed") or is_export(table)):
-        found = known_format(table, stated) or one_programme(table, stated) or counted_sides(table, stated)
-        reading = stated.over(found or stated)
-        if reading.header != stated.header:
-            table = cut(grid, reading.header)
-    if FILE in table.names.values() and not reading.anonymous:
-        roles = table.roles({}).keys() | reading.columns.keys()
-        if "observer" not in roles and roles & {"score", "winner", "test_mark"}:
-            reading = replace(reading, columns={**reading.columns, "observer": FILE})
+    counted = prepared(table, Reading(rows=stated.rows))[0]
+    found = export_reading(counted, stated)
+    if not (found or stated.vote_columns) and stated.layout in (None, "long", "transposed"):
+        found = known_format(counted, stated) or counted_sides(counted, stated)
+    if found:
+        reading = replace(
+            stated.over(found), rows=stated.rows + found.rows, missing=stated.missing + found.missing
+        )
+    if reading.exact:
+        return reading
     whole = cut(grid, table.header) if table.header == ("none",) else table
-    table, reader = prepared(table, reading)[0], MarkReader(stated.missing)
-    for layout in _LAYOUTS:
-        if guess := layout(table, reading, reader):
-            return spelt_out(whole, guess)
+    table, reader = prepared(table, reading)[0], MarkReader(reading.missing)
+    if reading.columns.keys() & COUNTS:  # then nothing is left to guess
+        parts = {role: table.parts(name) for role, name in reading.columns.items()}
+        return Guess(table, parts, replace(reading, layout="long")).spelt_out(whole)
+    table = without_untested(table, table.roles(reading.columns).get("observer"))
+    # Each gives None unless it finds its own evidence.
+    if guess := guess_long(table, reading, reader) or guess_wide(table, reading, reader):
+        return guess.spelt_out(whole)
     raise NoVotesError(
         grid.place,
         "holds no votes of single observers in a layout that is known.",

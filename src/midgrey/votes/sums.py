@@ -1,0 +1,37 @@
+"""Whether a row or column of numbers was computed from the others."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midgrey.votes.vocabulary import key
+
+Marks = NDArray[np.float32]  # a row or column of a table in each row, with NaN where it has no number
+_SAMPLE = 30  # numbers, which show a sum as well as all do
+_FEWEST = 3  # of the lines that are summed, and of the sums
+_STEADY = 0.1  # the spread of an interval's ratio to its SD, which a few missed votes cause
+_WIDEST = 1.7  # SDs, the interval of four votes
+
+
+def sum_in(marks: Marks, at: int, others: list[int], name: str) -> str | None:
+    """What line `at` holds of the `others`. A vote may be the greatest too, so that takes its `name`.
+
+    >>> marks = np.array([[1, 2, 5], [2, 2, 4], [3, 5, 3], [2, 3, 4], [3, 5, 5]])
+    >>> [sum_in(marks, at, [0, 1, 2], name) for at, name in ((3, "Ann"), (4, "Bo"), (4, "Max"))]
+    ['mean', None, 'max']
+    """
+    places = np.flatnonzero(np.isfinite(marks[at]))[:_SAMPLE]
+    if min(len(others), len(places)) < _FEWEST:
+        return None
+    rest = np.ma.masked_invalid(marks[np.ix_(np.array(others), places)].astype(float))
+    varied = np.ma.filled(rest.std(axis=0) > 0, False)
+    if varied.sum() < _FEWEST:
+        return None
+    line, rest = marks[at, places[varied]], rest[:, varied]
+    sums = {"mean": rest.mean(0), "sum": rest.sum(0), "SD": rest.std(0, ddof=1), "deviation": rest.std(0)}
+    named = {"max": rest.max(0), "min": rest.min(0), "n": rest.count(0)}
+    sums |= {word: values for word, values in named.items() if word == key(name)}
+    ratio = line / sums["SD"]
+    if key(name) in ("sd", "se", "ci") and ratio.std() / _STEADY < ratio.mean() < _WIDEST:
+        return "spread"
+    rounding = 0.051 if np.allclose(line, line.round(1)) else 0.0051
+    return next((word for word, values in sums.items() if (abs(values - line) < rounding).mean() > 0.9), None)
