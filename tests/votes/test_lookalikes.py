@@ -174,3 +174,41 @@ def test_stimuli_named_by_the_time_of_day_are_doubted(tmp_path):
     table = "when,s1,s2,s3,s4\n" + wide_rows("2031-03-01 10:0{number}:00,{votes}")
     (doubt,) = read(tmp_path, table).doubts
     assert "named by a time" in doubt
+
+
+def test_a_letter_is_not_taken_for_a_column_of_that_name(tmp_path):
+    text = "who,a,b\ns1,2,4\ns2,1,5\n"
+    votes = read(tmp_path, text, layout="transposed", columns="observer=@A", vote_columns="@B:@C")
+    assert cast(votes) == [("s1", "a", 2), ("s1", "b", 4), ("s2", "a", 1), ("s2", "b", 5)]
+    with pytest.raises(MidgreyError, match="both as votes and as the observer"):
+        read(tmp_path, text, layout="transposed", columns="observer=a", vote_columns="@B:@C", exact=True)
+
+
+def test_a_stray_full_stop_makes_no_second_source(tmp_path):
+    rows = long_rows().replace("_", ",").replace("park", "park.", 1)
+    votes = read(tmp_path, "observer,source,condition,score\n" + rows)
+    assert (len(votes.coded("stimulus").names), len(votes.coded("source").names)) == (6, 3)
+
+
+def test_an_observer_named_unlike_the_series_is_kept_or_doubted(tmp_path):
+    assert len(cast(read(tmp_path, "clip,s1 (redo),s2,s3,s4\n" + wide_rows()))) == 24
+    grades = [1, 1, 2, 3, 3, 3, 4, 4, 4, 4, 5, 5]
+    table = "clip,s1,s2,s3,s4,Ann\n" + "".join(f"c{n},{g},{g},3,{g},{g}\n" for n, g in enumerate(grades))
+    assert "Ann is not counted" in read(tmp_path, table).doubts[0]
+    assert not read(tmp_path, table, vote_columns="s*").doubts
+
+
+def test_webmushras_columns_may_come_in_any_order(tmp_path):
+    rows = "".join(f"{v},{s.split('_')[1]},{s.split('_')[0]},{o}\n" for o, s, v in expected())
+    votes = read(tmp_path, "rating_score,rating_stimulus,trial_id,session_uuid\n" + rows)
+    assert cast(votes) == expected(stimuli=[name.replace("_", "/") for name in PANEL])
+
+
+@pytest.mark.parametrize(
+    ("row", "slip"), [("n/a,sea_low", "observer n/a"), ("s2,see_low", "stimulus see_low")]
+)
+def test_a_slip_in_a_name_is_doubted_but_someone_who_left_early_is_not(tmp_path, row, slip):
+    table = "observer,stimulus,score\n" + long_rows()
+    (doubt,) = read(tmp_path, table.replace("s2,sea_low", row)).doubts
+    assert slip in doubt
+    assert not read(tmp_path, table + "s5,sea_low,2\n").doubts

@@ -26,7 +26,7 @@ from midgrey.votes.guessing.header import find_table
 from midgrey.votes.guessing.propose import propose
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import Reading
-from midgrey.votes.plausibility import doubts_about
+from midgrey.votes.plausibility.checks import doubts_about
 from midgrey.votes.table import Votes
 
 
@@ -117,7 +117,7 @@ def _read(content: Grid | Document, stated: Reading) -> _Result:
         reading, reader = stated, MarkReader(stated.missing)
         draft = read_sureal(content.value, content.place, reader, stated.first_wins)
     votes = finish(draft, reading, reader)
-    doubts = [] if draft.exported else doubts_about(votes, reading)
+    doubts = [] if draft.exported else doubts_about(votes, reading, stated)
     told = (
         stated.exact
         or stated.layout

@@ -22,14 +22,15 @@ def sum_in(marks: Marks, at: int, others: list[int], name: str) -> str | None:
     places = np.flatnonzero(np.isfinite(marks[at]))[:_SAMPLE]
     if min(len(others), len(places)) < _FEWEST:
         return None
-    rest = np.ma.masked_invalid(marks[np.ix_(np.array(others), places)].astype(float))
-    varied = np.ma.filled(rest.std(axis=0) > 0, False)
+    rest = marks[np.ix_(np.array(others), places)].astype(float)
+    varied = np.fmax.reduce(rest) > np.fmin.reduce(rest)
     if varied.sum() < _FEWEST:
         return None
     line, rest = marks[at, places[varied]], rest[:, varied]
-    sums = {"mean": rest.mean(0), "sum": rest.sum(0), "SD": rest.std(0, ddof=1), "deviation": rest.std(0)}
-    named = {"max": rest.max(0), "min": rest.min(0), "n": rest.count(0)}
-    sums |= {word: values for word, values in named.items() if word == key(name)}
+    count, total, deviation = np.isfinite(rest).sum(0), np.nansum(rest, 0), np.nanstd(rest, 0)
+    sums = {"mean": total / count, "sum": total, "SD": deviation * np.sqrt(count / (count - 1))}
+    named = {"max": np.fmax.reduce(rest), "min": np.fmin.reduce(rest), "n": count}
+    sums |= {"deviation": deviation} | {word: values for word, values in named.items() if word == key(name)}
     ratio = line / sums["SD"]
     if key(name) in ("sd", "se", "ci") and ratio.std() / _STEADY < ratio.mean() < _WIDEST:
         return "spread"

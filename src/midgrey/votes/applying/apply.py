@@ -29,6 +29,12 @@ def apply(grid: Grid, reading: Reading, reader: MarkReader) -> Draft:
         raise UnclearError(
             grid.place, f"cannot be read as {layout} without its votes.", "Give --vote-columns."
         )
+    voted = set(table.select(reading.vote_columns)) if layout != "long" else set()
+    if both := [role for role, column in roles.items() if column in voted]:
+        cause = f"cannot have {table.title(roles[both[0]])} both as votes and as the {both[0]}."
+        raise UnclearError(
+            grid.place, cause, "Leave it out of --vote-columns, or name another with --column."
+        )
     read = read_counted_pairs if counted else _READERS.get(layout, read_wide)
     draft = read(table, roles, reading, reader)
     draft.anonymous |= reading.anonymous

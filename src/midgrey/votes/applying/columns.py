@@ -72,14 +72,14 @@ class Table:
 
     def find(self, wanted: str) -> str:
         """The column of this name, or else of this letter. @B is the letter in any case."""
-        if wanted.startswith("@") and wanted[1:] in self.names:
-            return wanted[1:]
         if (found := self._named(wanted)) is None:
             titles = [self.title(column) for column in self.names][:40]
             raise NoVotesError(self.grid.place, f'has no column "{wanted}".', suggest(wanted, titles))
         return found
 
     def _named(self, wanted: str) -> str | None:
+        if wanted.startswith("@") and wanted[1:] in self.names:
+            return wanted[1:]
         for fold in (str, str.casefold, key):
             if fold is key and re.search(r"[+:*]", wanted):
                 break

@@ -64,7 +64,10 @@ def _realigned(table: Table) -> Table:
     names, body = list(table.names.values()), table.body
     if len(set(names)) < len(names) or not all(names):
         return table
-    again = body.with_row_index("at").filter(pl.col(next(iter(table.names))).is_in(names))
+    first = body[next(iter(table.names))]
+    if not (headed := first.hash().is_in(pl.Series(names).hash().implode())).any():  # quicker than text
+        return table
+    again = body.with_row_index("at").filter(headed)
     orders = [
         (at, list(row)) for at, *row in again.select("at", *table.names).rows() if set(row) == set(names)
     ]

@@ -188,10 +188,10 @@ def _plain(name: str) -> str:
 
 def _folded(name: str) -> str:
     """
-    >>> _folded("Zoë"), _folded("007.0"), _folded("7.10")
-    ('zoë', '7', '7.10')
+    >>> _folded("Zoë"), _folded("007.0"), _folded("7.10"), _folded("pond./low.")
+    ('zoë', '7', '7.10', 'pond/low')
     """
-    name = _plain(name).lower()
+    name = _plain(name).lower().replace("./", "/").replace(". ", " ").removesuffix(".")
     number = name.removesuffix(".0")
     return number.lstrip("0") if number.isdigit() else name
 

@@ -59,7 +59,7 @@ def preferences(
     gaps = [text for text, number in numbers.items() if math.isnan(number or 0)]
     code = None if first_wins is None else TRUTHS.get(first_wins.lower(), parse_mark(first_wins))
     meaning: dict[float, float] = {}
-    if code is not None:
+    if code is not None and not math.isnan(code):
         codes = set(numbers.values())
         other = {0: 1, 2: 1, -1: 1}.get(
             int(code), 0 if 0 in codes and -1 not in codes else -1 if -1 in codes else 2

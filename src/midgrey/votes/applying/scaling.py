@@ -121,5 +121,7 @@ def _way_out(scale: Scale, scores: pl.Series) -> tuple[Reading, str]:
     low, high = min(scale.low, np.floor(marks.min())), np.ceil(marks.max())
     return Reading(scale=(float(low), float(high))), (
         f"Correct the cell, or give the scale that the test used: --scale {low:g}:{high:g} holds every vote. "
-        f"If {low:g} was the best, give --scale {high:g}:{low:g}."
+        f"If {low:g} was the best, give --scale {high:g}:{low:g}"
+        + ", with --method acr or dsis to count them as grades 5 to 1" * ((low, high) == (0, 4))
+        + "."
     )

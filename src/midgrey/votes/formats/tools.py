@@ -45,6 +45,7 @@ def _webmushra(table: Table, columns: Columns, stated: Reading) -> Reading | Non
     )
     # Failing those, a field of the questionnaire, which precedes the trial, that tells the people apart.
     asked = [c for c in takewhile(source.__ne__, table.names) if not is_description(table.names[c])]
+    asked = [column for column in asked if column not in (condition, score)]
     people += [c for c in asked if table.body.select(c, source, condition).is_unique().all()]
     observer = next(iter(people), None)
     return Reading(columns=_roles(table, observer=observer, source=source, condition=condition, score=score))

@@ -94,8 +94,8 @@ def _vote_columns(table: Table, marks: Marks, numeric: list[int], labels: list[i
     said = {at: name for at, name in names.items() if is_summary(name)}
     said |= {at: name for at, name in names.items() if mentions_summary(name) and not names_stimulus(name)}
     grades = {at: name for at, name in names.items() if is_grade(name)}
-    if 3 < len(grades) < len(names) - len(said):  # counts beside the votes; fewer may be anchors, as "bad"
-        said |= grades
+    if len(grades) > 3:  # counts, beside the votes or alone; fewer may be anchors, such as "bad"
+        said = said | grades if len(grades) < len(names) - len(said) else dict.fromkeys(said, "")
     lines = Lines(marks.T, names, said)
     voted = [names[at] for at in lines.voted]
     usual = None if any(names_stimulus(names[at]) for at in lines.kin) else series(voted)
@@ -115,7 +115,8 @@ def _vote_columns(table: Table, marks: Marks, numeric: list[int], labels: list[i
         corner = leading and key(name) in ("", *PERSONS) and all(voted[1:])
         counts_rows = len(own) > (2 if corner else 5) and (np.diff(own) == 1).all()
         among_labels = leading and any(at < label < lines.voted[len(lines.voted) // 2] for label in labels)
-        off_series = usual not in (None, shape(name)) and (leading or (name and "#" not in shape(name)))
+        off_series = usual is not None and not (shape(name).startswith(usual) if usual else not name)
+        off_series = off_series and (leading or bool(name and "#" not in shape(name)))
         misnamed = off_series or (people and may_name_treatment(name))
         return bool(counts_rows or among_labels or misnamed) or lines.is_outside(at) or lines.is_finer(at)
 

@@ -1,6 +1,7 @@
 """What numbers show: whether a row or a column is like the others. Both are judged alike, as lines."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -21,10 +22,13 @@ class Lines:
         self.marks, self.names, self.said = marks, names, said
         self.summaries = {at for at, word in said.items() if key(word) not in ALSO_NAMES}
         self.voted = [at for at in names if at not in self.summaries]
-        self.kin = kin({at: names[at] for at in self.voted[:_SAMPLE] + self.voted[-EDGE:]})
-        sample = [own for at in self.voted[:: 1 + len(names) // _SAMPLE] if len(own := self.numbers(at))]
+        sample = [own for at in self.voted[:: 1 + 4 * len(names) // _SAMPLE] if len(own := self.numbers(at))]
         facts = [(own.max(), len(own), (own % 1 > 0).mean()) for own in sample]
         self.high, self.count, self.fraction = np.median(facts or [(0, 0, 0)], axis=0)
+
+    @cached_property
+    def kin(self) -> set[int]:
+        return kin({at: self.names[at] for at in self.voted[:_SAMPLE] + self.voted[-EDGE - 1 :]})
 
     def numbers(self, at: int) -> Marks:
         return np.extract(np.isfinite(self.marks[at]), self.marks[at])

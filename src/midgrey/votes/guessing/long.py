@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import polars as pl
+
 from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.long import LABELS
@@ -26,9 +28,9 @@ def guess_long(table: Table, reading: Reading, reader: MarkReader) -> Guess | No
         return None
     shown = ("first", "second") if "first" in roles else ("stimulus",) if "stimulus" in roles else SHOWN
     voted = next(roles[role] for role in VOTED if role in roles)
-    unvoted = reader.lenient(table.body[voted]).fill_nan(None).is_null()
+    unvoted = pl.col(voted).map_batches(reader.lenient, pl.Float64).fill_nan(None).is_null()
     if "winner" in roles:  # which may be any text, so it takes a condition beside it to make a vote
-        unvoted &= table.body[voted].is_null() | table.body[roles["first"]].is_null()
+        unvoted &= pl.any_horizontal(pl.col(voted, roles["first"]).is_null())
     needed = [roles[role] for role in ("observer", *shown) if role in roles]
     table = without_footers(table, needed, roles.get("stimulus"), unvoted)
     if table.body.is_empty():

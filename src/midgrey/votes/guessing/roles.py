@@ -41,7 +41,7 @@ def long_roles(table: Table, stated: Reading, reader: MarkReader) -> dict[str, s
     if "observer" in roles and "first" not in roles and "stimulus" not in stated.columns:
         _find_shown(table, rows, roles, numeric)
     paired, keys = "first" in roles, [roles[role] for role in SHOWN if role in roles]
-    repeats = bool(keys) and kinds(table.body, *keys) < len(table.body)
+    repeats = bool(keys) and any(kinds(part, *keys) < len(part) for part in (rows, table.body))
     if keys and "observer" in roles and not roles.keys() & VOTED:
         roles |= _unnamed_score(table, spare)
     if "observer" not in roles and "score" in roles and len(spare) < 2 and (repeats or "time" in roles):

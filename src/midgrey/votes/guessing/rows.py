@@ -35,12 +35,14 @@ def without_untested(table: Table, observer: str | None) -> Table:
     return table
 
 
-def without_footers(table: Table, labels: list[str], stimulus: str | None, unvoted: pl.Series) -> Table:
+def without_footers(table: Table, labels: list[str], stimulus: str | None, unvoted: pl.Expr) -> Table:
     """Drop summaries, breaks and notes, and fill in labels that are written once for a block."""
     lacking = pl.any_horizontal(pl.col(labels).is_null())
     trailing = lacking.cast(pl.Int8).cum_min(reverse=True) == 1
     apart = (trailing & (pl.col(ROW).diff() > 1)).fill_null(False).cast(pl.Int8).cum_max() == 1
     other = (lacking & unvoted) | (pl.all_horizontal(pl.col(labels).is_null()) & trailing) | apart
+    gapped = [column for column in labels if table.body[column].has_nulls()]
+    other = other if gapped else pl.repeat(False, pl.len())
     for column in labels:
         names = distinct(table.body[column]).drop_nulls()
         found = list(filter(is_summary, names.filter(~names.str.replace("95", "").str.contains(r"\d"))))
@@ -52,7 +54,7 @@ def without_footers(table: Table, labels: list[str], stimulus: str | None, unvot
             label = pl.col(column)
             other |= label.is_in(sure) | (label.is_in(found) & lacking) | (label.is_in(idle) & unvoted)
     table = table.without(other, "not a vote")
-    for column in (column for column in labels if table.body[column].has_nulls()):
+    for column in gapped:
         written = (values := table.body[column]).drop_nulls()
         # Merged cells: most are empty, and no label is written twice running.
         if 0 < len(written) <= len(values) / 2 and values[0] and not (written == written.shift()).any():

@@ -1,0 +1,1 @@
+"""Whether a reading has given what votes look like, whoever made it."""
