@@ -9,15 +9,16 @@ that has it. It needs about 7 GB. Ratios are given for wall time and for process
 import argparse
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 STIMULI, OBSERVERS, VOTES_EACH = 10_000, 5_000, 100
-RUNS = 3  # of midgrey, of which the quickest counts
+RUNS = 3  # of each, of which the median counts
 
 # Each step has a process of its own, so that this one stays small and adds nothing to their peak memory.
 WRITE = """
@@ -86,16 +87,23 @@ def run(*command: object) -> tuple[Cost, str]:
         return Cost(wall, used.ru_utime + used.ru_stime, megabytes), out.read().decode()
 
 
+def median(costs: list[Cost]) -> Cost:
+    return Cost(*map(statistics.median, zip(*map(astuple, costs), strict=True)))
+
+
 def fit(python: object, script: str, votes: Path) -> tuple[Cost, dict[str, float]]:
     """The time of the fit alone, the memory of its process, and the scores."""
-    cost, printed = run(python, "-c", script + TIMED, votes)
-    found = json.loads(printed.splitlines()[-1])
-    return Cost(found["wall"], found["cpu"], cost.megabytes), found["scores"]
+    costs = []
+    for _ in range(RUNS):
+        cost, printed = run(python, "-c", script + TIMED, votes)
+        found = json.loads(printed.splitlines()[-1])
+        costs.append(Cost(found["wall"], found["cpu"], cost.megabytes))
+    return median(costs), found["scores"]
 
 
-def command(votes: Path, *options: str, runs: int = RUNS) -> Cost:
+def command(votes: Path, *options: str) -> Cost:
     line = (sys.executable, "-m", "midgrey", "analyse", votes, "--model=bias-inconsistency", "--format=json")
-    return min((run(*line, *options)[0] for _ in range(runs)), key=lambda cost: cost.wall)
+    return median([run(*line, *options)[0] for _ in range(RUNS)])
 
 
 def compare(claim: str, top: Cost, bottom: Cost, target: str) -> None:
@@ -117,13 +125,11 @@ def main() -> None:
         small, large = Path(name, "1M.csv"), Path(name, "10M.csv")
         run(sys.executable, "-c", WRITE, small, STIMULI, OBSERVERS, VOTES_EACH)
         run(sys.executable, "-c", WRITE, large, 10 * STIMULI, 10 * OBSERVERS, VOTES_EACH)
-        ours, scores = min(
-            (fit(sys.executable, OUR_FIT, small) for _ in range(RUNS)), key=lambda f: f[0].wall
-        )
+        ours, scores = fit(sys.executable, OUR_FIT, small)
         print(f"1M votes, fit                  {ours}")
         print(f"1M votes, command              {(whole := command(small))}")
-        print(f"1M votes, command, calibrated  {command(small, '--interval=calibrated', runs=1)}")
-        print(f"10M votes, command             {(tenfold := command(large, runs=1))}")
+        print(f"1M votes, command, calibrated  {command(small, '--interval=calibrated')}")
+        print(f"10M votes, command             {(tenfold := command(large))}")
         compare("Ten times the votes", tenfold, whole, "at most 12")
         print(f"Ten times the votes: {tenfold.megabytes / whole.megabytes:.1f} × memory (target: at most 12)")
         print(f"The command's memory: {whole.megabytes:.0f} MB (target: at most 500)", flush=True)
