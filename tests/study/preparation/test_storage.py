@@ -89,6 +89,13 @@ def test_a_sample_foretells_the_disk_used(folder, keys):
     assert foretold == pytest.approx(used, rel=0.25)
 
 
+def test_a_bound_on_the_disk_is_not_passed_off_as_an_estimate(folder):
+    progress, notes = Progress(), []
+    progress.note = notes.append
+    prepared(folder, progress=progress)
+    assert any("need at most" in each and "before any compression" in each for each in notes)
+
+
 def test_a_disk_that_seems_too_small_can_be_ignored(folder, monkeypatch):
     monkeypatch.setattr("shutil.disk_usage", lambda _: type("Usage", (), {"free": 1000}))
     with pytest.raises(MidgreyError, match="--ignore-disk"):

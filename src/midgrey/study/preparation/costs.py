@@ -67,10 +67,11 @@ def sampled(jobs: Sequence[Job], samples: int = SAMPLES, progress: Progress = SI
 def check_disk(folder: Path, jobs: Sequence[Job], progress: Progress, *, regardless: bool) -> None:
     most, free = sum(job.raw_bytes for job in jobs), shutil.disk_usage(folder).free
     if most < min(_SMALL_SHARE * free, _SMALL_BYTES):
-        progress.note(f"The stimuli to make need up to {format_bytes(most)}; {format_bytes(free)} is free.")
+        need = f"at most {format_bytes(most)}, their size before any compression"
+        progress.note(f"The stimuli to make need {need}; {format_bytes(free)} is free.")
         return
     likely = sampled(jobs, progress=progress).bytes
-    limit = f" (up to {format_bytes(most)})" if most > likely else ""
+    limit = f" ({format_bytes(most)} before compression)" if most > likely else ""
     need = f"about {format_bytes(likely)}{limit}, by a sample; {format_bytes(free)} is free."
     if likely > free and not regardless:
         smaller = any(job.storage != "compact" for job in jobs)

@@ -54,8 +54,9 @@ def tell_outlook(file: Path, progress: Progress) -> None:
     tested = sum(len(study.graded_on(source.name)) for source in study.sources)
     minutes = sum(each.minutes for each in plan.sessions if each.group == plan.sessions[0].group)
     progress.note(
-        f"{tested} stimuli. Preparing them will take about {format_bytes(cost.bytes)} of disk and roughly "
-        f"{max(1, round(cost.minutes))} min. The test takes each observer about {max(1, round(minutes))} min."
+        f"{tested} stimuli. Preparing them will take about {format_bytes(cost.bytes)} of disk after lossless "
+        f"compression, and roughly {max(1, round(cost.minutes))} min. "
+        f"The test takes each observer about {max(1, round(minutes))} min."
     )
     if rates := sorted({each.shown_rate for each in excerpts if not each.info.still}):
         (progress.note if refresh_rate(rates) else progress.warn)(_refresh_advice(rates))
