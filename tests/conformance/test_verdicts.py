@@ -75,6 +75,8 @@ def test_pictures_are_of_the_smallest_format_on_their_way(profile, size, screen,
         ("1920x1080", {"picture": {"size": "3840x2160"}}, "met", "3 H"),
         ("1920x1080", {"room": {"distance": "1.03 m"}}, "met", "3.01 H"),  # the picture is 0.342 m high
         ("1920x1080", {"shows": {"processing": "scaling from HD"}}, "met", "3 H"),
+        ("1920x1080", {"shows": {"processing": "no upscaling, sharpening off"}}, "breached", "6 H"),
+        ("1920x1080", {"shows": {"processing": "no sharpening; up-conversion"}}, "met", "3 H"),
         ("1920x1080", {"shows": {"standard": "hdtv"}}, "met", "3 H"),
         ("3840x2160", {"picture": {"size": "2560x1440"}}, "breached", "4.5 H"),
         ("3840x1600", {}, "met", "3 H"),
@@ -87,6 +89,30 @@ def test_distance_is_in_heights_of_the_picture_and_not_of_the_screen(size, keys,
     finding = found("Viewing distance", profile="bt710", source={"size": size}, display=display, **keys)
     assert (finding.status, finding.value.partition(",")[0]) == (status, heights)
     assert ('`size = "3840x2160"`' in finding.remedy) == (status == "breached")
+
+
+def test_pictures_side_by_side_are_not_told_to_fill_the_screen_each():
+    keys = {
+        "source": {"size": "1920x1080"},
+        "display": {"resolution": "3840x2160"},
+        "room": {"distance": "3H"},
+    }
+    finding = found("Viewing distance", profile="bt710", method="pair", variant=2, **keys)
+    assert finding.status == "breached" and "[picture]" not in finding.remedy
+
+
+@pytest.mark.parametrize(
+    ("size", "distance", "status"),
+    [
+        ("3840x2160", "3.77 m", "met"),  # the preferred 5.5 H of the whole 0.685 m
+        ("1920x1080", "3.77 m", "breached"),  # 11 H of half that, for which about 7 H is preferred
+        ("1920x1080", "2.4 m", "met"),
+        ("1920x1080", "1.09 m", "met"),  # a line subtends a minute, whatever the picture's size
+    ],
+)
+def test_the_preferred_distance_is_that_of_the_picture_as_shown(size, distance, status):
+    keys = {"display": {"diagonal": "55 in", "resolution": "3840x2160"}, "room": {"distance": distance}}
+    assert found("Viewing distance", profile="bt2022-lab", source={"size": size}, **keys).status == status
 
 
 def test_conventional_pictures_embedded_in_hdtv_are_sdtv():

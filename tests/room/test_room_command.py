@@ -7,15 +7,21 @@ import pytest
 from support.commands import run
 from support.live.studies import made_up, tiny_study
 
-from midgrey import MidgreyError, lay_out_room
-from midgrey.report.blocks import Chart, Table
+from midgrey import MidgreyError, Progress, lay_out_room
+from midgrey.report.blocks import Chart, Paragraph, Table
 from midgrey.report.sections.room import blocks
 from midgrey.room.words import facts
+from midgrey.study.file.load import load_study
 from midgrey.study.planning.seating import seat_places, study_layout
 
 HD = ("--resolution", "1920x1080")
 DISPLAY = {"diagonal": "55in", "resolution": "1920x1080"}
 HEIGHT = 55 * 0.0254 * 9 / math.hypot(16, 9)
+
+
+def report_section(study):
+    record, analysis = SimpleNamespace(study=study, manifest=None), SimpleNamespace(simulated=False)
+    return list(blocks(SimpleNamespace(record=record, analysis=analysis)))
 
 
 def places(**keys):
@@ -82,13 +88,35 @@ def test_the_floor_plan_is_written_with_its_sizes(tmp_path):
 
 def test_the_report_draws_only_seats_whose_distance_is_recorded():
     def section(**keys):
-        return list(blocks(SimpleNamespace(record=SimpleNamespace(study=made_up(**keys)[0]))))
+        return report_section(made_up(**keys)[0])
 
     assert section(display=DISPLAY) == []
     _, chart, table = section(display=DISPLAY, room={"distance": "2m"}, panel={"seats": 2})
     assert isinstance(chart, Chart) and isinstance(table, Table)
     chairs = [patch.center for patch in chart.draw().axes[0].patches if hasattr(patch, "center")]
     assert chairs == [(-0.3, 2), (0.3, 2)]
+
+
+@pytest.mark.parametrize(
+    ("size", "more", "warned"),
+    [
+        ("960x540", "", True),
+        ("960x540", "[picture]\nsize = '1920x1080'", False),
+        ("1920x800", "", False),
+        ("1440x1080", "", False),
+    ],
+)
+def test_room_and_report_say_when_pictures_do_not_fill_the_screen(tmp_path, size, more, warned):
+    (tmp_path / "study.toml").write_text(
+        f"method = 'acr'\n[[source]]\nname = 'a'\nscene = 'hills'\nsize = '{size}'\n"
+        "[[condition]]\nname = 'soft'\nsteps = [{ scale = 0.5 }]\n"
+        f"[display]\ndiagonal = '55in'\nresolution = '1920x1080'\n[room]\ndistance = '3H'\n{more}"
+    )
+    progress, warnings = Progress(), []
+    progress.warn = warnings.append
+    assert lay_out_room(tmp_path, progress=progress).distance_h == 3
+    assert ["is 2 times as far" in each for each in warnings] == [True] * warned
+    assert [b.text for b in report_section(load_study(tmp_path)) if isinstance(b, Paragraph)] == warnings
 
 
 @pytest.mark.parametrize(

@@ -79,8 +79,10 @@ def _parse_aspect(value: object) -> float:
 
 
 def _of_study(path: Path, name: str | None, progress: Progress) -> Layout:
+    from midgrey.conformance.pictures import footage_sizes, small_pictures
     from midgrey.study.current import read_study
     from midgrey.study.planning.seating import study_layout
+    from midgrey.study.preparation.manifest import read_manifest
 
     study = read_study(path)
     named = {display.name: display for display in study.displays if display.name}
@@ -99,6 +101,9 @@ def _of_study(path: Path, name: str | None, progress: Progress) -> Layout:
         raise MidgreyError(study.path, "does not give its display's shape, which H depends on.", remedy)
     if not all(study.distance_of(seat) for seat in range(1, study.seats + 1)):
         progress.note("The study gives no distance for some seats. Record it as `distance` under [room].")
+    sizes = footage_sizes(study, read_manifest(study.folder), {}, watched=False)
+    for warning in small_pictures(study, display, sizes):
+        progress.warn(warning)
     return study_layout(study, display)
 
 

@@ -93,7 +93,8 @@ def check(
     levels = [
         level for d in study.displays if d.grey_scale for level in compare_grey_scale(d.grey_scale, d.name)
     ]
-    sizes = footage_sizes(record, sizes or {}, watched=votes is not None and len(votes.frame) > 0)
+    watched = votes is not None and len(votes.frame) > 0
+    sizes = footage_sizes(study, record.manifest, sizes or {}, watched=watched)
     facts = (
         chain_facts(study)
         | claim_facts(study)

@@ -1,10 +1,10 @@
 """Facts of the display and the room."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from midgrey.conformance.light import contradictions, light_facts
+from midgrey.conformance.pictures import size_to_fill
 from midgrey.conformance.readings import Reading, ratio
 from midgrey.room import geometry
 from midgrey.room.lengths import INCH
@@ -14,13 +14,8 @@ from midgrey.standards.profiles import Profile
 from midgrey.standards.requirements import Value, figure, nominal
 from midgrey.study.file.conduct import Panel
 from midgrey.study.file.model import Study
-from midgrey.study.file.venue import Display, Room
+from midgrey.study.file.venue import STANDARDS, Display, Room
 from midgrey.study.planning.seating import seat_places, sized
-
-_SD_LINES, _HD_LINES = 625, 1200  # the most of each
-_STANDARDS = ("sdtv", "hdtv", "uhdtv")
-_FILLED = 0.95  # of the screen's width or height: 704 of 720 samples fill it, and 1036 of 1080 lines
-_SCALING = re.compile(r"(?<!no )scal(e|ing)|up-?conver", re.IGNORECASE)
 
 
 def display_kind(display: Display, room: Room) -> dict[str, str | None]:
@@ -37,17 +32,9 @@ def display_kind(display: Display, room: Room) -> dict[str, str | None]:
 
 def finest_standard(study: Study) -> Reading:
     """Of all the displays. It is unknown while one that is not described could be more than SDTV."""
-    standards = [_standard(display) for display in study.displays]
-    finest = max(filter(None, standards), key=_STANDARDS.index, default=None)
+    standards = [display.running_standard for display in study.displays]
+    finest = max(filter(None, standards), key=STANDARDS.index, default=None)
     return Reading(None if finest == "sdtv" and None in standards else finest)
-
-
-def _standard(display: Display) -> str | None:
-    """A display can be run below the standard of its resolution, but not above."""
-    known: list[str] = [display.standard] if display.standard else []
-    if display.resolution:
-        known.append(_STANDARDS[sum(display.resolution[1] > most for most in (_SD_LINES, _HD_LINES))])
-    return min(known, key=_STANDARDS.index, default=None)
 
 
 def venue_facts(
@@ -71,10 +58,14 @@ def venue_facts(
         "distance": [
             replace(reading, where=_named(seat))
             for seat in seats
-            for reading in _distances(seat.distance_h, display, shown)
+            for reading in _distances(seat.distance_h, study, display, shown)
         ],
-        "nearest_distance": _distances(nearest, display, shown),
-        "distance_error": at_seats(lambda seat: _distance_error(seat, display)),
+        "nearest_distance": _distances(nearest, study, display, shown),
+        "distance_error": [
+            replace(_distance_error(seat, display, share), where=_named(seat))
+            for seat in seats
+            for share in sorted({display.share_filled(size) for size in shown} or {1})
+        ],
         "angle": at_seats(lambda seat: Reading(seat.angle_deg and abs(seat.angle_deg))),
         "thirds": [Reading(_thirds(seats, display))],
         "background_wide": at_seats(lambda seat: Reading(_background(seat, room)[0])),
@@ -86,32 +77,27 @@ def _named(seat: SeatPlace) -> str:
     return f"seat {seat.name or seat.seat}"
 
 
-def _distances(screens: float | None, display: Display, shown: Sequence[tuple[int, int]]) -> list[Reading]:
-    """A distance in heights of the screen, as heights of each picture. No player enlarges one to fill it."""
+def _distances(
+    screens: float | None, study: Study, display: Display, shown: Sequence[tuple[int, int]]
+) -> list[Reading]:
+    """A distance in heights of the screen, as heights of each picture."""
     whole = Reading(screens, worth=(display.height, "m") if display.height else None)
-    if screens is None or not display.resolution or _enlarges(display):
+    if screens is None:
         return [whole]
-    across, down = display.resolution
 
     def of(width: int, height: int) -> Reading:
-        share = max(width / across, height / down)  # a letterboxed picture fills the screen's width
-        if share >= _FILLED:
+        if (share := display.share_filled((width, height))) == 1:
             return whole
+        size = size_to_fill(study, display)
         return Reading(
             screens / share,
             text=f"{figure(screens / share, 'H')}, or {figure(screens, 'H')} of the screen, which "
             f"{width} × {height} pictures do not fill",
             worth=(display.height * share, "m") if display.height else None,
-            remedy=f'Or enlarge the pictures, with `size = "{across}x{down}"` under [picture].',
+            remedy=f"Or enlarge the pictures, with {size}." if size else "",
         )
 
     return [of(*size) for size in shown] or [whole]
-
-
-def _enlarges(display: Display) -> bool:
-    """Whether it is said to scale its input, or is run below the standard of its resolution."""
-    native = _standard(display.model_copy(update={"standard": None}))
-    return _standard(display) != native or bool(_SCALING.search(display.processing or ""))
 
 
 def _stated(display: Display, room: Room) -> Iterator[tuple[str, Value | None]]:
@@ -130,7 +116,7 @@ def _stated(display: Display, room: Room) -> Iterator[tuple[str, Value | None]]:
     for fact in ("diagonal_4_3", "diagonal_16_9"):
         yield fact, inches if display.has_shape else None
     yield "lines", lines or None
-    yield "standard", _standard(display)
+    yield "standard", display.running_standard
     yield "make_and_model", display.make and display.model and f"{display.make} {display.model}"
     centre, corners = display.centre_resolution, display.corner_resolution
     yield "resolving_power", centre and corners and f"centre {centre}, corners {corners}"
@@ -144,13 +130,13 @@ def _stated(display: Display, room: Room) -> Iterator[tuple[str, Value | None]]:
     yield "slider_travel", ratio(room.slider_travel, 0.01)
 
 
-def _distance_error(seat: SeatPlace, display: Display) -> Reading:
-    """How far a seat is from the nearer of BT.2022's two distances, as a share of it."""
-    distance = seat.distance_h
+def _distance_error(seat: SeatPlace, display: Display, filled: float) -> Reading:
+    """How far a seat is from the nearer of BT.2022's two distances, for pictures that fill this share."""
+    distance = seat.distance_h and seat.distance_h / filled
     aims = {}
     if distance and display.resolution:
-        aims["design"] = geometry.design_distance(display.resolution[1])
-    if distance and display.height and (preferred := geometry.preferred_distance(display.height)):
+        aims["design"] = geometry.design_distance(round(display.resolution[1] * filled))
+    if distance and display.height and (preferred := geometry.preferred_distance(display.height * filled)):
         aims["preferred"] = min(max(distance, preferred[0]), preferred[1])
     if not distance or not aims:
         return Reading(None)
@@ -158,7 +144,8 @@ def _distance_error(seat: SeatPlace, display: Display) -> Reading:
     if not nominal(*aims.values()).allows(distance) and not (display.resolution and display.height):
         return Reading(None)  # it may be at the one that is not known
     beside = ", ".join(f"{name} {aim:.1f} H" for name, aim in aims.items())
-    return Reading(error, text=f"{figure(distance, 'H')} ({beside})")
+    small = " of pictures that do not fill the screen" if filled < 1 else ""
+    return Reading(error, text=f"{figure(distance, 'H')}{small} ({beside})")
 
 
 def _thirds(seats: list[SeatPlace], display: Display) -> int | None:

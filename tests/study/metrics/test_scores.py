@@ -192,6 +192,15 @@ def test_a_studys_hdr_and_distance_reach_the_warnings(tmp_path):
     assert "these pictures are PQ" in said and "seats at 6 H" in said
 
 
+def test_a_models_distance_is_held_against_the_picture_as_shown(tmp_path):
+    more = '[picture]\nsize = "1920x1080"\n[display]\nresolution = "3840x2160"\n[room]\ndistance = "3H"'
+    study(tmp_path, {"soft": "steps = [{ scale = 0.5 }]"}, FRAMES[:2], more=more)
+    assert "seats at 6 H" in " ".join(midgrey.metrics(tmp_path).warnings)
+    file = tmp_path / "study.toml"
+    file.write_text(file.read_text("utf-8").replace('"3H"', '"1.5H"'), "utf-8")
+    assert "seats at" not in " ".join(midgrey.metrics(tmp_path).warnings)
+
+
 @pytest.mark.parametrize(
     ("metric", "values", "starts"),
     [

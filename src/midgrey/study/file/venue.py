@@ -1,5 +1,6 @@
 """The study file's [[display]] and [room] tables."""
 
+import re
 from fractions import Fraction
 from typing import Annotated, Literal, Self
 
@@ -35,6 +36,12 @@ _Grade = Annotated[
 _Standard = Annotated[
     Literal["sdtv", "hdtv", "uhdtv"], one_of("television standard", sdtv="sd", hdtv="hd", uhdtv="uhd")
 ]
+
+STANDARDS = ("sdtv", "hdtv", "uhdtv")
+_SD_LINES, _HD_LINES = 625, 1200  # the most of each
+_FILLED = 0.95  # of the screen's width or height: 704 of 720 samples fill it, and 1036 of 1080 lines
+_SCALING = re.compile(r"\b(up-?|re)?scal(ing|er|es|ed)\b|\bup-?(scale|conver)", re.IGNORECASE)
+_DENIED = re.compile(r"\b(no|not|without|off|disabled)\b", re.IGNORECASE)
 
 
 def _none_or_words(value: object) -> object:
@@ -105,6 +112,30 @@ class Display(Table):
     def height(self) -> float | None:
         """Of the picture, in metres."""
         return self.diagonal and picture_height(self.diagonal, self.shape)
+
+    @property
+    def running_standard(self) -> str | None:
+        """A display can be run below the standard of its resolution, but not above."""
+        return min(filter(None, (self.standard, self._native_standard)), key=STANDARDS.index, default=None)
+
+    @property
+    def _native_standard(self) -> str | None:
+        size = self.resolution
+        return STANDARDS[sum(size[1] > most for most in (_SD_LINES, _HD_LINES))] if size else None
+
+    @property
+    def _enlarges(self) -> bool:
+        """Whether it is said to scale its input, or is run below the standard of its resolution."""
+        clauses = re.split(r"[,;]", self.processing or "")
+        scales = any(_SCALING.search(each) and not _DENIED.search(each) for each in clauses)
+        return scales or self.running_standard != self._native_standard
+
+    def share_filled(self, size: tuple[int, int]) -> float:
+        """H of such pictures over the screen's. No player enlarges them; black bars count as picture."""
+        if not self.resolution or self._enlarges:
+            return 1
+        share = max(size[0] / self.resolution[0], size[1] / self.resolution[1])
+        return 1 if share >= _FILLED else share
 
 
 def _gap(value: object) -> float:

@@ -77,10 +77,10 @@ def _cautions(
 ) -> Iterator[str]:
     """Each once, with the sources that it concerns or, if only some of their stimuli, with those."""
     concerned: defaultdict[str, dict[Stimulus, None]] = defaultdict(dict)
-    distances = _distances(study)
     for stimulus, own in found.items():
         hdr = [name for name in HDR_TRANSFERS.values() if name in stimulus.source_format.split(", ")]
-        shown = Shown((stimulus.width, stimulus.height), stimulus.still, "".join(hdr), distances)
+        size = stimulus.width, stimulus.height
+        shown = Shown(size, stimulus.still, "".join(hdr), _distances(study, size))
         said = [words for name in metrics for words in own[name].warnings]
         said += [w for name in metrics if own[name].frames for w in unsuited(METRICS[name], shown)]
         if stimulus.stalls and metrics:
@@ -93,8 +93,12 @@ def _cautions(
         yield f"{first_few(list(dict.fromkeys(places)), _NAMED)}: {words}"
 
 
-def _distances(study: Study) -> set[float]:
-    """In picture heights, as far as the study tells."""
+def _distances(study: Study, size: tuple[int, int]) -> set[float]:
+    """In heights of a picture of this size, as far as the study tells."""
     stated = {study.distance_of(seat) for seat in range(1, study.seats + 1)}
-    heights = (each.heights(display.height) for each in stated if each for display in study.displays)
-    return {each for each in heights if each}
+    return {
+        screens / display.share_filled(size)
+        for display in study.displays
+        for each in stated
+        if each and (screens := each.heights(display.height))
+    }

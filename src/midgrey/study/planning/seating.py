@@ -23,7 +23,7 @@ def position_name(study: Study, seat: int | None) -> str | None:
 
 
 def distance_name(study: Study, display: str | None, seat: int) -> str | None:
-    """A seat's distance as votes carry it: in picture heights if those are known, so that like ones match."""
+    """A seat's distance as votes carry it: in heights of the screen if known, so that like ones match."""
     distance = study.distance_of(seat)
     if distance is None:
         return None
