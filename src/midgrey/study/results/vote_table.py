@@ -8,6 +8,7 @@ import polars as pl
 
 from midgrey.standards.bt500 import REFERENCE
 from midgrey.standards.methods import Pairing, Scoring
+from midgrey.study.file.factors import TARGET
 from midgrey.study.file.model import Study
 from midgrey.study.planning.seating import distance_name, position_name
 from midgrey.study.planning.sessions import Session, Trial, graded, stimulus_name
@@ -126,13 +127,10 @@ def vote_table(
     frame = pl.DataFrame(rows, schema=_COLUMNS)
     frame = frame.select(c.name for c in frame if c.name in _ALWAYS or c.null_count() < len(c))
     frame = frame.with_columns(pl.col(name).fill_null("no") for name in _FLAGS if name in frame)
-    table = Votes(
-        with_factors(frame, study, manifest),
-        study.method.score_scale,
-        study.method,
-        simulated,
-        origin=str(study.path),
-    )
+    frame = with_factors(frame, study, manifest)
+    if simulated and TARGET in frame and "bitrate" not in frame:  # a rehearsal before anything is coded
+        frame = frame.with_columns(bitrate=pl.col(TARGET).cast(pl.Float64, strict=False))
+    table = Votes(frame, study.method.score_scale, study.method, simulated, origin=str(study.path))
     return with_error_columns(table, study)
 
 
