@@ -83,7 +83,7 @@ TREATMENTS = _set(
 _PERHAPS_TREATMENTS = _set(
     "quality q version variant setting settings type profile impairment degradation artefact artifact "
     "config configuration scheme filter strength scale errorrate testpoint testcase "
-    "folder directory dir path"
+    "folder directory dir path bpp mbit kbit"
 )
 # Treatments whose names also describe an observer or their screen; and those that a player measures.
 OF_A_VIEWING = _set("resolution res width height level model fps framerate")
@@ -200,6 +200,7 @@ def is_description(name: str) -> bool:
     spelt = key(_UNIT.sub("", name)).removeprefix("video")
     return (
         name == "#"
+        or is_fact(name)
         or spelt in _DESCRIPTIONS
         or spelt.removesuffix("id") in _DESCRIPTIONS
         or (len(spelt) != 1 and bool(telling & set(roles_of(name))))
@@ -246,4 +247,4 @@ def is_repetition_label(text: str) -> bool:
     (True, False)
     """
     known = {"r", "rep", "repeat", "repetition", "run", "round", "pass", "session", "trial", "day", "vote"}
-    return not (known | {"block", "retest"}).isdisjoint(words(text))
+    return not (known | {"block", "retest", "durchgang"}).isdisjoint(words(text))

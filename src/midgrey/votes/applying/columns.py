@@ -40,6 +40,11 @@ class Table:
         """The letter for a column to be added."""
         return letter(max(map(letter_index, self.body.columns[1:])) + 1)
 
+    @property
+    def file_column(self) -> str | None:
+        """Where several files were stacked, the column that says which each row is from."""
+        return next((c for c, name in self.names.items() if name == FILE and c in self.grid.cells), None)
+
     def cell(self, column: str, index: int) -> str:
         return self.grid.cell(column, self.body[ROW][index])
 
@@ -51,6 +56,10 @@ class Table:
         rows = self.body.select(rows).to_series().fill_null(False)
         if not rows.any():
             return self
+        if rows.all():
+            raise NoVotesError(
+                self.grid.place, "has a header but no votes.", "Check that it is the right file."
+            )
         numbers = self.body[ROW].filter(rows)
         self.grid.notes.append(f"Left out row{'s' * (len(numbers) > 1)} {listed(numbers)}: {reason}.")
         return replace(self, body=self.body.filter(~rows))

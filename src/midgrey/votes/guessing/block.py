@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,7 +11,7 @@ import polars as pl
 from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.wide import filled_cells
-from midgrey.votes.guessing.evidence import is_anchor, series, shape
+from midgrey.votes.guessing.evidence import SHOWN, is_anchor, series, shape
 from midgrey.votes.guessing.footers import other_rows
 from midgrey.votes.guessing.lines import Lines
 from midgrey.votes.marks import MarkReader, is_grade
@@ -31,8 +31,7 @@ from midgrey.votes.vocabulary import (
 _HEADING = re.compile(r"\D*(subject|observer|viewer|participant|result|vote|score|rating|user)\D*")
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     """A wide table's rows of votes, its columns by letter, and the numbers under `votes`."""
 
     table: Table
@@ -87,7 +86,7 @@ def _vote_columns(table: Table, marks: Marks, numeric: list[int], labels: list[i
     titles = list(table.names.values())
     repeated, names = Counter(titles), {}
     for at, name in ((at, titles[at]) for at in numeric):
-        if _HEADING.fullmatch(key(name)) and titles[at + 1 : at + 3] in (["", ""], [name, name]):
+        if _HEADING.fullmatch(key(name)) and (repeated[name] > 2 or titles[at + 1 : at + 3] == ["", ""]):
             names[at] = ""  # as "Subjects" may head all the columns after it
         elif repeated[name] > 1 or not (is_description(name) or key(name) == "rate"):
             names[at] = name
@@ -101,12 +100,13 @@ def _vote_columns(table: Table, marks: Marks, numeric: list[int], labels: list[i
     usual = None if any(names_stimulus(names[at]) for at in lines.kin) else series(voted)
     files, clips = (sum(map(test, voted)) > 0.6 * len(voted) for test in (names_file, names_stimulus))
     roles = table.only(c for c, name in table.names.items() if is_description(name)).roles({})
-    people = "stimulus" in roles and "observer" not in roles
+    people = bool(roles.keys() & SHOWN) and "observer" not in roles
 
     def stands_apart(at: int, leading: bool) -> bool:
         name, own = names[at], lines.numbers(at)
         asked = clips and ("?" in name or len(name.split()) > 4)  # as a form asks about its observer
-        if name and (files or asked) and not names_stimulus(name):
+        anchored = "observer" in roles and is_anchor(name)  # as "original" is beside 4000, 2000 and 1000
+        if name and (files or asked or anchored) and not names_stimulus(name):
             return not is_anchor(name) or lines.is_outside(at)
         if at in lines.kin:  # the best stimulus is out of the others' range, and belongs
             return False

@@ -34,11 +34,8 @@ def candidates(grid: Grid, stated: Reading) -> Iterator[Reading]:
         return
     table = find_table(grid, stated)
     rows, first = table.body.head(SAMPLE).select(*table.names), next(iter(table.names))
-    roles = (
-        {}
-        if any(re.search("[+@]", name) for name in stated.columns.values())
-        else table.roles(stated.columns)
-    )
+    joined = any(re.search("[+@]", name) for name in stated.columns.values())
+    roles = {} if joined else table.roles(stated.columns)
     if {"first", "second"} <= roles.keys() or "winner" in roles:
         named = [roles[role] for role in ("winner", "score") if role in roles][:1]
         free = [c for c, name in table.names.items() if c not in roles.values() and not is_description(name)]

@@ -10,6 +10,7 @@ from midgrey.votes.applying.cutting import header_rows
 from midgrey.votes.applying.wide import spread_names
 from midgrey.votes.grid import letter_index
 from midgrey.votes.guessing.block import Block
+from midgrey.votes.guessing.evidence import MARKED
 from midgrey.votes.options import Reading, join_values
 from midgrey.votes.vocabulary import (
     LABORATORIES,
@@ -70,9 +71,7 @@ def with_column_names(block: Block, reading: Reading, guessing: bool) -> tuple[T
 
 def _meanings(table: Table, tiers: Tiers, along: str, titled: list[int]) -> dict[int, str]:
     """What each tier says. Those that mean `along` name it together, and one of repetitions is left out."""
-    sides = [
-        n for n, tier in tiers.items() if len(set(map(_side, tier)) - {""}) == 2 == len(set(map(_side, tier)))
-    ]
+    sides = [number for number, tier in tiers.items() if set(map(_side, tier)) == set(MARKED)]
     rest = {
         n: tier for n, tier in tiers.items() if n not in sides and not all(map(is_repetition_label, tier))
     }
@@ -122,12 +121,8 @@ def _endings(names: list[str], notes: list[str], guessing: bool) -> Tiers:
         return {-1: who, 0: [ending or "vote" for ending in what]}
     example = listed([name for name, person in zip(names, who, strict=True) if person == who[0]], 3)
     # s1_2 may as well be the second seat of the first session. A panel outnumbers its repetitions.
-    if (
-        all(kind.isdecimal() and int(kind) <= each for kind in kinds)
-        and people
-        and count >= each
-        and guessing
-    ):
+    counted = all(kind.isdecimal() and int(kind) <= each for kind in kinds)
+    if counted and people and count >= each and guessing:
         notes.append(
             f"Columns such as {example} are taken as one observer's repetitions. "
             "If each column is another observer, give --layout wide."
@@ -143,4 +138,4 @@ def _endings(names: list[str], notes: list[str], guessing: bool) -> Tiers:
 
 def _side(name: str) -> str:
     """Which of the two DSCQS marks a name stands for, if either."""
-    return next((role for role in ("reference_mark", "test_mark") if role in roles_of(name)), "")
+    return next((role for role in MARKED if role in roles_of(name)), "")

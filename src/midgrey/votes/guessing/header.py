@@ -84,7 +84,10 @@ def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> t
     while top > max(0, main - 2) and voted & rows[top - 1].keys() - {label}:
         top -= 1
     for end, row in enumerate(rows[main + 1 : start], main + 1):
-        if len(voted & row.keys()) <= min(1, len(voted) / 2) and not all(map(is_description, row.values())):
+        lone = len(voted & row.keys()) <= min(1, len(voted) / 2) and not all(
+            map(is_description, row.values())
+        )
+        if lone or (numbers[end] and end not in full):  # a note, or a row with few votes
             return top, main, end
     return top, main, start
 

@@ -34,9 +34,9 @@ class Lines:
         return np.extract(np.isfinite(self.marks[at]), self.marks[at])
 
     def is_finer(self, at: int) -> bool:
-        """Whether a line has fractions where votes are whole. Someone may give half a grade."""
-        own = self.numbers(at)
-        return bool(not self.fraction and len(own) > 1 and (own % 0.5 > 0).mean() > 0.2)
+        """Whether a line has fractions where votes are whole. Someone may give half of a few grades."""
+        own, step = self.numbers(at), 0.5 if self.high <= 10 else 1
+        return bool(not self.fraction and len(own) > 1 and (own % step > 0).mean() > 0.2)
 
     def is_outside(self, at: int) -> bool:
         """Whether a line is on another scale. On one of 100 marks, or in a few votes, lines differ widely."""

@@ -7,13 +7,13 @@ import polars as pl
 from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.long import LABELS
-from midgrey.votes.grid import NoVotesError, distinct
-from midgrey.votes.guessing.evidence import SHOWN, kinds, varies
+from midgrey.votes.grid import distinct
+from midgrey.votes.guessing.evidence import SHOWN, kinds
 from midgrey.votes.guessing.guess import Guess
 from midgrey.votes.guessing.naming import name_parts
 from midgrey.votes.guessing.pairs import first_wins, with_sides
 from midgrey.votes.guessing.roles import VOTED, long_roles
-from midgrey.votes.guessing.rows import without_footers
+from midgrey.votes.guessing.rows import with_merged, without_footers
 from midgrey.votes.guessing.traces import is_sampled
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import FILE, Reading
@@ -33,8 +33,7 @@ def guess_long(table: Table, reading: Reading, reader: MarkReader) -> Guess | No
         unvoted &= pl.any_horizontal(pl.col(voted, roles["first"]).is_null())
     needed = [roles[role] for role in ("observer", *shown) if role in roles]
     table = without_footers(table, needed, roles.get("stimulus"), unvoted)
-    if table.body.is_empty():
-        raise NoVotesError(table.grid.place, "has a header but no votes.", "Check that it is the right file.")
+    table = with_merged(table, [column for column in table.names if column != voted], needed)
     _doubt_idle_files(table, voted)
     if "winner" in roles:
         roles.pop("condition", None)
@@ -47,23 +46,15 @@ def guess_long(table: Table, reading: Reading, reader: MarkReader) -> Guess | No
         pairs = kinds(table.body, roles["stimulus"], roles["first"], roles["second"])
         if pairs > 2 * table.body[roles["stimulus"]].n_unique():  # so it names the clip, and not the pair
             roles["source"] = roles.pop("stimulus")
-    labels = {role: roles[role] for role in LABELS if role in roles}
+    labels = {role: roles[role] for role in (*LABELS, "time") if role in roles}
     factors = [column for column in table.names if column not in roles.values()]
-    keys = [roles[role] for role in ("observer", *SHOWN, "repetition") if role in roles]
-    others = [column for column in (*labels.values(), *factors) if column not in keys]
-    if "time" in roles and others and kinds(table.body, *keys, roles["time"]) == len(table.body):
-        # What changes during a trace, as a stream's bit rate does, does not name it.
-        changing = [column for column in others if varies(table.body, column, keys)]
-        labels = {role: column for role, column in labels.items() if column not in changing}
-        factors = [column for column in factors if column not in changing]
-    settled = {*reading.columns, *["observer"] * ("time" in roles)}
-    parts = {role: (c,) for role, c in roles.items()} | name_parts(table, labels, factors, reading, settled)
+    parts = {role: (c,) for role, c in roles.items()} | name_parts(table, labels, factors, reading)
     return Guess(table, parts, replace(reading, layout="long"))
 
 
 def _doubt_idle_files(table: Table, voted: str) -> None:
     """One of several files that gives no vote may only call its columns otherwise."""
-    for column in (c for c, name in table.names.items() if name == FILE and c in table.grid.cells):
+    if column := table.file_column:
         files = distinct(table.grid.cells[column])
         if len(idle := files.filter(~files.is_in(table.body.drop_nulls(voted)[column].implode()))):
             table.grid.doubts.append(

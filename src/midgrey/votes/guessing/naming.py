@@ -1,6 +1,6 @@
 """Which columns together name a stimulus or an observer."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 
 import polars as pl
 
@@ -29,22 +29,19 @@ from midgrey.votes.vocabulary import (
 _WANDER = 1.02  # the ratio within which two rates are one setting, measured twice
 
 
-def name_parts(
-    table: Table, labels: Mapping[str, str], factors: list[str], reading: Reading, settled: Container[str]
-) -> Parts:
-    """`labels`, with further columns wherever one name covers several, but for the roles in `settled`."""
+def name_parts(table: Table, labels: Mapping[str, str], factors: list[str], reading: Reading) -> Parts:
+    """`labels`, with further columns wherever one name covers several, but for the roles that are stated."""
     letters, notes = label_columns(table, labels, factors), table.grid.notes
     frame, found = table.body.select(**letters), {role: [role] for role in labels}
-    if labels.keys() & SHOWN and "first" not in labels and "stimulus" not in settled:
+    if "time" in labels:
+        frame = _steady(frame)
+    across = "first" in labels or reading.layout == "transposed"  # where no row names the stimulus
+    if labels.keys() & SHOWN and not across and "stimulus" not in reading.columns:
         found |= _stimulus_parts(frame, notes)
         for name in (n for n in frame.columns if key(n) in QUESTIONS and not is_apart(reading, n)):
             _keep_apart(frame, name, found, table.grid.doubts)
-    if "observer" in labels and "observer" not in settled:
-        keys = [
-            "observer",
-            *_shown(found),
-            *(role for role in ("first", "second", "repetition") if role in labels),
-        ]
+    if "observer" in labels and "observer" not in reading.columns and "time" not in labels:
+        keys = ["observer", *_shown(found), *labels.keys() & {"first", "second", "repetition"}]
         for name in [n for n in frame.columns if n not in keys and _parts_people(frame, n, keys)][:1]:
             found["observer"] = [name, "observer"]
             notes.append(
@@ -52,6 +49,14 @@ def name_parts(
                 "--column observer=NAME takes a column as it is."
             )
     return {role: tuple(letters[name] for name in names) for role, names in found.items()}
+
+
+def _steady(frame: pl.DataFrame) -> pl.DataFrame:
+    """What changes during a trace, as a stream's bit rate does, does not name it."""
+    keys = [role for role in ("observer", *SHOWN, "repetition") if role in frame]
+    others = frame.drop(*keys, "time").columns
+    once = others and kinds(frame, *keys, "time") == len(frame)
+    return frame.drop("time", *(name for name in others if once and varies(frame, name, keys)))
 
 
 def _shown(found: Mapping[str, list[str]]) -> list[str]:
@@ -137,7 +142,10 @@ def _keep_apart(frame: pl.DataFrame, name: str, found: dict[str, list[str]], dou
     """Answers to different questions, or on different scales, are never pooled."""
     shown = [part for part in _shown(found) if part != name]
     asked = frame.select(*shown, respell(frame[name], key)).drop_nulls(name)
-    if shown and len(asked) and varies(asked, name, shown) and asked[name].n_unique() * 2 <= len(frame):
+    again = kinds(frame, name, *["observer"] * ("observer" in frame)) * 2 <= len(
+        frame
+    )  # unlike a trial's number
+    if shown and len(asked) and again and varies(asked, name, shown):
         doubts.append(
             f"The votes answer several questions or are on several scales ({name}: "
             f"{listed(distinct(frame[name].drop_nulls()))}), so each is taken as another stimulus. "

@@ -25,7 +25,7 @@ def with_sides(table: Table, given: Mapping[str, str]) -> Table:
         table = replace(table, names=table.names | {won: "first", roles["loser"]: "second"})
         return table.adding("winner", pl.col(won), (won,))
     answers = set(table.body[roles["score"]].head(200).drop_nulls()) if "score" in roles else set()
-    coded = answers == {"1", "2"} and "score" not in given
+    coded = answers == {"1", "2"} and "score" not in given and "winner" not in roles
     if "winner" not in roles and not coded and not (answers and all(key(text) in SIDES for text in answers)):
         return table
     spare = {words(name): column for column, name in table.names.items() if column not in roles.values()}
@@ -35,11 +35,9 @@ def with_sides(table: Table, given: Mapping[str, str]) -> Table:
             for name, column in spare.items()
             if name.count(one) == 1 and (twin := tuple(other if w == one else w for w in name)) in spare
         ]
-        if twins and ("winner" in roles or not coded or _share_names(table, *twins[0])):
+        if twins and (not coded or _share_names(table, *twins[0])):
             names = {c: name for c, name in table.names.items() if not any(c in twin for twin in twins)}
-            table = replace(
-                table, names=names | ({} if "winner" in roles or not coded else {roles["score"]: "winner"})
-            )
+            table = replace(table, names=names | ({roles["score"]: "winner"} if coded else {}))
             for role, columns in zip(("first", "second"), zip(*twins, strict=True), strict=True):
                 table = table.adding(role, joined(columns, " "), columns)
             return table

@@ -5,7 +5,7 @@ import polars as pl
 from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.grid import NoVotesError, UnclearError
-from midgrey.votes.guessing.evidence import SAMPLE, SHOWN, kinds, separating
+from midgrey.votes.guessing.evidence import MARKED, SAMPLE, SHOWN, is_anchor, kinds, separating
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import FILE, Reading
 from midgrey.votes.vocabulary import (
@@ -23,8 +23,7 @@ from midgrey.votes.vocabulary import (
 )
 
 VOTED = ("winner", "score", "test_mark", "mark_b")  # the role that holds the vote, in each way of voting
-_SIDED, _MARKED = ("mark_a", "mark_b", "reference_side"), ("reference_mark", "test_mark")
-_PAIRED = ("first", "second", "winner")
+_SIDED, _PAIRED = ("mark_a", "mark_b", "reference_side"), ("first", "second", "winner")
 _TIMINGS = {"rt", "time", "duration", "latency", "started", "stopped"}
 
 
@@ -35,9 +34,8 @@ def long_roles(table: Table, stated: Reading, reader: MarkReader) -> dict[str, s
     spare = [c for c in numeric if c not in roles.values() and not is_description(table.title(c))]
     if "observer" not in roles and len(set(map(table.title, numeric))) < len(numeric):
         return None  # the same marks again for each observer
-    files = [c for c, name in table.names.items() if name == FILE and c in table.grid.cells]
-    if files and roles.keys() & VOTED and not stated.anonymous:
-        roles.setdefault("observer", files[0])
+    if (files := table.file_column) and roles.keys() & VOTED and not stated.anonymous:
+        roles.setdefault("observer", files)
     if "observer" in roles and "first" not in roles and "stimulus" not in stated.columns:
         _find_shown(table, rows, roles, numeric)
     paired, keys = "first" in roles, [roles[role] for role in SHOWN if role in roles]
@@ -73,7 +71,8 @@ def _unnamed_score(table: Table, spare: list[str]) -> dict[str, str]:
     likely = [column for column in spare if not named[column] & _TIMINGS]
     called = [column for column in likely if named[column] & {"score", "rating", "vote"}]
     likely = [c for c in likely if not named[c] & TREATMENTS and "winner" not in roles_of(table.title(c))]
-    return {"score": found[0]} if len(found := called or likely) == 1 else {}
+    found = called or likely  # a lone "original" stands beside other stimuli
+    return {"score": found[0]} if len(found) == 1 and (called or not is_anchor(table.title(found[0]))) else {}
 
 
 def _unnamed_observer(table: Table, rows: pl.DataFrame, roles: dict[str, str]) -> dict[str, str]:
@@ -89,13 +88,13 @@ def _unnamed_observer(table: Table, rows: pl.DataFrame, roles: dict[str, str]) -
 def _voting(table: Table, stated: Reading, numeric: list[str]) -> dict[str, str]:
     """The roles that names suggest, with one way of voting: two marks, a choice or a score."""
     roles = table.roles(stated.columns)
-    kept = _MARKED * all(roles.get(role) in numeric for role in _MARKED)
+    kept = MARKED * all(roles.get(role) in numeric for role in MARKED)
     sided = all(roles.get(role) in numeric for role in _SIDED[:2]) and "reference_side" in roles
     if sided and "score" not in roles:
         kept = _SIDED
     elif {"first", "second"} <= roles.keys() and {"winner", "score"} & roles.keys():
         kept += _PAIRED
-    roles = {r: c for r, c in roles.items() if r in kept or r not in (*_SIDED, *_MARKED, *_PAIRED, "loser")}
+    roles = {r: c for r, c in roles.items() if r in kept or r not in (*_SIDED, *MARKED, *_PAIRED, "loser")}
     if "score" in stated.columns:
         return roles
     if "first" in roles and "winner" not in roles and roles["score"] not in numeric:

@@ -1,15 +1,15 @@
-"""The rows that are not votes: training and the header again in any table, and the rest in a long one."""
+"""The rows that are not votes, in any table or in a long one, and the labels that rows share."""
 
 from dataclasses import replace
 
 import polars as pl
 
 from midgrey.votes.applying.columns import Table
-from midgrey.votes.grid import ROW, NoVotesError, distinct
+from midgrey.votes.grid import ROW, distinct
 from midgrey.votes.guessing.evidence import varies
 from midgrey.votes.guessing.lines import ALSO_NAMES
 from midgrey.votes.options import join_values
-from midgrey.votes.vocabulary import WARM_UP, is_summary, key
+from midgrey.votes.vocabulary import WARM_UP, hints_treatment, is_summary, key
 
 _KINDS = ("kind", "phase", "trialtype", "type", "session", "block", "stage", "part")
 _FLAGS = ("training", "istraining", "practice", "ispractice", "dummy", "isdummy")
@@ -18,8 +18,8 @@ _FLAGS = ("training", "istraining", "practice", "ispractice", "dummy", "isdummy"
 def without_untested(table: Table, observer: str | None) -> Table:
     """`observer` is the column that names them, if one does."""
     named = [(c, n) for c, n in table.names.items() if n and not n.isdigit() and c not in table.made]
-    if again := [pl.col(column) == name for column, name in named[:3]]:
-        table = table.without(pl.all_horizontal(again), "the header again")
+    if again := [pl.col(column) == name for column, name in named[:4]]:  # of which one may be worded anew
+        table = table.without(pl.mean_horizontal(again) >= 3 / 4, "the header again")
     for column, name in named:
         if key(name) not in _KINDS + _FLAGS or any(r.lower().startswith(name.lower()) for r in table.rules):
             continue
@@ -30,19 +30,17 @@ def without_untested(table: Table, observer: str | None) -> Table:
         if 0 < flags.sum() < len(flags) and not own:
             rule = f"{table.spelling(column)}!={join_values(distinct(table.body[column].filter(flags)))}"
             table = replace(table.without(flags, "training or dummy trials"), rules=(*table.rules, rule))
-    if table.body.is_empty():
-        raise NoVotesError(table.grid.place, "has a header but no votes.", "Check that it is the right file.")
     return table
 
 
 def without_footers(table: Table, labels: list[str], stimulus: str | None, unvoted: pl.Expr) -> Table:
-    """Drop summaries, breaks and notes, and fill in labels that are written once for a block."""
+    """Drop summaries, breaks and notes."""
     lacking = pl.any_horizontal(pl.col(labels).is_null())
     trailing = lacking.cast(pl.Int8).cum_min(reverse=True) == 1
     apart = (trailing & (pl.col(ROW).diff() > 1)).fill_null(False).cast(pl.Int8).cum_max() == 1
-    other = (lacking & unvoted) | (pl.all_horizontal(pl.col(labels).is_null()) & trailing) | apart
-    gapped = [column for column in labels if table.body[column].has_nulls()]
-    other = other if gapped else pl.repeat(False, pl.len())
+    naming = [column for column, name in table.names.items() if column in labels or hints_treatment(name)]
+    other = (lacking & unvoted) | (pl.all_horizontal(pl.col(naming).is_null()) & trailing) | apart
+    other = other if any(table.body[column].has_nulls() for column in labels) else pl.repeat(False, pl.len())
     for column in labels:
         names = distinct(table.body[column]).drop_nulls()
         found = list(filter(is_summary, names.filter(~names.str.replace("95", "").str.contains(r"\d"))))
@@ -53,11 +51,20 @@ def without_footers(table: Table, labels: list[str], stimulus: str | None, unvot
         if found or idle:
             label = pl.col(column)
             other |= label.is_in(sure) | (label.is_in(found) & lacking) | (label.is_in(idle) & unvoted)
-    table = table.without(other, "not a vote")
-    for column in gapped:
-        written = (values := table.body[column]).drop_nulls()
-        # Merged cells: most are empty, and no label is written twice running.
-        if 0 < len(written) <= len(values) / 2 and values[0] and not (written == written.shift()).any():
-            table.grid.notes.append(f"Empty cells under {table.title(column)} take the label above them.")
-            table = table.filling(column)
+    return table.without(other, "not a vote")
+
+
+def with_merged(table: Table, columns: list[str], needed: list[str]) -> Table:
+    """Fill in labels that stand once, at the top of their blocks. A treatment may also be absent."""
+    for values in table.body[columns]:
+        if not values[0] or values.count() * 2 > len(values):
+            continue
+        once = (values == values.shift()).sum() * 2 <= values.count()
+        sizes = values.is_not_null().cum_sum().unique_counts()
+        even = hints_treatment(table.names[values.name]) and values.n_unique() > 2 and sizes.n_unique() == 1
+        if once and (values.name in needed or even):
+            table.grid.notes.append(
+                f"Empty cells under {table.title(values.name)} take the label above them."
+            )
+            table = table.filling(values.name)
     return table

@@ -14,7 +14,7 @@ from midgrey.votes.options import Reading
 _FEWEST_SAMPLES = 3
 _MOST_TRIALS_OF_A_CLIP = 50
 _SHORTEST_TRIAL = 3  # seconds
-_LATEST_START = 3600  # seconds; a later one is a date, or the time of day
+_LATEST_START, _DAY = 3600, 86_400  # seconds; later is a form's time of day, and a log's date
 
 
 def is_sampled(table: Table, roles: Mapping[str, str], stated: Reading) -> bool:
@@ -25,7 +25,8 @@ def is_sampled(table: Table, roles: Mapping[str, str], stated: Reading) -> bool:
     keys = [roles[role] for role in ("observer", *SHOWN, "repetition") if role in roles]
     texts = head[roles["time"]] if "observer" in roles else in_seconds(head[roles["time"]])
     times = MarkReader().lenient(texts).fill_nan(None) / ticks_a_second(title)
-    if "first" in roles or times.null_count() > len(times) / 2 or not (times <= _LATEST_START).any():
+    latest = _DAY if "observer" in roles else _LATEST_START
+    if "first" in roles or times.null_count() > len(times) / 2 or not (times <= latest).any():
         return False
     if stated.method and stated.method.continuous:
         return True
@@ -36,8 +37,8 @@ def is_sampled(table: Table, roles: Mapping[str, str], stated: Reading) -> bool:
     lasts = rows.select((pl.len().over("whole", *keys) >= _FEWEST_SAMPLES).mean()).item() > 0.5
     if not lasts or not (rises or (shared and len(rows) > 10 * traces)):
         return False
-    if "observer" in roles and kinds(rows, keys[0]) < traces >= len(rows) / _MOST_TRIALS_OF_A_CLIP:
-        steps = time.sort().diff().over(keys[0])  # which runs on from clip to clip, at the pace of trials
+    if kinds(rows, who := roles.get("observer", "whole")) < traces >= len(rows) / _MOST_TRIALS_OF_A_CLIP:
+        steps = time.sort().diff().over(who)  # which runs on from clip to clip, at the pace of trials
         if rows.select((steps.min() > 0) & (steps.median() >= _SHORTEST_TRIAL)).item():
             table.grid.notes.append(
                 f"{title} is taken as the session's clock. If the rows are samples of a trace, "

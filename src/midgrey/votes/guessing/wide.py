@@ -25,12 +25,11 @@ from midgrey.votes.guessing.panel import (
     refuse_slots,
     refuse_square,
 )
+from midgrey.votes.guessing.rows import with_merged
 from midgrey.votes.guessing.traces import is_sampled
 from midgrey.votes.marks import MarkReader
 from midgrey.votes.options import FILE, Reading
 from midgrey.votes.vocabulary import is_description, key, words
-
-_WAYS_ROUND = ("wide", "transposed")
 
 
 def guess_wide(table: Table, reading: Reading, reader: MarkReader) -> Guess | None:
@@ -50,10 +49,10 @@ def guess_wide(table: Table, reading: Reading, reader: MarkReader) -> Guess | No
     label = label_column(block, roles)
     if guessing:
         refuse_square(block, label)
-        if is_tally(block):
-            reading = replace(reading, layout="counts")
-        else:
-            reading = replace(reading, layout=_WAYS_ROUND[is_transposed(block, roles, label, reading)])
+        layout = "counts" if is_tally(block) else "wide"
+        if layout == "wide" and is_transposed(block, roles, label, reading):
+            layout = "transposed"
+        reading = replace(reading, layout=layout)
     transposed = reading.layout == "transposed"
     edge = len(names) if transposed else EDGE  # a form asks about its observer anywhere among the stimuli
     if not reading.vote_columns and all(names) and (odd := strangers(names, edge)):
@@ -66,12 +65,11 @@ def guess_wide(table: Table, reading: Reading, reader: MarkReader) -> Guess | No
     if transposed:
         refuse_slots(block)
     used = row_labels(block, roles, label, transposed)
-    for role, column in used.items() if len(block.labels) > 1 else ():
-        values = table.body[column]  # merged cells are written once, at the top of their block
-        if role not in ("codec", "bitrate") and values[0] and values.null_count() >= len(values) / 2:
-            table = table.filling(column)
+    if len(block.labels) > 1:
+        needed = [column for role, column in used.items() if role not in ("codec", "bitrate")]
+        table = with_merged(table, block.labels, needed)
     factors = [column for column in block.labels if column not in used.values()]
-    parts = name_parts(table, used, factors, reading, {*reading.columns, *["stimulus"] * transposed})
+    parts = name_parts(table, used, factors, reading)
     shown = parts.get("stimulus") or parts.get("source", ()) + parts.get("condition", ())
     if down := parts.get("observer") if transposed else shown:
         _note_ends(table, table.body.select(joined(down, "/").fill_null("")).to_series().to_list())
@@ -105,7 +103,7 @@ def _traces(table: Table, reading: Reading, reader: MarkReader) -> Guess | None:
     if not labels.keys() & SHOWN:
         labels["stimulus"] = (table := table.with_file_name()).find(FILE)
     factors = [column for column in block.labels if column not in (clock, *labels.values())]
-    parts = name_parts(table, labels, factors, reading, reading.columns) | {"time": (clock,)}
+    parts = name_parts(table, labels | {"time": clock}, factors, reading)
     return Guess(table, parts, replace(reading, layout="traces"), block.votes) if block.votes else None
 
 
