@@ -6,6 +6,8 @@ import pytest
 from support.vote_files import cast, read
 
 from midgrey.errors import MidgreyError
+from midgrey.votes.options import Reading
+from midgrey.votes.reading import read_votes
 
 SOURCES, QPS = ("park", "crowd", "ducks", "tree"), (22, 27, 32, 37)
 DESIGN = [(source, qp) for source in SOURCES for qp in QPS]
@@ -138,3 +140,18 @@ def test_a_time_and_a_note_added_to_a_long_export_are_no_votes(tmp_path):
     head = ["observer", "stimulus", "score", "method", "variant", "Time"]
     votes = read(tmp_path, text(head, *rows, ["checked by", "AB"]))
     assert (cast(votes), len(votes.frame), votes.doubts) == (votes_on(), 128, ())
+
+
+def test_a_file_for_each_session_of_an_observer_is_doubted(tmp_path):
+    for seat, who in enumerate(PEOPLE):
+        for session, rows in ((1, ROWS[:8]), (2, ROWS[8:])):
+            lines = text(["video", "score"], *([row[0], row[seat + 1]] for row in rows))
+            (tmp_path / f"{who}_session{session}.csv").write_text(lines)
+    (doubt,) = read_votes(tmp_path).doubts
+    assert doubt.startswith("Anna_session1 and Anna_session2 are counted as different observers.")
+    assert doubt.endswith("--column observer=@file.")
+    assert not read_votes(tmp_path, Reading.parse(columns="observer=@file")).doubts
+
+
+def test_a_row_that_flags_a_few_observers_is_no_stimulus(tmp_path):
+    assert cast(read(tmp_path, text(HEAD, ["Excluded", "", 1, "", 1], *ROWS))) == votes_on()

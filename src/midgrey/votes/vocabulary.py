@@ -105,8 +105,8 @@ _DESCRIPTIONS = TREATMENTS | _set(
 )
 # What a row below the votes may say of each observer.
 _FACTS = _set(
-    "age gender sex glasses acuity visualacuity expert expertise rejected outliers seat position distance "
-    "angle date session lab laboratory group"
+    "age gender sex glasses acuity visualacuity expert expertise rejected excluded outliers seat position "
+    "distance angle date session lab laboratory group"
 )
 _OBSERVER = re.compile(
     r"(s|o|u|p|obs|observer|sub|subj|subject|user|viewer|rater|participant|assessor|worker|tester|evaluator|"

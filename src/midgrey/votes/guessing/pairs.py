@@ -77,7 +77,7 @@ def counted_sides(table: Table, stated: Reading) -> Reading | None:
     """Two columns such as wins_a and wins_b, each of which counts the votes for one side."""
     named = {column: set(words(name)) for column, name in table.names.items()}
     counts = [column for column, own in named.items() if own & _COUNTING and own - _COUNTING]
-    counts = [c for c, n in numbers_in(table.body[counts]).items() if ((n >= 0) & (n % 1 == 0)).all()]
+    counts = [c for c, n in numbers_in(table.body.select(counts)).items() if ((n >= 0) & (n % 1 == 0)).all()]
     if stated.columns or len(counts) != 2 or "observer" in (roles := table.roles({})):
         return None
     worded = [column for column in named if not MarkReader().fills(table.body[column])]

@@ -18,7 +18,8 @@ _FLAGS = ("training", "istraining", "practice", "ispractice", "dummy", "isdummy"
 def without_untested(table: Table, observer: str | None) -> Table:
     """`observer` is the column that names them, if one does."""
     named = [(c, n) for c, n in table.names.items() if n and not n.isdigit() and c not in table.made]
-    if again := [pl.col(column) == name for column, name in named[:4]]:  # of which one may be worded anew
+    again = [table.body[column] == name for column, name in named[:4]]  # of which one may be worded anew
+    if any(same.any() for same in again):
         table = table.without(pl.mean_horizontal(again) >= 3 / 4, "the header again")
     for column, name in named:
         if key(name) not in _KINDS + _FLAGS or any(r.lower().startswith(name.lower()) for r in table.rules):

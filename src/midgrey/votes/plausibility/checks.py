@@ -15,6 +15,7 @@ def doubts_about(votes: Votes, reading: Reading, stated: Reading | None = None) 
     layout = reading.layout or ("wide" if reading.vote_columns else "long")
     named, bare = not votes.anonymous, reading.header == ("none",)
     wide = layout in ("wide", "transposed", "matrix")
+    told = stated or reading
     tests = {
         design.repeats: named,
         design.factors_within: True,
@@ -22,12 +23,13 @@ def doubts_about(votes: Votes, reading: Reading, stated: Reading | None = None) 
         design.training: True,
         design.reference_last: True,
         design.against_everyone: named,
+        design.sittings: named and not (told.layout or "observer" in told.columns),
         design.slips: named and layout == "long",
         sheets.means: wide,
         sheets.unlike_columns: wide,
         sheets.computed: wide,
         sheets.timed_rows: wide,
-        sheets.unused_observer: layout == "wide" and not (stated or reading).vote_columns,
+        sheets.unused_observer: layout == "wide" and not told.vote_columns,
         sheets.unlike_spreads: bare and layout != "long",
         sheets.other_way_round: bare and layout in ("wide", "matrix"),
     }

@@ -34,6 +34,7 @@ _AGAINST = -0.5  # a correlation that neither chance nor carelessness reaches
 FEWEST_TO_CORRELATE = 10  # stimuli
 _FAR_BELOW = 1.0  # SDs of the votes; a process may improve on its reference, but not all by so much
 _OWN = ("observer", "stimulus", "source", "condition", "score", "repetition", "reference_mark", "test_mark")
+_SITTING = r"(?i)[\W_]+(session|sess|run|day|part|block|round|rep|retest|copy)[\W_]*\d*\)?$"
 _SCORE = pl.col("score")
 
 
@@ -181,6 +182,23 @@ def against_everyone(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
         yield Doubt(
             f"The votes of {listed(found, 5)} run against everyone else's, as if the scale were turned round "
             f"or they were no votes. Leave them out with {flag} or --screening correlation."
+        )
+
+
+def sittings(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
+    """Observers whose names differ only in an ending, as one person's files for two sessions do."""
+    names = distinct(frame["observer"])
+    stems = names.str.replace(_SITTING, "")
+    if (shared := stems.is_duplicated()).any():
+        found = names.filter(stems == stems.filter(shared)[0])
+        if reading.layout == "wide":
+            way, otherwise = "give --across observer=NAME,NAME,...", "--layout wide"
+        else:
+            way = "name the observer alike in a column of each, and leave out any copy"
+            otherwise = f"--column observer={quote(reading.columns.get('observer', 'NAME'))}"
+        yield Doubt(
+            f"{listed(found, 3)} are counted as different observers. If they are one, {way}. "
+            f"If not, give {otherwise}."
         )
 
 
