@@ -193,7 +193,8 @@ def test_a_stray_full_stop_makes_no_second_source(tmp_path):
 def test_an_observer_named_unlike_the_series_is_kept_or_doubted(tmp_path):
     assert len(cast(read(tmp_path, "clip,s1 (redo),s2,s3,s4\n" + wide_rows()))) == 24
     grades = [1, 1, 2, 3, 3, 3, 4, 4, 4, 4, 5, 5]
-    table = "clip,s1,s2,s3,s4,Ann\n" + "".join(f"c{n},{g},{g},3,{g},{g}\n" for n, g in enumerate(grades))
+    rows = (f"c{n},{g},{g},{n % 5 + 1},{g},{g}\n" for n, g in enumerate(grades))
+    table = "clip,s1,s2,s3,s4,Ann\n" + "".join(rows)
     assert "Ann is not counted" in read(tmp_path, table).doubts[0]
     assert not read(tmp_path, table, vote_columns="s*").doubts
 

@@ -155,3 +155,37 @@ def test_a_file_for_each_session_of_an_observer_is_doubted(tmp_path):
 
 def test_a_row_that_flags_a_few_observers_is_no_stimulus(tmp_path):
     assert cast(read(tmp_path, text(HEAD, ["Excluded", "", 1, "", 1], *ROWS))) == votes_on()
+
+
+GRADES = [1, 1, 2, 3, 3, 3, 4, 4, 4, 4, 5, 5, 2, 1, 3, 4] * 2
+
+
+def with_last_column(name, value):
+    rows = []
+    for at, grade in enumerate(GRADES):
+        votes = [min(5, max(1, grade + (at * who % 5 == 1) - (at * who % 7 == 3))) for who in range(1, 9)]
+        rows.append(",".join(map(str, [f"clip{at}.mp4", *votes, value(at, votes)])))
+    return "\n".join([",".join(["clip", *PEOPLE, name]), *rows])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "doubt"),
+    [
+        ("Highest", lambda at, votes: max(votes), '"Highest" is counted as votes, but holds the max'),
+        ("Takes", lambda at, votes: 1 + at % 2, "values of Takes do not follow"),
+        ("Expert", lambda at, votes: votes[0], "Expert is not counted"),
+    ],
+)
+def test_a_last_column_that_may_be_taken_wrongly_is_doubted(tmp_path, name, value, doubt):
+    assert doubt in " ".join(read(tmp_path, with_last_column(name, value)).doubts)
+    assert not read(tmp_path, with_last_column("Ida", lambda at, votes: votes[at % 8])).doubts
+
+
+def test_a_small_table_beside_the_votes_is_no_observer(tmp_path):
+    text = with_last_column(",Stufe", lambda at, votes: f",{5 - at}" if at < 5 else "")
+    assert read(tmp_path, text).coded("observer").names == tuple(PEOPLE)
+
+
+def test_a_remark_that_sounds_like_a_summary_keeps_its_row(tmp_path):
+    text = with_last_column("remark", lambda at, votes: "overall" * (at == 7))
+    assert len(read(tmp_path, text).coded("stimulus").names) == len(GRADES)

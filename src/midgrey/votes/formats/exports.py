@@ -75,7 +75,8 @@ def _numbers(cells: Iterable[str | None]) -> list[float]:
 
 def _without_added(table: Table, setting: str, labels: list[str], voted: list[str]) -> tuple[str, ...]:
     """The rule against footers, and the header again. Every row that was exported has a `setting`."""
-    other = pl.col(setting).is_null() | (pl.col(setting) == table.names[setting])
+    cell = pl.col(setting)
+    other = cell.is_null() | (cell == table.names[setting]) | cell.str.contains(r"^[\d.,]+$")
     exported = table.body.head(_SAMPLE).filter(~other).select(voted)
     whole = not any(mark % 1 > 0 for mark in _numbers(chain(*exported.rows())))
     footers, counted = list[int](), list[int]()
@@ -83,7 +84,7 @@ def _without_added(table: Table, setting: str, labels: list[str], voted: list[st
         unnamed = any(not row[c] or is_summary(row[c]) or is_fact(row[c]) for c in labels)
         marks = _numbers(row[column] for column in voted)
         unlike = voted and (not marks or (whole and any(mark % 0.5 > 0 for mark in marks)))
-        (footers if row[setting] or unnamed or unlike else counted).append(row[ROW])
+        (footers if row[setting] == table.names[setting] or unnamed or unlike else counted).append(row[ROW])
     if counted:
         table.grid.doubts.append(
             f"Added since the export, and counted as votes: row {listed(counted, 5)}. If not, give --rows."

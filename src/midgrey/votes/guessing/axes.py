@@ -59,7 +59,11 @@ def row_labels(block: Block, roles: dict[str, str], label: str | None, transpose
         notes.append(f"Columns: {', '.join(f'{role} = {table.title(c)}' for role, c in crossed.items())}.")
         return used | crossed
     # A metric differs in every row too.
-    own = unique and label not in used.values() and not values.str.contains(_MEASURE).any()
+    own = (
+        unique
+        and label not in (*used.values(), roles.get("time"))
+        and not values.str.contains(_MEASURE).any()
+    )
     if label and (own or not used.keys() & SHOWN):
         used.setdefault("stimulus", label)
     return used

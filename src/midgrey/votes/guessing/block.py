@@ -11,6 +11,7 @@ import polars as pl
 from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.wide import filled_cells
+from midgrey.votes.grid import letter_index
 from midgrey.votes.guessing.evidence import SHOWN, is_anchor, series, shape
 from midgrey.votes.guessing.footers import other_rows
 from midgrey.votes.guessing.lines import Lines
@@ -45,7 +46,7 @@ def find_block(table: Table, reading: Reading, reader: MarkReader) -> Block:
     """Footers show only against the columns of votes, and those show better without the footers."""
     letters, cells = list(table.names), filled_cells(table, reader)
     marks = np.full((len(table.body), len(letters)), np.nan, np.float32)
-    marks[cells["at"], cells["across"]] = cells["mark"].cast(pl.Float32).to_numpy()
+    marks[cells["at"], cells["across"]] = cells["mark"].clip(-1e30, 1e30).cast(pl.Float32).to_numpy()
     texts = cells.filter(pl.col("mark").is_null())
     block = _with_columns(table, marks, texts, reading)
     if block.votes and (other := list(other_rows(table, block.labels, block.marks, texts))):
@@ -83,7 +84,7 @@ def _with_columns(table: Table, marks: Marks, texts: pl.DataFrame, reading: Read
 
 def _vote_columns(table: Table, marks: Marks, numeric: list[int], labels: list[int]) -> Lines:
     """The columns of numbers that no name claims, less those at the ends that stand apart."""
-    titles = list(table.names.values())
+    letters, titles = list(table.names), list(table.names.values())
     repeated, names = Counter(titles), {}
     for at, name in ((at, titles[at]) for at in numeric):
         if _HEADING.fullmatch(key(name)) and (repeated[name] > 2 or titles[at + 1 : at + 3] == ["", ""]):
@@ -106,7 +107,7 @@ def _vote_columns(table: Table, marks: Marks, numeric: list[int], labels: list[i
         name, own = names[at], lines.numbers(at)
         asked = clips and ("?" in name or len(name.split()) > 4)  # as a form asks about its observer
         anchored = "observer" in roles and is_anchor(name)  # as "original" is beside 4000, 2000 and 1000
-        if name and (files or asked or anchored) and not names_stimulus(name):
+        if name and (files or asked or anchored) and not names_stimulus(name) and at not in said:
             return not is_anchor(name) or lines.is_outside(at)
         if at in lines.kin:  # the best stimulus is out of the others' range, and belongs
             return False
@@ -118,7 +119,9 @@ def _vote_columns(table: Table, marks: Marks, numeric: list[int], labels: list[i
         off_series = usual is not None and not (shape(name).startswith(usual) if usual else not name)
         off_series = off_series and (leading or bool(name and "#" not in shape(name)))
         misnamed = off_series or (people and may_name_treatment(name))
-        return bool(counts_rows or among_labels or misnamed) or lines.is_outside(at) or lines.is_finer(at)
+        parted = not leading and at > 0 and letter_index(letters[at]) > letter_index(letters[at - 1]) + 1
+        aside = among_labels or (parted and len(own) * 2 < lines.count)  # as a small table beside it is
+        return bool(counts_rows or aside or misnamed) or lines.is_outside(at) or lines.is_finer(at)
 
     for _ in range(2):  # a summary may hide what stands apart, and the reverse
         for end in (0, -1):

@@ -23,6 +23,7 @@ from midgrey.votes.vocabulary import (
 
 # A label for each column of votes: by the number of its row in the header, or by 0 and -1 if cut from names.
 Tiers = dict[int, list[str]]
+_GROUPS = LABORATORIES | {"group", "panel", "site"}
 # An observer's name, and what tells their columns apart: ref_s1; s1_ref or s1r2; Ann_2.
 _ENDED = (
     re.compile(r"(?P<what>ref|reference|test)[\W_]+(?P<who>.+)", re.IGNORECASE),
@@ -79,16 +80,13 @@ def _meanings(table: Table, tiers: Tiers, along: str, titled: list[int]) -> dict
     people = titled or [n for n, tier in rest.items() if all(map(names_observer, tier))]
     if len(rest) < 2 or along == "stimulus":
         return meant
-    who = people[0] if len(people) == 1 and people[0] in rest else min(rest) if people else max(rest)
-    own = [
-        n for n in rest if n != who and len(set(zip(rest[who], rest[n], strict=True))) == len(set(rest[who]))
-    ]
+    groups = [n for n, tier in rest.items() if any(_GROUPS.intersection(words(name)) for name in tier)]
+    who = min(rest.keys() & set(people) or {max(rest.keys() - set(groups) or rest)})
+    own = [n for n in rest if n != who and len({*zip(rest[who], rest[n], strict=True)}) == len({*rest[who]})]
     meant |= {number: f"header_{number}" for number in own}
-    for number, tier in ((n, tier) for n, tier in rest.items() if n != who and n not in own):
+    for number, tier in ((n, tier) for n, tier in rest.items() if n not in (who, *own, *groups)):
         if people and (own or all(map(SHOWINGS.fullmatch, tier))):
             meant[number] = "condition"
-        elif any((LABORATORIES | {"group", "panel", "site"}) & set(words(name)) for name in tier):
-            continue
         elif number > who and all(map(str.isdigit, tier)):
             del meant[number]
         elif number > who and all(map(names_observer, rest[who])):

@@ -63,14 +63,15 @@ def _summary_words(table: Table, labels: pl.DataFrame, lines: Lines, texts: pl.D
 def _is_level(word: str, rows: list[int], column: str, labels: pl.DataFrame, lines: Lines) -> bool:
     """Whether a word is one value of a factor, as "SD" or "average" may be beside other labels."""
     others = labels.drop(column, strict=False)
-    if column not in labels or not others.width or any(map(lines.is_finer, rows[:100])):
+    if not others.width or any(map(lines.is_finer, rows[:100])):
         return False
-    if not others[rows].select(pl.any_horizontal(pl.all().is_not_null()).all()).item():
-        return False
-    if key(word) in ALSO_NAMES or len(rows) * 2 > len(labels) or (is_fact(word) and len(rows) > 1):
+    beside = others[rows].select(pl.any_horizontal(pl.all().is_not_null()).all()).item()
+    worded = pl.DataFrame([texts.forward_fill() for texts in others if not MarkReader().fills(texts)])
+    own = beside and worded.width > 0 and worded.is_unique().gather(rows).all()
+    if column not in labels or labels[column].count() * 2 < len(labels):
+        return own  # a remark on a stimulus
+    if beside and (key(word) in ALSO_NAMES or len(rows) * 2 > len(labels) or (is_fact(word) and rows[1:])):
         return True
     # "park_qp22, mean" is a stimulus. "park, mean" sums up a source, unless all such rows are whole.
-    worded = pl.DataFrame([texts.forward_fill() for texts in others if not MarkReader().fills(texts)])
-    own = worded.width > 0 and worded.is_unique().gather(rows).all()
     whole = len(rows) > 1 and not np.nansum(lines.marks[rows] % 1)
     return key(word) in _MIDDLES and (own or whole) and labels[column].drop_nulls().is_duplicated().any()

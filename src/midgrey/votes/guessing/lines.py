@@ -45,7 +45,8 @@ class Lines:
         if len(others) < 2 or len(own := self.numbers(at)) < 3:
             return False
         low, high = np.nanmin(others), np.nanmax(others)
-        if abs(own).max() <= 1 < high / _ANOTHER_SCALE and not np.allclose(own, own.round(1)):
+        flags = np.median(own) < 1 <= low and high <= 5  # of 0 and 1, beside five grades
+        if abs(own).max() <= 1 < high / _ANOTHER_SCALE and (flags or not np.allclose(own, own.round(1))):
             return True
         if high > 10:
             return bool(np.median(own) > max(100, _ANOTHER_SCALE * high))

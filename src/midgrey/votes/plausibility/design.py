@@ -43,9 +43,12 @@ class Doubt(NamedTuple):
     grave: bool = False  # no careful person would go on, so a guess is refused
 
 
-def factors(frame: pl.DataFrame) -> list[str]:
-    names = [name for name in frame.columns if name not in _OWN and not name.endswith(AS_WRITTEN)]
-    return [name for name in names[:60] if 1 < frame[name].n_unique() <= _MOST_LEVELS]
+def other_columns(frame: pl.DataFrame) -> list[str]:
+    return [name for name in frame.columns if name not in _OWN and not name.endswith(AS_WRITTEN)][:60]
+
+
+def _factors(frame: pl.DataFrame) -> list[str]:
+    return [name for name in other_columns(frame) if 1 < frame[name].n_unique() <= _MOST_LEVELS]
 
 
 def _is_distance(frame: pl.DataFrame, name: str) -> bool:
@@ -61,14 +64,14 @@ def repeats(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     keys = ["observer", "stimulus"]
     if not (share := 1 - combinations_of(frame, keys) / len(frame)):
         return
-    apart = [name for name in factors(frame) if combinations_of(frame, [*keys, name]) == len(frame)]
+    apart = [name for name in _factors(frame) if combinations_of(frame, [*keys, name]) == len(frame)]
     showings = frame["repetition"].n_unique()  # a trial's number that runs further is only an order
     apart = [name for name in apart if "trial" not in words(name) or frame[name].n_unique() <= showings]
     # Where there are true repetitions too, a factor shows by each showing coming under all its values.
     cells = combinations_of(frame, keys)
     apart = apart or [
         name
-        for name in factors(frame)
+        for name in _factors(frame)
         if combinations_of(frame, [*keys, name]) >= _CROSSED * cells * frame[name].n_unique()
     ]
     if any(is_apart(reading, name) or _is_distance(frame, name) for name in apart):
@@ -93,7 +96,7 @@ def repeats(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
 
 def factors_within(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     """A column that changes within a stimulus, and is named like a treatment or acts like one."""
-    for name in factors(frame):
+    for name in _factors(frame):
         if is_apart(reading, name) or key(name) in QUESTIONS or is_repetition_label(name):
             continue
         if _is_distance(frame, name):
@@ -122,7 +125,7 @@ def factors_within(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
 
 def pairs(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     """Two columns that describe a stimulus by the same names, and never agree, are the sides of a pair."""
-    names = factors(frame) + [name for name in ("source", "condition") if name in frame]
+    names = _factors(frame) + [name for name in ("source", "condition") if name in frame]
     values = {name: set(distinct(frame[name].drop_nulls().cast(pl.String))) for name in names}
     for one, other in combinations(names, 2):
         if (
@@ -171,11 +174,16 @@ def training(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
         )
 
 
-def against_everyone(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
+def agreement(frame: pl.DataFrame) -> pl.DataFrame:
+    """Each `observer`'s correlation `r` with the others, where there are enough stimuli for one."""
     marks = frame.select("observer", "score", stimulus=pl.col("stimulus").hash())
     marks = marks.with_columns(others=((_SCORE.sum() - _SCORE) / (pl.len() - 1)).over("stimulus"))
-    agreement = marks.drop_nans("others").group_by("observer", maintain_order=True)
-    rated = agreement.agg(r=pl.corr("score", "others"), n=pl.len()).filter(pl.col("n") >= FEWEST_TO_CORRELATE)
+    observers = marks.drop_nans("others").group_by("observer", maintain_order=True)
+    return observers.agg(r=pl.corr("score", "others"), n=pl.len()).filter(pl.col("n") >= FEWEST_TO_CORRELATE)
+
+
+def against_everyone(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
+    rated = agreement(frame)
     found = rated.filter(pl.col("r") < _AGAINST)["observer"]
     if len(found) and (rated["r"].fill_nan(0) > -_AGAINST).sum() > len(rated) / 2:
         flag = "--vote-columns" if reading.layout == "wide" else "--rows 'COLUMN!=NAME'"

@@ -9,16 +9,20 @@ import polars as pl
 from midgrey.text import listed
 from midgrey.votes.grid import distinct
 from midgrey.votes.options import Reading
-from midgrey.votes.plausibility.design import FEWEST_TO_CORRELATE, Doubt, factors
+from midgrey.votes.plausibility.design import FEWEST_TO_CORRELATE, Doubt, agreement, other_columns
 from midgrey.votes.sums import sum_in
 from midgrey.votes.vocabulary import (
     is_description,
+    is_fact,
+    key,
     may_name_treatment,
     mentions_summary,
     names_observer,
     names_stimulus,
 )
 
+_IGNORES = 0.3  # a correlation that the least attentive of a good panel passes
+_SUMS_UP = 0.98  # one that no observer reaches
 _FOLLOWS = 0.7  # a correlation with the panel that most observers reach
 _PANELS = np.arange(7, 61)  # thirds and fifths may be one observer's repetitions; finer steps are a panel's
 _NOISE = 1e-5  # of arithmetic in single precision
@@ -91,11 +95,14 @@ def computed(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     places = (frame[side].cast(pl.Enum(own)).to_physical() for side, own in names.items())
     marks[tuple(places)] = frame["score"].cast(pl.Float32)
     for (side, own), lines in zip(names.items(), (marks, marks.T), strict=True):
-        for at in range(max(4, len(own) - _LAST), len(own)):
-            if found := sum_in(lines, at, list(range(at)), own[at]):
+        ends = [(at, range(at)) for at in range(max(4, len(own) - _LAST), len(own))]
+        ends += [(at, range(at + 1, len(own))) for at in range(min(_LAST, len(own) - 4))]
+        for at, within in ends:
+            plain = key(own[at]) in ("max", "min") or any(map(str.isdigit, own[at]))
+            if found := sum_in(lines, at, list(within), own[at] if plain else None):
                 row = (side == "observer") == (reading.layout == "transposed")
                 yield Doubt(
-                    f'"{own[at]}" is counted as votes, but holds the {found} of those before it. '
+                    f'"{own[at]}" is counted as votes, but holds the {found} of the others. '
                     f"Leave it out with {'--rows' if row else '--vote-columns'}."
                 )
                 return
@@ -103,20 +110,30 @@ def computed(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
 
 def unused_observer(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     """A column that follows the panel on its scale. A design's factor has each of its levels as often."""
-    names = [
-        n for n in factors(frame) if not (is_description(n) or may_name_treatment(n) or mentions_summary(n))
-    ]
+    names = [name for name in other_columns(frame) if is_fact(name) or not is_description(name)]
     low, high = frame.select(low=_SCORE.min(), high=_SCORE.max()).row(0)
-    for name in names:
+    for name in (name for name in names if not may_name_treatment(name) and not mentions_summary(name)):
         own = pl.col(name).first().cast(pl.Float64, strict=False)
         rows = frame.group_by("stimulus").agg(_SCORE.mean(), own=own).drop_nulls()
         fits = len(rows) >= FEWEST_TO_CORRELATE and rows["own"].is_between(low, high).all()
-        uneven = rows["own"].unique_counts().n_unique() > 2
-        if fits and uneven and rows.select(pl.corr("own", "score")).item() > _FOLLOWS:
+        fits = fits and not (rows["own"] % 1).sum() and len(set(rows["own"].unique_counts())) > 2
+        if fits and _FOLLOWS < rows.select(pl.corr("own", "score")).item() < _SUMS_UP:
             yield Doubt(
                 f"{name} is not counted, but follows the others as an observer would. "
                 "If it is one, give --vote-columns."
             )
+
+
+def false_observer(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
+    """A line at either end, named as no observer need be, that ignores a panel which agrees well."""
+    names, rated = distinct(frame["observer"]).to_list(), agreement(frame).fill_nan(0)
+    ends = [name for name in names[:_LAST] + names[-_LAST:] if not any(map(str.isdigit, name))]
+    found = rated.filter(pl.col("observer").is_in(ends), pl.col("r").abs() < _IGNORES)["observer"]
+    if len(found) and (rated["r"] > _FOLLOWS).sum() > 0.75 * len(rated):
+        yield Doubt(
+            f"The values of {listed(found)} do not follow the panel's votes. If they are something else, "
+            f"leave them out with {'--rows' if reading.layout == 'transposed' else '--vote-columns'}."
+        )
 
 
 def timed_rows(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
