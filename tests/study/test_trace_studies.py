@@ -1,7 +1,6 @@
 """Continuous and paired studies, from the store or a simulated panel to results."""
 
 import json
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -63,9 +62,7 @@ def test_a_studys_samples_are_analysed_and_exported_with_their_gaps(tmp_path):
     assert [f.value for f in check(tmp_path).findings if f.item == "Observers"] == ["1 counted"]
     assert run("export", tmp_path, "-o", tmp_path / "out.csv").status == 0
     again = analyse(tmp_path / "out.csv")
-    # Nothing was prepared, so no bit rate was measured, and a file's target bit rate stands in for one.
-    assert [row.bitrate for row in again.stimuli] == [50_000, 500_000]
-    assert (tuple(replace(row, bitrate=None) for row in again.stimuli), again.sessions, again.observers) == (
+    assert (again.stimuli, again.sessions, again.observers) == (
         found.stimuli,
         found.sessions,
         found.observers,

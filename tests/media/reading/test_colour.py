@@ -98,7 +98,7 @@ def test_video_tagged_linear_draws_a_warning(tmp_path):
 
 def dolby(path, profile, compatibility):
     """HEVC in MP4, with a configuration record added to its sample entry."""
-    quiet = {"x265-params": "log-level=none"}
+    quiet = {"x265-params": "log-level=none:bframes=0"}  # else two frames get decoding times at random
     write_coded(
         path, moving_planes(2, 64, 64, depth=10), codec="libx265", pixel_format="yuv420p10le", **quiet
     )

@@ -59,10 +59,7 @@ def prepare(
     """Make each source's reference and conditions, `jobs` at a time or on a Dask cluster."""
     folder = study.folder / PREPARED / rendition
     fixed = fixed_edition(study)
-    wanted = [
-        replace(job, allow_commands=allow_commands)
-        for job in jobs_of(study, rendition, progress, fixed or EDITION)
-    ]
+    wanted = [replace(job, allow_commands=allow_commands) for job in jobs_of(study, rendition, progress)]
     if jobs is None and scheduler is None:
         jobs = usual_slots(max(job.memory for job in wanted))
     with _alone_in(folder), open_workers(jobs, scheduler) as workers:
@@ -105,11 +102,9 @@ def prepare(
     return manifest
 
 
-def jobs_of(
-    study: Study, rendition: Rendition, progress: Progress = SILENT, edition: int | None = None
-) -> list[Job]:
+def jobs_of(study: Study, rendition: Rendition, progress: Progress = SILENT) -> list[Job]:
     """One for each stimulus, in the study's edition and storage. Each source's reference comes first."""
-    jobs = _jobs(study, rendition, edition or edition_of(study), progress)
+    jobs = _jobs(study, rendition, edition_of(study), progress)
     return stored(study, jobs) if rendition == "native" else jobs
 
 
