@@ -9,7 +9,8 @@ from support.layouts import KINDS, fault, generate, outcome, read
 from midgrey.errors import MidgreyError
 
 
-@pytest.fixture(params=range(2 * len(KINDS)))
+# Two of each kind; then numbered methods beside a vote, and levels called SD below facts about the panel.
+@pytest.fixture(params=[*range(2 * len(KINDS)), 41017, 41584])
 def layout(request, tmp_path):
     return generate(request.param, tmp_path)
 

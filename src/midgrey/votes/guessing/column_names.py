@@ -81,11 +81,12 @@ def _meanings(table: Table, tiers: Tiers, along: str, titled: list[int]) -> dict
     if len(rest) < 2 or along == "stimulus":
         return meant
     groups = [n for n, tier in rest.items() if any(_GROUPS.intersection(words(name)) for name in tier)]
-    who = min(rest.keys() & set(people) or {max(rest.keys() - set(groups) or rest)})
+    showings = [n for n, tier in rest.items() if all(map(SHOWINGS.fullmatch, tier))]
+    who = min(rest.keys() & set(people) or {max(rest.keys() - {*groups, *showings} or rest)})
     own = [n for n in rest if n != who and len({*zip(rest[who], rest[n], strict=True)}) == len({*rest[who]})]
     meant |= {number: f"header_{number}" for number in own}
     for number, tier in ((n, tier) for n, tier in rest.items() if n not in (who, *own, *groups)):
-        if people and (own or all(map(SHOWINGS.fullmatch, tier))):
+        if number in showings or (people and own):
             meant[number] = "condition"
         elif number > who and all(map(str.isdigit, tier)):
             del meant[number]

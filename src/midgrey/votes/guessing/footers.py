@@ -19,8 +19,8 @@ _SUBTOTAL = r"(?i)^(average|mean|mos|subtotal)[ :]|[ :](average|mean|mos)$"
 def other_rows(table: Table, labels: list[str], marks: Marks, texts: pl.DataFrame) -> set[int]:
     """Their places. `marks` are the numbers in the columns of votes, and `texts` all the cells of words."""
     body, numbers = table.body, np.isfinite(marks).sum(axis=1)
-    # A column that is empty beside the first votes labels only what is written below them.
-    named = body.select([column for column in labels if body[column].head(3).count()] or labels)
+    # A column that is empty beside the first half of the votes labels only what is written below them.
+    named = body.select([c for c in labels if body[c].head(max(3, len(body) // 2)).count()] or labels)
     named = named if labels else pl.repeat("", len(body), eager=True).to_frame()
     label = named.select(pl.concat_str(pl.all(), ignore_nulls=True, separator="_")).to_series()
     count = named.select(pl.sum_horizontal(pl.all().is_not_null())).to_series().to_numpy()

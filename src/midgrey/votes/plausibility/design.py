@@ -77,7 +77,8 @@ def repeats(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     if any(is_apart(reading, name) or _is_distance(frame, name) for name in apart):
         return
     said = f"{share:.0%} of the votes repeat an observer and a stimulus"
-    if any(is_repetition_label(str(text)) for name in apart for text in (name, *frame[name].unique())):
+    counting = [name for name in apart if share <= _MOSTLY_REPEATS or frame[name].n_unique() >= showings]
+    if any(is_repetition_label(str(text)) for name in counting for text in (name, *frame[name].unique())):
         return
     # An order or a time differs between any two showings, and so says nothing.
     if found := [n for n in apart if not re.search("order|time|index|position|date|thisn", key(n))]:
