@@ -33,7 +33,7 @@ def main(shortest: int) -> None:
                 file.writelines([piece] * pieces)
             ours, theirs = measure(SURVEY, folder), measure(PEER.split(), folder)
             frames = json.loads((folder / "survey.json").read_bytes())["recordings"][0]["frames"]
-            rows.append((pieces * PIECE_SECONDS, frames, *ours, *theirs))
+            rows.append((pieces * PIECE_SECONDS, frames, ours[2], ours[1], theirs[2], theirs[1]))
     print("seconds  frames sent  counted  survey MB  survey s  FFmpeg MB  FFmpeg s")
     for seconds, frames, megabytes, used, peer_megabytes, peer_used in rows:
         print(

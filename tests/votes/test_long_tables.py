@@ -145,3 +145,10 @@ def test_hidden_reference_method_needs_references(tmp_path):
 def test_source_and_condition_name_the_stimulus(tmp_path):
     votes = read(tmp_path, "subject,SRC,HRC,vote\ns1,1,0,5\ns1,1,3,2\n", method="acr-hr")
     assert votes.frame.select("stimulus", "condition").rows() == [("1/0", "reference"), ("1/3", "3")]
+
+
+@pytest.mark.parametrize(
+    "row", [" s 1,a b,3\n", "s 1 ,a b,3\n", "s 1, a b,3\n", "s 1,a b,3 \n", "s 1,a b,3 "]
+)
+def test_spaces_are_trimmed_at_the_ends_of_cells_only(tmp_path, row):
+    assert cast(read(tmp_path, HEAD + row)) == [("s 1", "a b", 3)]

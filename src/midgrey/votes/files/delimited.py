@@ -94,7 +94,9 @@ def _quickly(data: bytes, separator: str, width: int, place: str) -> Grid | None
         )
     except pl.exceptions.PolarsError:
         return None
-    padded = quoted or b" " in data or b"\r" in data or not data.isascii()
+    edges = (text.encode() for edge in (separator, "\n") for text in (f" {edge}", f"{edge} "))
+    spaced = b" " in data and (b" " in (data[:1], data[-1:]) or any(edge in data for edge in edges))
+    padded = quoted or spaced or b"\r" in data or not data.isascii()  # trimming copies every cell
     return Grid(tidy(cells, trim=padded or (separator != "\t" and b"\t" in data)), place)
 
 
