@@ -1,6 +1,6 @@
 """How often simulated votes in generated layouts are read right, are refused or warned of, or are misread.
 
-    python benchmarks/readings.py [--layouts 5000] [--first 50000] [--show "wrong in silence"]
+    python benchmarks/readings.py [--layouts 5000] [--first 60000] [--show "wrong in silence"]
 
 Each layout is read with no flags, and with the flags that state the truth. Exits with 1 if a guess is wrong
 in silence, or if a statement is not read right.
@@ -27,7 +27,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--layouts", type=int, default=5000)
     parser.add_argument(
-        "--first", type=int, default=50_000, help="the first seed; lower ones were used to mend the reader"
+        "--first", type=int, default=60_000, help="the first seed; lower ones were used to mend the reader"
     )
     parser.add_argument("--show", choices=OUTCOMES, default=OUTCOMES[-1], help="list the guesses that end so")
     options = parser.parse_args()

@@ -8,9 +8,16 @@ from support.layouts import KINDS, fault, generate, outcome, read
 
 from midgrey.errors import MidgreyError
 
+RARE = {
+    "numbered methods beside a vote": 41017,
+    "levels called SD below facts about the panel": 41584,
+    "wins in which the reference never lost": 54338,
+    "a missed first vote above a source called fair": 61402,
+    "a log with no header whose metric follows the votes": 64946,
+}
 
-# Two of each kind; then numbered methods beside a vote, and levels called SD below facts about the panel.
-@pytest.fixture(params=[*range(2 * len(KINDS)), 41017, 41584])
+
+@pytest.fixture(params=[*range(2 * len(KINDS)), *(pytest.param(n, id=name) for name, n in RARE.items())])
 def layout(request, tmp_path):
     return generate(request.param, tmp_path)
 

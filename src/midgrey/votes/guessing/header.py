@@ -1,6 +1,7 @@
 """Where a table begins, and which rows name its columns."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -65,7 +66,8 @@ def _header_rows(rows: list[Row], given: Mapping[str, str], headless: bool) -> t
     start = next((at for at in marked if headless or not _numbers_columns(at, rows, numbers)), None)
     if start is None:
         return full[0], full[0], full[0] + 1
-    voted = numbers[start].keys()
+    worded = Counter(c for at in range(start, len(rows)) for c in rows[at].keys() - marks[at].keys())
+    voted = {c for c in numbers[start] if worded[c] * 2 <= len(rows) - start}  # "fair" may be a source
 
     def is_data(at: int) -> bool:  # with gaps in place of some votes, or with a slip beside the same label
         missed = (voted & rows[at].keys()) - numbers[at].keys()

@@ -76,6 +76,7 @@ def is_log(table: Table) -> bool:
         sizes = [column.n_unique() for column in labels]
         numbered = all(parse_mark(text or "") is not None for text in labels.row(0))
         crossed = min(sizes) > 1 and math.prod(sizes) <= 1.25 * len(rows) and labels.n_unique() == len(rows)
+        numbered |= labels.width == 3 and names_observer(labels[0, 0] or "")
         numbered &= (labels.width, rows.width) != (2, 4)  # which may be two observers
         if crossed and (numbered or labels.width + 1 == rows.width):
             return True
@@ -132,7 +133,8 @@ def refuse_slots(block: Block) -> None:
 def refuse_square(block: Block, label: str | None) -> None:
     """The same names along the top and down the side are compared with each other."""
     across = {block.table.names[column] for column in block.votes}
-    if label and across == set(block.table.body[label]) and any(parse_mark(name) is None for name in across):
+    square = label and across <= set(block.table.body[label]) <= set(block.table.names.values())
+    if square and any(parse_mark(name) is None for name in across):
         raise NoVotesError(
             block.table.grid.place,
             "has the same names along the top and down the side, so it holds no votes of single observers.",

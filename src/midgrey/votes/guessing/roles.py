@@ -68,7 +68,7 @@ def long_roles(table: Table, stated: Reading, reader: MarkReader) -> dict[str, s
 def _unnamed_score(table: Table, spare: list[str]) -> dict[str, str]:
     """The one column of numbers that is left, or that has "score" or the like among its words."""
     named = {column: set(words(table.title(column))) for column in spare}
-    likely = [column for column in spare if not named[column] & _TIMINGS]
+    likely = [c for c in spare if not named[c] & _TIMINGS or key(table.title(c)).endswith("score")]
     called = [column for column in likely if named[column] & {"score", "rating", "vote"}]
     likely = [c for c in likely if not named[c] & TREATMENTS and "winner" not in roles_of(table.title(c))]
     found = called or likely  # a lone "original" stands beside other stimuli
