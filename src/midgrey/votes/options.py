@@ -15,7 +15,9 @@ from midgrey.errors import MidgreyError, known_word
 from midgrey.standards.methods import Method, find_method
 
 _LABELS = ("observer", "stimulus", "source", "condition", "score", "time", "first", "second", "winner")
-_MARKS = ("reference_mark", "test_mark", "mark_a", "mark_b", "reference_side")
+SHOWN = ("stimulus", "source", "condition")
+MARKED = ("reference_mark", "test_mark")
+_MARKS = (*MARKED, "mark_a", "mark_b", "reference_side")
 COUNTS = ("first_count", "tie_count", "second_count")
 ROLES = (*_LABELS, "repetition", "codec", "bitrate", *_MARKS, "total", *COUNTS)
 # A row is: a vote; a stimulus; an observer; a stimulus with no labels; a moment; a stimulus with the number

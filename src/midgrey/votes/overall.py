@@ -45,5 +45,5 @@ def _listed(grid: Grid) -> pl.DataFrame | None:
     if rated in labels:
         remedy = f"Add a column called stimulus. The columns: {listed(map(table.title, columns))}."
         raise MidgreyError(grid.place, "does not say which stimulus each rating is of.", remedy)
-    score = MarkReader(()).strict(table.body[rated], lambda index: table.cell(rated, index))
+    score = MarkReader().strict(table.body[rated], lambda index: table.cell(rated, index))
     return table.body.select(stimulus=pl.concat_str(labels, separator="/"), score=score)

@@ -21,9 +21,8 @@ from midgrey.study.store.records import Headway, PlayedPicture, Showing
 
 
 class SceneConductor(Conductor):
-    _instead: tuple[str, int] | None = (
-        None  # a play that was stopped, and the position called for in its place
-    )
+    # A play that was stopped, and the position called for in its place.
+    _instead: tuple[str, int] | None = None
 
     # What is going on
 

@@ -10,9 +10,8 @@ from midgrey.votes.applying.wide import read_wide
 from midgrey.votes.draft import Draft
 from midgrey.votes.grid import Grid, UnclearError
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import COUNTS, Reading
+from midgrey.votes.options import COUNTS, MARKED, SHOWN, Reading
 
-_SHOWN = ("stimulus", "source", "condition")
 _READERS = {"traces": read_traces, "counts": read_counts, "wins": read_wins, "long": read_long}
 
 
@@ -47,11 +46,11 @@ def _needs(layout: str, roles: Mapping[str, str], counted: bool) -> list[tuple[s
     if counted:
         return [("first_count",), ("second_count",)]
     if layout != "long":
-        return [("time",), _SHOWN] if layout == "traces" else [_SHOWN] if layout in ("counts", "wins") else []
-    needs: list[tuple[str, ...]] = [("score", "winner", "test_mark", "mark_b"), (*_SHOWN, "first")]
+        return [("time",), SHOWN] if layout == "traces" else [SHOWN] if layout in ("counts", "wins") else []
+    needs: list[tuple[str, ...]] = [("score", "winner", "test_mark", "mark_b"), (*SHOWN, "first")]
     for group in (
         ("first", "second"),
-        ("reference_mark", "test_mark"),
+        MARKED,
         ("mark_a", "mark_b", "reference_side"),
     ):
         if roles.keys() & group or ("winner" in roles and "first" in group):

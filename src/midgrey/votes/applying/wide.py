@@ -64,7 +64,7 @@ def read_wide(table: Table, roles: dict[str, str], reading: Reading, reader: Mar
     marks = labels.pop("mark", [])
     sides = ["reference_mark" in roles_of(mark) for mark in marks]
     exported, voted = is_export(table), set(votes)
-    others = replace(table, names={c: name for c, name in table.names.items() if c not in voted})
+    others = table.only(column for column in table.names if column not in voted)
     factors = [
         c for c, name in others.names.items() if c not in roles.values() and _is_factor(name, exported)
     ]

@@ -12,11 +12,11 @@ from midgrey.votes.applying.labels import is_export
 from midgrey.votes.applying.long import LABELS
 from midgrey.votes.grid import ROW
 from midgrey.votes.marks import MarkReader, parse_mark
-from midgrey.votes.options import Reading
+from midgrey.votes.options import MARKED, Reading
 from midgrey.votes.sums import sum_in
 from midgrey.votes.vocabulary import is_fact, is_summary, key, mentions_summary
 
-_PAIRED = (("first", "second"), ("reference_mark", "test_mark"))
+_PAIRED = (("first", "second"), MARKED)
 _SAMPLE = 100  # rows
 
 
@@ -62,7 +62,7 @@ def _observers(table: Table, columns: list[str]) -> list[str]:
     if not tail:
         return columns
     count = len(columns) - len(tail)
-    marks = np.array([MarkReader(()).lenient(table.body[c].head(_SAMPLE)) for c in columns], np.float32)
+    marks = np.array([MarkReader().lenient(table.body[c].head(_SAMPLE)) for c in columns], np.float32)
     if not any(sum_in(marks, at, list(range(count)), "") for at in range(count, len(columns))):
         return columns
     table.grid.notes.append(f"Left out as summaries: {listed(map(table.title, reversed(tail)))}.")

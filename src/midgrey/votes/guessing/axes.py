@@ -8,9 +8,9 @@ import polars as pl
 from midgrey.votes.grid import UnclearError
 from midgrey.votes.guessing.block import Block
 from midgrey.votes.guessing.column_names import meanings
-from midgrey.votes.guessing.evidence import SHOWN, kinds
+from midgrey.votes.guessing.evidence import kinds
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import Reading
+from midgrey.votes.options import SHOWN, Reading
 from midgrey.votes.vocabulary import (
     IDS,
     PERSONS,

@@ -12,11 +12,11 @@ from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.wide import filled_cells
 from midgrey.votes.grid import letter_index
-from midgrey.votes.guessing.evidence import SHOWN, is_anchor, series, shape
+from midgrey.votes.guessing.evidence import is_anchor, series, shape
 from midgrey.votes.guessing.footers import other_rows
 from midgrey.votes.guessing.lines import Lines
 from midgrey.votes.marks import MarkReader, is_grade
-from midgrey.votes.options import FILE, Reading
+from midgrey.votes.options import FILE, SHOWN, Reading
 from midgrey.votes.sums import Marks
 from midgrey.votes.vocabulary import (
     PERSONS,

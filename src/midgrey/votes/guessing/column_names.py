@@ -10,8 +10,7 @@ from midgrey.votes.applying.cutting import header_rows
 from midgrey.votes.applying.wide import spread_names
 from midgrey.votes.grid import letter_index
 from midgrey.votes.guessing.block import Block
-from midgrey.votes.guessing.evidence import MARKED
-from midgrey.votes.options import Reading, join_values
+from midgrey.votes.options import MARKED, Reading, join_values
 from midgrey.votes.vocabulary import (
     LABORATORIES,
     SHOWINGS,

@@ -11,8 +11,6 @@ from midgrey.votes.applying.finishing import combinations_of
 from midgrey.votes.marks import MarkReader, parse_mark
 from midgrey.votes.vocabulary import REFERENCE_NAMES, key, words
 
-SHOWN = ("stimulus", "source", "condition")
-MARKED = ("reference_mark", "test_mark")
 SAMPLE = 20_000  # rows, which show a design as well as all do
 EDGE = 4  # lines at either end, where facts about the others are put
 _MOST_FACTORS = 3  # that are tried together; a design seldom crosses more

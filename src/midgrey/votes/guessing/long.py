@@ -8,7 +8,7 @@ from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.long import LABELS
 from midgrey.votes.grid import distinct
-from midgrey.votes.guessing.evidence import SHOWN, kinds
+from midgrey.votes.guessing.evidence import kinds
 from midgrey.votes.guessing.guess import Guess
 from midgrey.votes.guessing.naming import name_parts
 from midgrey.votes.guessing.pairs import first_wins, with_sides
@@ -16,7 +16,7 @@ from midgrey.votes.guessing.roles import VOTED, long_roles
 from midgrey.votes.guessing.rows import with_merged, without_footers
 from midgrey.votes.guessing.traces import is_sampled
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import FILE, Reading
+from midgrey.votes.options import FILE, SHOWN, Reading
 
 
 def guess_long(table: Table, reading: Reading, reader: MarkReader) -> Guess | None:

@@ -8,9 +8,9 @@ from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.labels import label_columns
 from midgrey.votes.grid import distinct, respell
-from midgrey.votes.guessing.evidence import SHOWN, kinds, separating, varies
+from midgrey.votes.guessing.evidence import kinds, separating, varies
 from midgrey.votes.guessing.guess import Parts
-from midgrey.votes.options import Reading, is_apart
+from midgrey.votes.options import SHOWN, Reading, is_apart
 from midgrey.votes.vocabulary import (
     LABORATORIES,
     MEASURED,

@@ -5,9 +5,9 @@ import polars as pl
 from midgrey.text import listed
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.grid import NoVotesError, UnclearError
-from midgrey.votes.guessing.evidence import MARKED, SAMPLE, SHOWN, is_anchor, kinds, separating
+from midgrey.votes.guessing.evidence import SAMPLE, is_anchor, kinds, separating
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import FILE, Reading
+from midgrey.votes.options import FILE, MARKED, SHOWN, Reading
 from midgrey.votes.vocabulary import (
     IDS,
     PERSONS,

@@ -7,9 +7,9 @@ import polars as pl
 from midgrey.votes.applying.columns import Table
 from midgrey.votes.applying.long import ticks_a_second
 from midgrey.votes.applying.traces import in_seconds
-from midgrey.votes.guessing.evidence import SHOWN, kinds
+from midgrey.votes.guessing.evidence import kinds
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import Reading
+from midgrey.votes.options import SHOWN, Reading
 
 _FEWEST_SAMPLES = 3
 _MOST_TRIALS_OF_A_CLIP = 50

@@ -13,7 +13,7 @@ from midgrey.votes.grid import ROW
 from midgrey.votes.guessing.axes import is_transposed, label_column, row_labels
 from midgrey.votes.guessing.block import find_block
 from midgrey.votes.guessing.column_names import with_column_names
-from midgrey.votes.guessing.evidence import EDGE, SHOWN
+from midgrey.votes.guessing.evidence import EDGE
 from midgrey.votes.guessing.guess import Guess
 from midgrey.votes.guessing.lines import strangers
 from midgrey.votes.guessing.naming import name_parts
@@ -28,7 +28,7 @@ from midgrey.votes.guessing.panel import (
 from midgrey.votes.guessing.rows import with_merged
 from midgrey.votes.guessing.traces import is_sampled
 from midgrey.votes.marks import MarkReader
-from midgrey.votes.options import FILE, Reading
+from midgrey.votes.options import FILE, SHOWN, Reading
 from midgrey.votes.vocabulary import is_description, key, words
 
 

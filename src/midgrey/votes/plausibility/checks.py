@@ -30,7 +30,7 @@ def doubts_about(votes: Votes, reading: Reading, stated: Reading | None = None) 
         sheets.computed: wide,
         sheets.timed_rows: wide,
         sheets.unused_observer: layout == "wide" and not told.vote_columns,
-        sheets.false_observer: wide and named and not (stated or reading).vote_columns,
+        sheets.false_observer: wide and named and not told.vote_columns,
         sheets.unlike_spreads: bare and layout != "long",
         sheets.other_way_round: bare and layout in ("wide", "matrix"),
     }

@@ -126,8 +126,11 @@ def unused_observer(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
 
 def false_observer(frame: pl.DataFrame, reading: Reading) -> Iterator[Doubt]:
     """A line at either end, named as no observer need be, that ignores a panel which agrees well."""
-    names, rated = distinct(frame["observer"]).to_list(), agreement(frame).fill_nan(0)
+    names = distinct(frame["observer"]).to_list()
     ends = [name for name in names[:_LAST] + names[-_LAST:] if not any(map(str.isdigit, name))]
+    if not ends:
+        return
+    rated = agreement(frame).fill_nan(0)
     found = rated.filter(pl.col("observer").is_in(ends), pl.col("r").abs() < _IGNORES)["observer"]
     if len(found) and (rated["r"] > _FOLLOWS).sum() > 0.75 * len(rated):
         yield Doubt(
